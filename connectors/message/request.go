@@ -1,0 +1,51 @@
+package message
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"strings"
+
+	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// DecodeRequest reads a replan request. With an error, it still returns what
+// could be read, so that the request can be answered.
+func DecodeRequest(m *kafka.Message) (plant.Request, error) {
+	if len(m.Value) == 0 {
+		return plant.Request{}, ErrSkip
+	}
+	f, err := open(m, m.Value)
+	if err != nil {
+		return plant.Request{}, err
+	}
+	request, err := plant.ParseRequest(func(name string) string {
+		if name == "id" || name == "plant" {
+			return cmp.Or(strings.TrimSpace(f.get(name)), f.envelope[name])
+		}
+		return f.get(name)
+	})
+	return request, f.failure(err)
+}
+
+// EncodeRequest keys a request by its area, so that one replica plans that.
+func EncodeRequest(topic string, r plant.Request) kafka.Message {
+	value, _ := json.Marshal(r) // plain data
+	return kafka.Message{Topic: topic, Key: []byte(plant.Key(r.Plant, r.Area)), Value: value}
+}
+
+// EncodeAnswer keys an answer by its request's id.
+func EncodeAnswer(topic string, a plant.Answer) kafka.Message {
+	value, _ := json.Marshal(a) // plain data
+	return kafka.Message{Topic: topic, Key: []byte(a.ID), Value: value, Headers: [][2]string{{"content-type", "application/json"}}}
+}
+
+// DecodeAnswer reads what EncodeAnswer wrote.
+func DecodeAnswer(m *kafka.Message) (plant.Answer, error) {
+	var a plant.Answer
+	if err := json.Unmarshal(m.Value, &a); err != nil || a.ID == "" {
+		return a, errors.Join(errors.New("this is no answer"), err)
+	}
+	return a, nil
+}

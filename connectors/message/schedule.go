@@ -1,0 +1,120 @@
+package message
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// EncodeSchedule writes a schedule as a binary-mode CloudEvent, in numbered
+// parts if it exceeds limit bytes. The same schedule always gives the same messages.
+func EncodeSchedule(topic string, s plant.Schedule, limit int) ([]kafka.Message, error) {
+	s.Basis = nil
+	area := plant.Key(s.Plant, s.Area)
+	return encodeParts(s, limit, func(part *plant.Schedule, value []byte) kafka.Message {
+		m := cloudEvent(topic, area, "schedule", part, value, "application/json")
+		m.Headers = append(m.Headers, [2]string{"ce_version", strconv.Itoa(s.Version)})
+		return m
+	})
+}
+
+func cloudEvent(topic, key, eventType string, s *plant.Schedule, value []byte, contentType string) kafka.Message {
+	id := fmt.Sprintf("%s/%d", key, s.Version)
+	if s.Parts > 1 {
+		id += fmt.Sprintf("/%d", s.Part)
+	}
+	return kafka.Message{Topic: topic, Key: []byte(key), Value: value, Headers: [][2]string{
+		{"ce_specversion", "1.0"}, {"ce_id", id}, {"ce_source", "lotwise"}, {"ce_type", typePrefix + eventType},
+		{"ce_subject", key}, {"ce_time", s.PlannedAt.UTC().Format(time.RFC3339Nano)}, {"content-type", contentType},
+	}}
+}
+
+// headroom is kept for a message's key and headers.
+const headroom = 4000
+
+func encodeParts(s plant.Schedule, limit int, wrap func(part *plant.Schedule, value []byte) kafka.Message) ([]kafka.Message, error) {
+	for parts, most := 1, len(s.Lots)+len(s.Orders)+len(s.Problems)+len(s.Changes.Removed)+len(s.Requests)+1; parts <= 2*most; {
+		var messages []kafka.Message
+		largest := 0
+		for index := range parts {
+			part := partOf(s, index, parts)
+			value, err := json.Marshal(&part)
+			if err != nil {
+				return nil, err
+			}
+			messages, largest = append(messages, wrap(&part, value)), max(largest, len(value))
+		}
+		if largest <= limit-headroom {
+			return messages, nil
+		}
+		parts = max(parts+1, parts*largest/(limit-headroom)+1)
+	}
+	return nil, fmt.Errorf("the schedule cannot be cut into messages of %d bytes", limit)
+}
+
+// partOf has the schedule's single values, and its share of each list.
+func partOf(s plant.Schedule, index, parts int) plant.Schedule {
+	if parts > 1 {
+		s.Part, s.Parts = index+1, parts
+		s.Lots, s.Orders, s.LateOrders = share(s.Lots, index, parts), share(s.Orders, index, parts), share(s.LateOrders, index, parts)
+		s.Problems = share(s.Problems, index, parts)
+		for _, ids := range changeLists(&s) {
+			*ids = share(*ids, index, parts)
+		}
+	}
+	return s
+}
+
+func changeLists(s *plant.Schedule) []*[]string {
+	return []*[]string{&s.Changes.Added, &s.Changes.Changed, &s.Changes.Removed, &s.Changes.Finished}
+}
+
+func share[T any](list []T, index, parts int) []T {
+	return list[index*len(list)/parts : (index+1)*len(list)/parts]
+}
+
+// ScheduleVersion reads a schedule's version from its headers; it is 0 for any other message.
+func ScheduleVersion(m *kafka.Message) int {
+	version, _ := strconv.Atoi(m.Header("ce_version"))
+	return version
+}
+
+// Assembler reads schedules and joins their parts. Its zero value is ready.
+type Assembler struct{ parts map[string][]*plant.Schedule }
+
+// Add returns the message's own content, and the whole schedule once it has all its parts.
+func (a *Assembler) Add(m *kafka.Message) (part, whole *plant.Schedule, err error) {
+	part = new(plant.Schedule)
+	if err := json.Unmarshal(m.Value, part); err != nil {
+		return nil, nil, fmt.Errorf("this is no schedule: %w", err)
+	}
+	if part.Parts <= 1 {
+		return part, part, nil
+	}
+	if a.parts == nil {
+		a.parts = map[string][]*plant.Schedule{}
+	}
+	area := plant.Key(part.Plant, part.Area)
+	seen := slices.DeleteFunc(a.parts[area], func(p *plant.Schedule) bool { return p.Version != part.Version || p.Part == part.Part })
+	if a.parts[area] = append(seen, part); len(a.parts[area]) < part.Parts {
+		return part, nil, nil
+	}
+	seen = a.parts[area]
+	delete(a.parts, area)
+	slices.SortFunc(seen, func(a, b *plant.Schedule) int { return a.Part - b.Part })
+	joined := *seen[0]
+	joined.Part, joined.Parts = 0, 0
+	for _, p := range seen[1:] {
+		joined.Lots, joined.Orders = append(joined.Lots, p.Lots...), append(joined.Orders, p.Orders...)
+		joined.LateOrders, joined.Problems = append(joined.LateOrders, p.LateOrders...), append(joined.Problems, p.Problems...)
+		for i, ids := range changeLists(&joined) {
+			*ids = append(*ids, *changeLists(p)[i]...)
+		}
+	}
+	return part, &joined, nil
+}

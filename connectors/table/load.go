@@ -1,0 +1,252 @@
+// Package table loads a plant from a folder of CSV files or from an Excel
+// workbook, as people really save them.
+package table
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Limits on what is read.
+const (
+	maxFileBytes = 64 << 20
+	maxErrors    = 100
+)
+
+// Plant is a plant as its tables give it.
+type Plant struct {
+	ID string
+	// Warnings tell of what was left out or looks like a mistake.
+	Warnings []string
+
+	rows []row
+}
+
+// row is one record with its place, such as "orders.csv, row 4".
+type row struct {
+	place  string
+	record any
+	time   time.Time // from the row's own time column, or zero
+	id     string
+}
+
+// sheet is a table's cells, from a file or a worksheet.
+type sheet struct {
+	name      string
+	rows      [][]string
+	lines     []int // each row's number for the user
+	separator rune  // 0 in a workbook
+	date1904  bool
+}
+
+type loader struct {
+	Plant
+	settings settings
+	zone     *time.Location
+	errs     []error
+}
+
+// Load reads a plant folder or an .xlsx workbook. Its error lists every fault,
+// each with file, row and column.
+func Load(path string) (*Plant, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	l := &loader{zone: time.UTC}
+	var sheets []sheet
+	switch {
+	case info.IsDir():
+		sheets = l.readFolder(path)
+	case strings.EqualFold(filepath.Ext(path), ".xlsx") || strings.EqualFold(filepath.Ext(path), ".xlsm"):
+		sheets = l.readWorkbook(path)
+	default:
+		return nil, fmt.Errorf("%s is neither a plant folder nor an .xlsx workbook", path)
+	}
+	l.readSheets(sheets)
+	if len(l.errs) == 0 {
+		l.checkReferences()
+	}
+	if extra := len(l.errs) - maxErrors; extra > 0 {
+		l.errs = append(l.errs[:maxErrors], fmt.Errorf("and %d more", extra))
+	}
+	if len(l.errs) > 0 {
+		return nil, errors.Join(l.errs...)
+	}
+	return &l.Plant, nil
+}
+
+func (l *loader) fail(place, format string, args ...any) {
+	l.errs = append(l.errs, fmt.Errorf("%s: %s", place, fmt.Sprintf(format, args...)))
+}
+
+func (l *loader) warn(place, format string, args ...any) {
+	l.Warnings = append(l.Warnings, place+": "+fmt.Sprintf(format, args...))
+}
+
+// failFields reports each of a record's errors with its column.
+func (l *loader) failFields(place, what string, err error) {
+	var field *plant.FieldError
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, each := range joined.Unwrap() {
+			l.failFields(place, what, each)
+		}
+	} else if errors.As(err, &field) {
+		l.fail(fmt.Sprintf("%s, %s %s", place, what, field.Field), "%v", field.Err)
+	} else if err != nil {
+		l.fail(place, "%v", err)
+	}
+}
+
+func (l *loader) readFolder(dir string) (sheets []sheet) {
+	files, err := os.ReadDir(dir)
+	if err != nil {
+		l.fail(dir, "%v", err)
+	}
+	for _, file := range files {
+		name, extension := file.Name(), strings.ToLower(filepath.Ext(file.Name()))
+		isSettings := strings.EqualFold(name, "plant.yaml") || strings.EqualFold(name, "plant.yml")
+		if strings.HasPrefix(name, ".") || !isSettings && !slices.Contains([]string{".csv", ".tsv", ".txt"}, extension) {
+			continue
+		}
+		if !isSettings && kindOfTable(name) == nil {
+			if extension != ".txt" {
+				l.warn(name, "is left out: it is not the name of a table")
+			}
+			continue
+		}
+		text, err := readText(filepath.Join(dir, name))
+		if err != nil {
+			l.fail(name, "%v", err)
+		} else if isSettings {
+			l.readYAML(name, text)
+		} else if s, ok := l.readCSV(name, text); ok {
+			sheets = append(sheets, s)
+		}
+	}
+	if l.ID == "" && len(l.errs) == 0 && !slices.ContainsFunc(sheets, func(s sheet) bool { return kindOfTable(s.name).Type == "plant" }) {
+		l.fail(dir, "has no plant.yaml; `lotwise init` writes a starter plant")
+	}
+	return sheets
+}
+
+// kindOfTable matches a file's or worksheet's name, in the singular too.
+func kindOfTable(name string) *plant.Kind {
+	if _, worksheet, ok := strings.Cut(name, ", sheet "); ok {
+		name = worksheet
+	} else {
+		name = strings.TrimSuffix(name, filepath.Ext(name))
+	}
+	for _, kind := range plant.Kinds() {
+		if kind.Table != "" && strings.TrimSuffix(fold(name), "s") == strings.TrimSuffix(fold(kind.Table), "s") {
+			return kind
+		}
+	}
+	return nil
+}
+
+// Events returns the plant's rows as events of one import. A row with no time of its own is as of asOf.
+func (p *Plant) Events(asOf time.Time) []plant.Event {
+	events := make([]plant.Event, len(p.rows))
+	for i, r := range p.rows {
+		events[i] = plant.Event{Source: "table", ID: r.id, Time: r.time, Plant: p.ID, Record: r.record}
+		if r.time.IsZero() {
+			events[i].Time = asOf
+		}
+	}
+	return events
+}
+
+// Origin is the earliest time as of which the tables can stand: that of their
+// last row with a time of its own. Every later event then counts.
+func (p *Plant) Origin() time.Time {
+	origin := time.Unix(1, 0).UTC()
+	for _, r := range p.rows {
+		if r.time.After(origin) {
+			origin = r.time
+		}
+	}
+	return origin
+}
+
+// State is what the plant's events add up to.
+func (p *Plant) State() plant.State {
+	state := plant.State{}
+	for _, event := range p.Events(p.Origin()) {
+		state.Apply(event.Entry())
+	}
+	return state
+}
+
+// checkReferences finds what a whole plant must not have, though events may on the way.
+func (l *loader) checkReferences() {
+	first, known, items := map[string]plant.Entry{}, map[[2]string]bool{}, map[string]plant.Item{}
+	places := map[string]string{}
+	for i, event := range l.Events(l.Origin()) {
+		entry, place := event.Entry(), l.rows[i].place
+		if other, repeated := first[entry.Key]; repeated && other.Value[plant.StampLength:] == entry.Value[plant.StampLength:] {
+			l.warn(place, "repeats %s, and counts once", places[entry.Key])
+		} else if repeated {
+			l.fail(place, "contradicts %s, which has the same %s", places[entry.Key], keyNames(event.Kind()))
+		}
+		first[entry.Key], places[entry.Key] = entry, place
+		if _, rest, ok := strings.Cut(entry.Key, "\x1f"); ok {
+			id, _, _ := strings.Cut(rest, "\x1f")
+			known[[2]string{entry.Type(), id}] = true
+		}
+		if item, ok := event.Record.(*plant.Item); ok {
+			items[item.ID] = *item
+		}
+	}
+	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
+	if areas == 0 {
+		l.fail(l.ID, "the plant has no area")
+	}
+	for i, event := range l.Events(l.Origin()) {
+		l.checkRow(l.rows[i].place, event, known, items, areas)
+	}
+}
+
+// refersTo gives the kind of record that a column names.
+var refersTo = map[string]string{
+	"item": "item", "from": "item", "to": "item", "initial_item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
+}
+
+func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, items map[string]plant.Item, areas int) {
+	kind := event.Kind()
+	for _, column := range kind.Columns {
+		target, value := refersTo[column.Name], column.Text(event.Record)
+		switch at := place + ", column " + column.Name; {
+		case target == "area" && value == "" && areas > 1:
+			l.fail(at, "is missing, and the plant has several areas")
+		case target == "" || value == "" || known[[2]string{target, value}]:
+		case target == "area" || target == "calendar":
+			l.fail(at, "there is no %s %q", target, value)
+		default:
+			l.warn(at, "there is no %s %q", target, value)
+		}
+	}
+	if item, ok := items[kind.Column("item").Text(event.Record)]; ok && kind.Type != "item" {
+		if _, err := item.Convert(1, kind.Column("unit").Text(event.Record)); err != nil {
+			l.fail(place+", column unit", "%v", err)
+		}
+	}
+}
+
+func keyNames(kind *plant.Kind) string {
+	var names []string
+	for _, column := range kind.Columns {
+		if column.Key {
+			names = append(names, column.Name)
+		}
+	}
+	return strings.Join(names, " and ")
+}

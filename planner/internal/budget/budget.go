@@ -1,0 +1,67 @@
+// Package budget shares out a search's time and cores.
+package budget
+
+import (
+	"context"
+	"math/rand/v2"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// DefaultTimeLimit applies where a search has neither a time nor an iteration limit.
+const DefaultTimeLimit = time.Minute
+
+// Start applies a search's time limit to ctx and fills in its defaults.
+func Start(ctx context.Context, s *plant.Search) (context.Context, context.CancelFunc) {
+	if s.Method == "" {
+		s.Method = "auto"
+	}
+	if s.Threads <= 0 {
+		s.Threads = runtime.GOMAXPROCS(0)
+	}
+	if s.TimeLimit <= 0 {
+		s.TimeLimit = plant.Duration(DefaultTimeLimit)
+		if s.Iterations > 0 {
+			s.TimeLimit = plant.Duration(time.Hour)
+		}
+	}
+	return context.WithTimeout(ctx, time.Duration(s.TimeLimit))
+}
+
+// Left is the time until ctx's deadline.
+func Left(ctx context.Context) time.Duration {
+	deadline, ok := ctx.Deadline()
+	if !ok {
+		return DefaultTimeLimit
+	}
+	return max(0, time.Until(deadline))
+}
+
+// Share gives a step a share of the time that is left.
+func Share(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, time.Duration(share*float64(Left(ctx))))
+}
+
+// Each calls job for 0 to jobs-1 on at most threads goroutines. worker numbers
+// the goroutine, for scratch space.
+func Each(threads, jobs int, job func(worker, index int)) {
+	var next atomic.Int64
+	var group sync.WaitGroup
+	for worker := range min(threads, jobs) {
+		group.Go(func() {
+			for index := int(next.Add(1)) - 1; index < jobs; index = int(next.Add(1)) - 1 {
+				job(worker, index)
+			}
+		})
+	}
+	group.Wait()
+}
+
+// Random returns one of a seed's independent streams.
+func Random(seed, stream int) *rand.Rand {
+	return rand.New(rand.NewPCG(uint64(seed), 0x9e3779b97f4a7c15*uint64(stream+1)))
+}

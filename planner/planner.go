@@ -1,0 +1,125 @@
+// Package planner turns a snapshot of one area into a checked schedule. It
+// keeps the lots that are under way, hands the rest to the area's planner, and
+// puts the result on the clock.
+package planner
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// proposal is what an area's planner decides: the new lots with their times, and their cost.
+type proposal struct {
+	lots     []plant.Lot
+	costs    map[string]float64
+	bound    *float64
+	problems []plant.Problem
+}
+
+// areaPlanner is one of the planning models, fitted to a horizon.
+type areaPlanner interface {
+	// plan may call improved on the way to its last proposal, with a way to get the best so far.
+	plan(ctx context.Context, improved func(func() proposal)) (proposal, error)
+	// obstacle says why no machine can make an item, or returns "".
+	obstacle(item string) string
+}
+
+func newAreaPlanner(h *horizon) (areaPlanner, error) {
+	switch h.Area.Planner {
+	case "lots":
+		return newLotsArea(h), nil
+	}
+	return nil, fmt.Errorf("unknown planner %q", h.Area.Planner)
+}
+
+// Plan returns the next version of the area's schedule. improved, which may be
+// nil, is called with valid schedules on the way. If nothing has changed since
+// the previous version, its lots stay as they are.
+func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)) (*plant.Schedule, error) {
+	h := newHorizon(s)
+	area, err := newAreaPlanner(h)
+	if err != nil {
+		return nil, err
+	}
+	fingerprint := h.fingerprint()
+	if previous := s.Previous; h.unchanged(fingerprint) {
+		same := proposal{lots: h.open, costs: previous.Costs, bound: previous.Bound, problems: previous.Basis.Problems}
+		if schedule := h.schedule(area, same, fingerprint); Check(s, schedule) == nil {
+			schedule.Basis.Search = previous.Basis.Search
+			return schedule, nil
+		}
+	}
+	reports := newThrottle(func(p proposal) {
+		if improved != nil {
+			improved(h.schedule(area, p, "")) // if this is all there will be, the next replan must search on
+		}
+	})
+	best, err := area.plan(ctx, reports.offer)
+	reports.stop()
+	if err != nil {
+		return nil, err
+	}
+	return h.schedule(area, best, fingerprint), nil
+}
+
+func (h *horizon) schedule(area areaPlanner, p proposal, fingerprint string) *plant.Schedule {
+	s := &plant.Schedule{
+		Plant: h.Plant, Area: h.Area.ID, Planner: h.Area.Planner, Version: 1, Requests: []string{}, Timezone: h.Zone.String(),
+		PlannedAt: h.Now, HorizonEnd: h.span.End, Costs: map[string]float64{},
+		Problems: append([]plant.Problem{}, slices.Concat(h.Problems, h.problems, p.problems)...),
+		Basis:    &plant.Basis{Search: h.Search(), Fingerprint: fingerprint, Down: h.Down, Unexplained: h.Unexplained, Problems: p.problems},
+	}
+	if h.Previous != nil {
+		s.Version = h.Previous.Version + 1
+	}
+	s.Lots = append([]plant.Lot{}, slices.Concat(h.kept, h.identify(p.lots, s.Version))...)
+	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int {
+		return cmp.Or(cmp.Compare(a.Machine, b.Machine), a.Start.Compare(b.Start))
+	})
+	for _, kind := range slices.Sorted(maps.Keys(p.costs)) {
+		s.Costs[kind] = tidy(p.costs[kind])
+		s.Cost = tidy(s.Cost + s.Costs[kind])
+	}
+	if p.bound != nil {
+		bound := tidy(*p.bound)
+		if math.Abs(bound-s.Cost) < 1e-4 { // the kinds were rounded one by one
+			bound = s.Cost
+		}
+		s.Bound, s.Gap = &bound, new(tidy((s.Cost-bound)/max(s.Cost, 1e-9)))
+	}
+	s.Changes = s.Compare(h.Previous, func(lot string) bool { return h.progress[lot].Finished })
+	h.peg(s, area)
+	return s
+}
+
+// unchanged reports whether the plant is as it was planned, and the request asks for no other search.
+func (h *horizon) unchanged(fingerprint string) bool {
+	if h.Previous == nil || h.Previous.Basis == nil || h.Previous.Basis.Fingerprint != fingerprint {
+		return false
+	}
+	return h.Options.Search == plant.Search{} || h.Search() == h.Previous.Basis.Search
+}
+
+// fingerprint is equal for two horizons that differ only by time having passed within a period.
+func (h *horizon) fingerprint() string {
+	facts := []any{h.Snapshot, h.Zone.String(), h.span.End.Unix()}
+	for _, lot := range h.kept {
+		if lot.Overdue {
+			facts = append(facts, lot.ID)
+		}
+	}
+	hash := sha256.New()
+	_ = json.NewEncoder(hash).Encode(facts) // a snapshot is plain data
+	return fmt.Sprintf("%x", hash.Sum(nil)[:16])
+}
+
+// tidy rounds away the solver's noise.
+func tidy(number float64) float64 { return math.Round(number*1e6)/1e6 + 0 }

@@ -1,0 +1,85 @@
+package plant
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+)
+
+// Disruption says what has happened since the published schedule that calls for
+// a new one, or returns "". With no schedule yet, only what is newer than the
+// area itself counts.
+func (s *Snapshot) Disruption() string {
+	planned := s.Previous
+	if planned == nil || planned.Basis == nil {
+		planned = &Schedule{Basis: &Basis{Unexplained: s.Unexplained}}
+	}
+	for _, find := range []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection} {
+		if reason := find(planned); reason != "" {
+			return reason
+		}
+	}
+	return ""
+}
+
+func (s *Snapshot) changedDowntime(planned *Schedule) string {
+	periods := s.Periods()
+	ahead := Span{s.Now, periods[len(periods)-1].End}
+	for _, m := range s.Machines {
+		now, then := s.Down[m.ID].Within(ahead), planned.Basis.Down[m.ID].Within(ahead)
+		if s.Previous == nil && (len(now) == 0 || now[0].Start.After(s.Now)) {
+			continue
+		}
+		if more := now.Without(then); more.Length() > time.Minute {
+			return fmt.Sprintf("machine %s is down", m.ID)
+		}
+		if then.Without(now).Length() > time.Minute {
+			return fmt.Sprintf("machine %s is back", m.ID)
+		}
+	}
+	return ""
+}
+
+func (s *Snapshot) rushOrder(planned *Schedule) string {
+	known := make(map[orderLine]Pegging, len(planned.Orders))
+	for _, o := range planned.Orders {
+		known[orderLine{o.Order, o.Line}] = o
+	}
+	refused := map[orderLine]bool{}
+	for _, o := range planned.LateOrders {
+		refused[orderLine{o.Order, o.Line}] = o.Cause == CauseRefused
+	}
+	for _, o := range s.Orders {
+		line := orderLine{o.Order, o.Line}
+		was, seen := known[line]
+		switch {
+		case o.Refused != "" || s.Previous == nil && !o.Changed.After(s.Area.Time):
+		case refused[line]:
+			return fmt.Sprintf("order %s can now be planned", o.Order)
+		case o.Priority == 0 && o.Due.After(s.Now.Add(time.Duration(s.Area.RushWindow))):
+		case !seen || o.Item != was.Item || o.Quantity > was.Quantity+1e-3 || o.Due.Before(was.Due) || o.Priority > was.Priority:
+			return "rush order " + o.Order
+		}
+	}
+	return ""
+}
+
+func (s *Snapshot) stockCorrection(planned *Schedule) string {
+	until, soon := s.Now.Add(time.Duration(s.Area.RushWindow)), map[string]float64{}
+	for _, o := range s.Orders {
+		if !o.Due.After(until) {
+			soon[o.Item] += o.Quantity
+		}
+	}
+	index := slices.IndexFunc(s.Items, func(item Item) bool {
+		was, known := planned.Basis.Unexplained[item.ID]
+		correction := s.Unexplained[item.ID] - was
+		scale := max(math.Abs(s.Stock[item.ID]-correction), item.SafetyStock, soon[item.ID])
+		return known && math.Abs(correction) > s.Area.StockTolerance*scale+1e-6
+	})
+	if index < 0 {
+		return ""
+	}
+	return "stock correction of " + s.Items[index].ID
+}

@@ -1,0 +1,103 @@
+package plant
+
+import "time"
+
+// OrderClosed ends an order, or one line of it, until a later Order reopens it.
+type OrderClosed struct {
+	Dated
+	Order string `json:"order" key:"required"`
+	Line  string `json:"line,omitempty" key:"optional"`
+}
+
+// Shipment takes goods from stock, and off the order that it names.
+type Shipment struct {
+	Dated
+	Order    string  `json:"order,omitempty"`
+	Line     string  `json:"line,omitempty"`
+	Item     string  `json:"item,omitempty"`
+	Quantity float64 `json:"quantity" required:""`
+	Unit     string  `json:"unit,omitempty"`
+}
+
+// StockCount is an item's stock as of its time. Negative stock is backlog.
+type StockCount struct {
+	Dated
+	Item     string  `json:"item" key:"required"`
+	Quantity float64 `json:"quantity" required:""`
+	Unit     string  `json:"unit,omitempty"`
+}
+
+// StockMovement adds to stock or takes from it. A receipt that names its lot is
+// that lot's output, and counts once however else it is reported.
+type StockMovement struct {
+	Dated
+	Item     string  `json:"item" required:""`
+	Quantity float64 `json:"quantity" required:""`
+	Unit     string  `json:"unit,omitempty"`
+	Lot      string  `json:"lot,omitempty"`
+}
+
+// LotReport is what every report on a lot holds. A lot that Lotwise published
+// needs only its id.
+type LotReport struct {
+	Dated
+	Lot     string `json:"lot" key:"required"`
+	Item    string `json:"item,omitempty"`
+	Machine string `json:"machine,omitempty"`
+	Unit    string `json:"unit,omitempty"`
+}
+
+// LotStarted says that a lot is running.
+type LotStarted struct {
+	LotReport
+	Quantity float64 `json:"quantity,omitempty" min:"0"`
+}
+
+// LotProgress gives a lot's output so far.
+type LotProgress struct {
+	LotReport
+	Good  float64 `json:"good" required:"" min:"0"`
+	Scrap float64 `json:"scrap,omitempty" min:"0"`
+}
+
+// LotFinished ends a lot. Without Good, its output is the last one reported, or
+// else its whole quantity.
+type LotFinished struct {
+	LotReport
+	Good  *float64 `json:"good,omitempty" min:"0"`
+	Scrap float64  `json:"scrap,omitempty" min:"0"`
+}
+
+// MachineDown stops a machine until MachineUp, or until Until if that comes first.
+type MachineDown struct {
+	Dated
+	Machine string `json:"machine" key:"required"`
+	Until   Moment `json:"until,omitempty"`
+	Reason  string `json:"reason,omitempty"`
+}
+
+// MachineUp ends a breakdown.
+type MachineUp struct {
+	Dated
+	Machine string `json:"machine" key:"required"`
+}
+
+// IssuedLot remembers what a published lot id stands for, since the MES may
+// report on it after it has left the schedule.
+type IssuedLot struct {
+	Dated
+	Lot      string    `json:"lot" key:"required"`
+	Item     string    `json:"item"`
+	Machine  string    `json:"machine"`
+	Quantity float64   `json:"quantity"`
+	End      time.Time `json:"end" column:"no"`
+}
+
+// Progress is all that is known of a lot that has been reported on, in its item's unit.
+type Progress struct {
+	Lot, Item, Machine string
+	Quantity           float64
+	Good, Scrap        float64
+	Started, Reported  time.Time
+	Finished           bool
+}

@@ -1,0 +1,65 @@
+package plant
+
+import (
+	"cmp"
+	"reflect"
+)
+
+// Request asks for a new plan of an area, or of every area if it names none.
+type Request struct {
+	ID     string `json:"id" required:""`
+	Plant  string `json:"plant" required:""`
+	Area   string `json:"area,omitempty"`
+	Reason string `json:"reason,omitempty"`
+	// AcceptDataLoss lets planning go on although Kafka has lost events that the state needed.
+	AcceptDataLoss bool `json:"accept_data_loss,omitempty"`
+	Options
+}
+
+// Options override the area's settings for one plan.
+type Options struct {
+	Search
+}
+
+var requestColumns = columnsOf(reflect.TypeFor[Request]())
+
+// ParseRequest reads a request from its fields as text. With an error, it still
+// returns the fields that were right.
+func ParseRequest(field func(name string) string) (Request, error) {
+	var r Request
+	err := fill(reflect.ValueOf(&r), requestColumns, field, false)
+	return r, err
+}
+
+// Search is the area's search with the request's options over it.
+func (s *Snapshot) Search() Search {
+	a, o := s.Area, s.Options
+	return Search{
+		Method: cmp.Or(o.Method, a.Method), TimeLimit: cmp.Or(o.TimeLimit, a.TimeLimit), Seed: cmp.Or(o.Seed, a.Seed),
+		Iterations: cmp.Or(o.Iterations, a.Iterations), Threads: cmp.Or(o.Threads, a.Threads),
+	}
+}
+
+// The statuses of an answer.
+const (
+	Published = "published"
+	Rejected  = "rejected" // the request is wrong, and sending it again will not help
+	Failed    = "failed"
+)
+
+// Answer is the result of a request. Its status is the worst of its areas'.
+type Answer struct {
+	ID     string    `json:"id"`
+	Plant  string    `json:"plant"`
+	Status string    `json:"status"`
+	Reason string    `json:"reason"`
+	Areas  []Outcome `json:"areas,omitempty"`
+}
+
+// Outcome is what came of a request in one area.
+type Outcome struct {
+	Area    string `json:"area"`
+	Status  string `json:"status"`
+	Reason  string `json:"reason"`
+	Version int    `json:"version,omitempty"`
+}

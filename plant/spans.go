@@ -1,0 +1,93 @@
+package plant
+
+import (
+	"slices"
+	"time"
+)
+
+// Span is the time from Start up to but not including End.
+type Span struct {
+	Start time.Time `json:"start"`
+	End   time.Time `json:"end"`
+}
+
+// Length is the span's duration.
+func (s Span) Length() time.Duration { return s.End.Sub(s.Start) }
+
+// Spans is a set of times: spans in order that do not touch.
+type Spans []Span
+
+// Union returns the set that the spans cover.
+func Union(spans ...Span) Spans {
+	spans = slices.SortedFunc(slices.Values(spans), func(a, b Span) int { return a.Start.Compare(b.Start) })
+	var set Spans
+	for _, s := range spans {
+		switch last := len(set) - 1; {
+		case !s.End.After(s.Start):
+		case last < 0 || s.Start.After(set[last].End):
+			set = append(set, s)
+		case s.End.After(set[last].End):
+			set[last].End = s.End
+		}
+	}
+	return set
+}
+
+// Within returns the part of the set that lies in a span.
+func (set Spans) Within(span Span) (part Spans) {
+	first, _ := slices.BinarySearchFunc(set, span.Start, func(s Span, t time.Time) int { return s.End.Compare(t) })
+	for _, s := range set[first:] {
+		if !s.Start.Before(span.End) {
+			break
+		}
+		if s.Start.Before(span.Start) {
+			s.Start = span.Start
+		}
+		if s.End.After(span.End) {
+			s.End = span.End
+		}
+		if s.End.After(s.Start) {
+			part = append(part, s)
+		}
+	}
+	return part
+}
+
+// Without returns the set less another.
+func (set Spans) Without(other Spans) (rest Spans) {
+	for _, s := range set {
+		for _, hole := range other.Within(s) {
+			if hole.Start.After(s.Start) {
+				rest = append(rest, Span{s.Start, hole.Start})
+			}
+			s.Start = hole.End
+		}
+		if s.End.After(s.Start) {
+			rest = append(rest, s)
+		}
+	}
+	return rest
+}
+
+// Length is the time in the set.
+func (set Spans) Length() (total time.Duration) {
+	for _, s := range set {
+		total += s.Length()
+	}
+	return total
+}
+
+// Take splits off the set's first stretch of this length, or all of it if it is shorter.
+func (set Spans) Take(length time.Duration) (taken, rest Spans) {
+	for i, s := range set {
+		if length <= 0 {
+			return set[:i:i], set[i:]
+		}
+		if length < s.Length() {
+			cut := s.Start.Add(length)
+			return append(set[:i:i], Span{s.Start, cut}), append(Spans{{cut, s.End}}, set[i+1:]...)
+		}
+		length -= s.Length()
+	}
+	return set, nil
+}

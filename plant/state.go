@@ -1,0 +1,76 @@
+package plant
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"time"
+)
+
+// State is what a plant's events add up to: the winning value of each entry's
+// key. The same events in any order, any number of times, give the same state.
+type State map[string]string
+
+// Apply keeps the entry unless the state has a later one for its key.
+func (s State) Apply(e Entry) {
+	if old, ok := s[e.Key]; !ok || old[:StampLength] < e.Value[:StampLength] {
+		s[e.Key] = e.Value
+	}
+}
+
+// Records decodes the state.
+func (s State) Records() (*Records, error) { return s.records(func(*Kind, string) {}) }
+
+// decode also returns each record's key, by a pointer to the record.
+func (s State) decode() (*Records, map[any]string, error) {
+	listed, keys := map[int][]string{}, map[any]string{}
+	records, err := s.records(func(kind *Kind, key string) { listed[kind.list] = append(listed[kind.list], key) })
+	if err != nil {
+		return nil, nil, err
+	}
+	for list, inOrder := range listed {
+		for i, key := range inOrder {
+			keys[reflect.ValueOf(records).Elem().Field(list).Index(i).Addr().Interface()] = key
+		}
+	}
+	return records, keys, nil
+}
+
+func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
+	records := new(Records)
+	lists := reflect.ValueOf(records).Elem()
+	for _, key := range slices.Sorted(maps.Keys(s)) {
+		entry := Entry{key, s[key]}
+		kind := kindByType[entry.Type()]
+		if kind == nil || len(entry.Value) < StampLength {
+			return nil, fmt.Errorf("the stored record %q is of no kind that this version knows", key)
+		}
+		if len(entry.Value) == StampLength { // deleted
+			continue
+		}
+		list := lists.Field(kind.list)
+		added(kind, key)
+		list.Grow(1)
+		list.SetLen(list.Len() + 1)
+		record := list.Index(list.Len() - 1).Addr().Interface()
+		if err := json.Unmarshal([]byte(entry.Value[StampLength:]), record); err != nil {
+			return nil, fmt.Errorf("the stored record %q: %w", key, err)
+		}
+		if dated, ok := record.(interface{ date(time.Time) }); ok {
+			dated.date(entry.time())
+		}
+	}
+	return records, nil
+}
+
+// Zone is the plant's time zone, or UTC until the plant's own record arrives.
+func (r *Records) Zone() *time.Location {
+	for _, site := range r.Sites {
+		if zone, err := site.Zone(); err == nil {
+			return zone
+		}
+	}
+	return time.UTC
+}

@@ -1,0 +1,99 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// keptVersions is how many of an area's schedules stay readable.
+const keptVersions = 20
+
+// Save stores an area's next schedule and posts its messages. It returns
+// ErrConflict unless the stored version is the one before.
+func (s *Store) Save(ctx context.Context, schedule *plant.Schedule, letters []Letter) error {
+	var w write
+	w.expect("versions", plant.Key(schedule.Plant, schedule.Area), formatNumber(int64(schedule.Version-1)))
+	if err := w.keep(schedule); err != nil {
+		return err
+	}
+	w.post(Plans, letters)
+	return s.commit(ctx, w)
+}
+
+func (w *write) keep(schedule *plant.Schedule) error {
+	area := plant.Key(schedule.Plant, schedule.Area)
+	w.step("raise", "versions", area, schedule.Version)
+	w.merge(schedule.Plant, schedule.Issues())
+	if schedule.Parts > 1 { // a part tells of its version and its lots, but is no schedule
+		return nil
+	}
+	body, err := json.Marshal(schedule)
+	w.do("HSETNX", "schedules:"+area, schedule.Version, body)
+	w.do("HDEL", "schedules:"+area, schedule.Version-keptVersions)
+	return err
+}
+
+func (w *write) recall(schedules []*plant.Schedule, answers []Answered) {
+	for _, schedule := range schedules {
+		_ = w.keep(schedule) // it was just decoded from JSON
+	}
+	for _, a := range answers {
+		w.answered(a)
+	}
+}
+
+// Versions is each area's latest version, by plant.Key.
+func (s *Store) Versions(ctx context.Context) (map[string]int64, error) {
+	return s.numbers(ctx, "versions")
+}
+
+// History lists the versions of an area that can be read, newest first.
+func (s *Store) History(ctx context.Context, plantID, area string) ([]int, error) {
+	fields, err := s.client.HKeys(ctx, s.key("schedules:"+plant.Key(plantID, area))).Result()
+	versions := make([]int, len(fields))
+	for i, field := range fields {
+		versions[i] = int(parseNumber(field))
+	}
+	slices.Sort(versions)
+	slices.Reverse(versions)
+	return versions, failure(err)
+}
+
+// Schedule returns one version of an area's schedule, the latest for 0, or nil if there is none.
+func (s *Store) Schedule(ctx context.Context, plantID, area string, version int) (*plant.Schedule, error) {
+	if version == 0 {
+		history, err := s.History(ctx, plantID, area)
+		if len(history) == 0 {
+			return nil, err
+		}
+		version = history[0]
+	}
+	body, err := s.field(ctx, "schedules:"+plant.Key(plantID, area), strconv.Itoa(version))
+	if body == "" {
+		return nil, err
+	}
+	schedule := new(plant.Schedule)
+	if err := json.Unmarshal([]byte(body), schedule); err != nil {
+		return nil, fmt.Errorf("version %d of %s: %w", version, plant.Key(plantID, area), err)
+	}
+	return schedule, nil
+}
+
+// Previous returns the schedule that an area had in a view, or nil. Of one that
+// only Kafka remembered in part, it has just the version.
+func (s *Store) Previous(ctx context.Context, v *View, plantID, area string) (*plant.Schedule, error) {
+	version := int(v.versions[plant.Key(plantID, area)])
+	if version == 0 {
+		return nil, nil
+	}
+	schedule, err := s.Schedule(ctx, plantID, area, version)
+	if schedule == nil {
+		schedule = &plant.Schedule{Plant: plantID, Area: area, Version: version}
+	}
+	return schedule, err
+}

@@ -1,0 +1,116 @@
+-- Runs a list of steps: name, number of arguments, arguments. A script that fails
+-- half-way keeps its earlier writes, so the caller puts steps that refuse first.
+local prefix, format, stampLength = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
+
+local stored = redis.call('GET', KEYS[1])
+if not stored then
+  redis.call('SET', KEYS[1], ARGV[2])
+elseif tonumber(stored) > format then
+  return stored
+end
+
+local function run(command, key, ...)
+  return redis.call(command, prefix .. key, ...)
+end
+
+-- merge keeps, for each key, the value with the greatest stamp.
+local function merge(plant, list, from, to)
+  local keys = {}
+  for i = from, to, 2 do keys[#keys + 1] = list[i] end
+  local old, kept, changed = run('HMGET', 'state:' .. plant, unpack(keys)), {}, {}
+  for n, key in ipairs(keys) do
+    local value, was = list[from + 2 * n - 1], kept[key] or old[n]
+    if not was or was:sub(1, stampLength) < value:sub(1, stampLength) then
+      kept[key] = value
+      changed[#changed + 1] = key
+      changed[#changed + 1] = value
+      if key == 'plant' or key:sub(1, 5) == 'area\31' then
+        run('HSET', 'catalog', plant .. '\31' .. key, value)
+      end
+    end
+  end
+  if #changed > 0 then
+    run('HSET', 'state:' .. plant, unpack(changed))
+    run('HINCRBY', 'revisions', plant, 1)
+  end
+end
+
+local function now()
+  local time = redis.call('TIME')
+  return tonumber(time[1]) * 1000 + math.floor(tonumber(time[2]) / 1000)
+end
+
+-- Each step gets the index of its first and last argument, and returns true to refuse.
+local steps = {}
+
+steps['do'] = function(a, last) run(unpack(ARGV, a, last)) end
+
+function steps.expect(a)
+  return (run('HGET', ARGV[a], ARGV[a + 1]) or '') ~= ARGV[a + 2]
+end
+
+function steps.exists(a)
+  return run('HEXISTS', ARGV[a], ARGV[a + 1]) == 0
+end
+
+function steps.raise(a)
+  if tonumber(run('HGET', ARGV[a], ARGV[a + 1]) or '0') < tonumber(ARGV[a + 2]) then
+    run('HSET', ARGV[a], ARGV[a + 1], ARGV[a + 2])
+  end
+end
+
+function steps.merge(a, last) merge(ARGV[a], ARGV, a + 1, last) end
+
+-- forget deletes records unless they have changed since they were read.
+function steps.forget(a, last)
+  for i = a + 1, last, 2 do
+    if run('HGET', ARGV[a], ARGV[i]) == ARGV[i + 1] then run('HDEL', ARGV[a], ARGV[i]) end
+  end
+end
+
+-- release moves an import's rows into the state once all have arrived.
+function steps.release(a)
+  local key, plant, rows = ARGV[a], ARGV[a + 1], tonumber(ARGV[a + 2])
+  if run('HLEN', key) < rows then return end
+  local list = {}
+  for _, row in ipairs(run('HVALS', key)) do
+    local cut = row:find('\n', 1, true)
+    list[#list + 1] = row:sub(1, cut - 1)
+    list[#list + 1] = row:sub(cut + 1)
+  end
+  for from = 1, #list, 1000 do merge(plant, list, from, math.min(from + 999, #list)) end
+  run('DEL', key)
+end
+
+-- admit lets a request wait, or sends its answer again if it has one.
+function steps.admit(a)
+  local answer = run('HGET', 'answers', ARGV[a])
+  if not answer then
+    run('HSETNX', 'pending', ARGV[a], ARGV[a + 1])
+  elseif ARGV[a + 2] == '1' then
+    run('RPUSH', 'outbox:plans', answer)
+  end
+end
+
+function steps.answered(a)
+  run('HDEL', 'pending', ARGV[a])
+  if run('HSETNX', 'answers', ARGV[a], ARGV[a + 1]) == 1 and run('RPUSH', 'answered', ARGV[a]) > tonumber(ARGV[a + 2]) then
+    run('HDEL', 'answers', run('LPOP', 'answered'))
+  end
+end
+
+-- lease gives an outbox to one sender for a while, by Redis's clock.
+function steps.lease(a)
+  local outbox, holder = ARGV[a], ARGV[a + 1]
+  local held = run('HGET', 'leases', outbox)
+  if held and held ~= holder and tonumber(run('HGET', 'leases', outbox .. ':until')) > now() then return true end
+  run('HSET', 'leases', outbox, holder, outbox .. ':until', string.format('%d', now() + tonumber(ARGV[a + 2])))
+end
+
+local i = 4
+while i <= #ARGV do
+  local last = i + 1 + tonumber(ARGV[i + 1])
+  if steps[ARGV[i]](i + 2, last) == true then return 'conflict' end
+  i = last + 1
+end
+return 'ok'
