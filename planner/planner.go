@@ -12,7 +12,9 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
+	"github.com/lotwise/lotwise/planner/lots"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -32,23 +34,35 @@ type areaPlanner interface {
 	obstacle(item string) string
 }
 
-func newAreaPlanner(h *horizon) (areaPlanner, error) {
-	switch h.Area.Planner {
-	case "lots":
-		return newLotsArea(h), nil
+// models has, for each of an area's planners, its methods and how to fit it to a horizon.
+var models = map[string]struct {
+	methods []string
+	fit     func(*horizon) areaPlanner
+}{
+	"lots": {lots.Methods(), func(h *horizon) areaPlanner { return newLotsArea(h) }},
+}
+
+// Validate reports whether the area's planner has the method that is asked for.
+func Validate(s *plant.Snapshot) error {
+	model, known := models[s.Area.Planner]
+	if !known {
+		return fmt.Errorf("unknown planner %q", s.Area.Planner)
 	}
-	return nil, fmt.Errorf("unknown planner %q", h.Area.Planner)
+	if method := s.Search().Method; method != "" && !slices.Contains(model.methods, method) {
+		return fmt.Errorf("the %s planner has no method %q; it has %s", s.Area.Planner, method, strings.Join(model.methods, ", "))
+	}
+	return nil
 }
 
 // Plan returns the next version of the area's schedule. improved, which may be
 // nil, is called with valid schedules on the way. If nothing has changed since
 // the previous version, its lots stay as they are.
 func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)) (*plant.Schedule, error) {
-	h := newHorizon(s)
-	area, err := newAreaPlanner(h)
-	if err != nil {
+	if err := Validate(s); err != nil {
 		return nil, err
 	}
+	h := newHorizon(s)
+	area := models[s.Area.Planner].fit(h)
 	fingerprint := h.fingerprint()
 	if previous := s.Previous; h.unchanged(fingerprint) {
 		same := proposal{lots: h.open, costs: previous.Costs, bound: previous.Bound, problems: previous.Basis.Problems}

@@ -3,6 +3,8 @@ package plant
 import (
 	"cmp"
 	"reflect"
+	"slices"
+	"strings"
 )
 
 // Request asks for a new plan of an area, or of every area if it names none.
@@ -14,6 +16,11 @@ type Request struct {
 	// AcceptDataLoss lets planning go on although Kafka has lost events that the state needed.
 	AcceptDataLoss bool `json:"accept_data_loss,omitempty"`
 	Options
+}
+
+// MergesWith reports whether one plan can answer both requests.
+func (r Request) MergesWith(other Request) bool {
+	return r.Options == other.Options && r.AcceptDataLoss == other.AcceptDataLoss
 }
 
 // Options override the area's settings for one plan.
@@ -54,6 +61,22 @@ type Answer struct {
 	Status string    `json:"status"`
 	Reason string    `json:"reason"`
 	Areas  []Outcome `json:"areas,omitempty"`
+}
+
+// Summarise sets the status and reason from the areas'.
+func (a *Answer) Summarise() {
+	worst := slices.MaxFunc(a.Areas, func(x, y Outcome) int {
+		return slices.Index([]string{Rejected, Failed}, x.Status) - slices.Index([]string{Rejected, Failed}, y.Status)
+	})
+	var reasons []string
+	for _, o := range a.Areas {
+		if len(a.Areas) == 1 {
+			reasons = []string{o.Reason}
+		} else if o.Status == worst.Status {
+			reasons = append(reasons, o.Area+": "+o.Reason)
+		}
+	}
+	a.Status, a.Reason = worst.Status, strings.Join(reasons, "; ")
 }
 
 // Outcome is what came of a request in one area.

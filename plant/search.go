@@ -17,6 +17,17 @@ type Search struct {
 	Threads    int `json:"threads,omitempty" min:"0" max:"256"`
 }
 
+// Limit is the time limit, or its default: a minute, unless iterations end the search.
+func (s Search) Limit() time.Duration {
+	switch {
+	case s.TimeLimit > 0:
+		return time.Duration(s.TimeLimit)
+	case s.Iterations > 0:
+		return MaxTimeLimit
+	}
+	return time.Minute
+}
+
 // Duration is a time.Duration that is written with its unit, as in "90s".
 type Duration time.Duration
 

@@ -3,9 +3,12 @@ package store
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/lotwise/lotwise/plant"
 )
@@ -27,7 +30,8 @@ func (s *Store) Save(ctx context.Context, schedule *plant.Schedule, letters []Le
 
 func (w *write) keep(schedule *plant.Schedule) error {
 	area := plant.Key(schedule.Plant, schedule.Area)
-	w.step("raise", "versions", area, schedule.Version)
+	summary, _ := json.Marshal(summarise(schedule)) // plain data
+	w.step("raise", "versions", area, schedule.Version, "summaries", summary)
 	w.merge(schedule.Plant, schedule.Issues())
 	if schedule.Parts > 1 { // a part tells of its version and its lots, but is no schedule
 		return nil
@@ -96,4 +100,38 @@ func (s *Store) Previous(ctx context.Context, v *View, plantID, area string) (*p
 		schedule = &plant.Schedule{Plant: plantID, Area: area, Version: version}
 	}
 	return schedule, err
+}
+
+// Summary is an area's published schedule in figures.
+type Summary struct {
+	Plant      string    `json:"plant"`
+	Area       string    `json:"area"`
+	Version    int       `json:"version"`
+	PlannedAt  time.Time `json:"planned_at"`
+	Lots       int       `json:"lots"`
+	Orders     int       `json:"orders"` // due within the horizon
+	LateOrders int       `json:"late_orders"`
+	Problems   int       `json:"problems"`
+	Cost       float64   `json:"cost"`
+	Gap        *float64  `json:"gap"`
+}
+
+func summarise(s *plant.Schedule) Summary {
+	summary := Summary{s.Plant, s.Area, s.Version, s.PlannedAt, len(s.Lots), 0, len(s.LateOrders), len(s.Problems), s.Cost, s.Gap}
+	for _, order := range s.Orders {
+		if order.Status != plant.BeyondHorizon {
+			summary.Orders++
+		}
+	}
+	return summary
+}
+
+// Summaries describes every area's published schedule, by plant and area.
+func (s *Store) Summaries(ctx context.Context) ([]Summary, error) {
+	bodies, err := s.hash(ctx, "summaries")
+	summaries := make([]Summary, len(bodies))
+	for i, key := range slices.Sorted(maps.Keys(bodies)) {
+		err = errors.Join(err, json.Unmarshal([]byte(bodies[key]), &summaries[i]))
+	}
+	return summaries, err
 }

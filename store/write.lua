@@ -53,9 +53,11 @@ function steps.exists(a)
   return run('HEXISTS', ARGV[a], ARGV[a + 1]) == 0
 end
 
-function steps.raise(a)
+-- raise lifts a number, and with it the same field of a second hash if one is named.
+function steps.raise(a, last)
   if tonumber(run('HGET', ARGV[a], ARGV[a + 1]) or '0') < tonumber(ARGV[a + 2]) then
     run('HSET', ARGV[a], ARGV[a + 1], ARGV[a + 2])
+    if last > a + 2 then run('HSET', ARGV[a + 3], ARGV[a + 1], ARGV[a + 4]) end
   end
 end
 

@@ -87,6 +87,9 @@ func ScheduleVersion(m *kafka.Message) int {
 // Assembler reads schedules and joins their parts. Its zero value is ready.
 type Assembler struct{ parts map[string][]*plant.Schedule }
 
+// Awaits reports whether parts of a schedule with this key are still to come.
+func (a *Assembler) Awaits(key string) bool { return len(a.parts[key]) > 0 }
+
 // Add returns the message's own content, and the whole schedule once it has all its parts.
 func (a *Assembler) Add(m *kafka.Message) (part, whole *plant.Schedule, err error) {
 	part = new(plant.Schedule)

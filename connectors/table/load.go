@@ -23,7 +23,8 @@ const (
 
 // Plant is a plant as its tables give it.
 type Plant struct {
-	ID string
+	ID   string
+	Zone *time.Location
 	// Warnings tell of what was left out or looks like a mistake.
 	Warnings []string
 
@@ -50,7 +51,6 @@ type sheet struct {
 type loader struct {
 	Plant
 	settings settings
-	zone     *time.Location
 	errs     []error
 }
 
@@ -61,7 +61,7 @@ func Load(path string) (*Plant, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{zone: time.UTC}
+	l := &loader{Plant: Plant{Zone: time.UTC}}
 	var sheets []sheet
 	switch {
 	case info.IsDir():

@@ -80,7 +80,7 @@ func (l *loader) readSite(place, what string, field func(string) string) {
 	l.failFields(place, what, err)
 	l.failFields(place, what, (&plant.Event{Plant: l.ID, Time: l.Origin()}).Validate())
 	if zone, err := record.(*plant.Site).Zone(); err == nil {
-		l.zone = zone
+		l.Zone = zone
 	}
 	if !slices.Contains([]string{"", "point", "comma"}, l.settings.decimal) {
 		l.fail(place+", "+what+" decimal", "must be point or comma")

@@ -155,7 +155,7 @@ func (l *loader) readRows(t *table, spelling spelling) {
 			if err := moment.UnmarshalText([]byte(text)); err != nil {
 				l.fail(place+", column time", "%v", err)
 			}
-			result.time = moment.Start(l.zone)
+			result.time = moment.Start(l.Zone)
 		}
 		l.rows = append(l.rows, result)
 	}

@@ -26,6 +26,9 @@ var methods = map[string]func(*solver, context.Context){
 	"fix-and-optimise":       (*solver).fixAndOptimise,
 }
 
+// Methods lists what a search's Method may be.
+func Methods() []string { return slices.Sorted(maps.Keys(methods)) }
+
 // A larger model would take gigabytes in HiGHS, and give no plan.
 const largestMIP = 500_000
 
@@ -36,7 +39,7 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	defer finish()
 	method := methods[search.Method]
 	if method == nil {
-		return Plan{}, fmt.Errorf("unknown method %q; there are %s", search.Method, strings.Join(slices.Sorted(maps.Keys(methods)), ", "))
+		return Plan{}, fmt.Errorf("unknown method %q; there are %s", search.Method, strings.Join(Methods(), ", "))
 	}
 	if err := p.validate(); err != nil {
 		return Plan{}, err

@@ -12,9 +12,6 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// DefaultTimeLimit applies where a search has neither a time nor an iteration limit.
-const DefaultTimeLimit = time.Minute
-
 // Start applies a search's time limit to ctx and fills in its defaults.
 func Start(ctx context.Context, s *plant.Search) (context.Context, context.CancelFunc) {
 	if s.Method == "" {
@@ -23,21 +20,13 @@ func Start(ctx context.Context, s *plant.Search) (context.Context, context.Cance
 	if s.Threads <= 0 {
 		s.Threads = runtime.GOMAXPROCS(0)
 	}
-	if s.TimeLimit <= 0 {
-		s.TimeLimit = plant.Duration(DefaultTimeLimit)
-		if s.Iterations > 0 {
-			s.TimeLimit = plant.Duration(time.Hour)
-		}
-	}
+	s.TimeLimit = plant.Duration(s.Limit())
 	return context.WithTimeout(ctx, time.Duration(s.TimeLimit))
 }
 
-// Left is the time until ctx's deadline.
+// Left is the time until the deadline of a context from Start.
 func Left(ctx context.Context) time.Duration {
-	deadline, ok := ctx.Deadline()
-	if !ok {
-		return DefaultTimeLimit
-	}
+	deadline, _ := ctx.Deadline()
 	return max(0, time.Until(deadline))
 }
 

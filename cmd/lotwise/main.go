@@ -1,0 +1,95 @@
+// Command lotwise plans production: as a daemon between Kafka and Redis, or from a folder of tables.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lotwise/lotwise/connectors/table"
+	"github.com/lotwise/lotwise/daemon"
+	"github.com/lotwise/lotwise/plant"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	root := &cobra.Command{Use: "lotwise", Short: "Production planning, from events or from tables", SilenceUsage: true, SilenceErrors: true}
+	root.AddCommand(
+		demoCommand(), serveCommand(), planCommand(), importCommand(), replanCommand(), showCommand(), checkCommand(),
+		topicsCommand(), solverCommand(), versionCommand(), solveCommand(),
+	)
+	if err := root.ExecuteContext(ctx); err != nil {
+		fmt.Fprintln(os.Stderr, "lotwise:", err)
+		os.Exit(1)
+	}
+}
+
+// connected gives a command the --config flag, and a client for the services that it names.
+func connected(cmd *cobra.Command, run func(cmd *cobra.Command, args []string, client *daemon.Client) error) *cobra.Command {
+	path := configFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		config, err := daemon.LoadConfig(*path)
+		if err != nil {
+			return err
+		}
+		client, err := daemon.NewClient(config)
+		if err != nil {
+			return err
+		}
+		defer client.Close()
+		return run(cmd, args, client)
+	}
+	return cmd
+}
+
+func configFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("config", os.Getenv("LOTWISE_CONFIG"), "config `file`; the environment overrides it")
+}
+
+// loadPlant reads a folder or workbook, and prints its warnings.
+func loadPlant(cmd *cobra.Command, path string) (*table.Plant, error) {
+	loaded, err := table.Load(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s cannot be loaded:\n%w", path, err)
+	}
+	for _, warning := range loaded.Warnings {
+		cmd.PrintErrln("warning:", warning)
+	}
+	return loaded, nil
+}
+
+// parseTime reads a flag's date or time in the plant's zone; "" is now.
+func parseTime(flag, text string, zone *time.Location) (time.Time, error) {
+	if text == "" {
+		return time.Now(), nil
+	}
+	var moment plant.Moment
+	if err := moment.UnmarshalText([]byte(text)); err != nil {
+		return time.Time{}, fmt.Errorf("--%s: %w", flag, err)
+	}
+	return moment.Start(zone), nil
+}
+
+func searchFlags(cmd *cobra.Command, search *plant.Search) {
+	flags := cmd.Flags()
+	flags.DurationVar((*time.Duration)(&search.TimeLimit), "time-limit", 0, "time for each search (default the area's)")
+	flags.StringVar(&search.Method, "method", "", "planning method (default the area's)")
+	flags.IntVar(&search.Seed, "seed", 0, "seed of the search")
+	flags.IntVar(&search.Iterations, "iterations", 0, "stop after this much work, which makes the result repeatable")
+	flags.IntVar(&search.Threads, "threads", 0, "cores to use (default all)")
+}
+
+func writeJSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
+}

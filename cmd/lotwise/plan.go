@@ -1,0 +1,73 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/planner"
+	"github.com/lotwise/lotwise/plant"
+)
+
+func planCommand() *cobra.Command {
+	var now, only string
+	var options plant.Options
+	cmd := &cobra.Command{Use: "plan DIR", Short: "Plan a plant folder or workbook, with no server", Args: cobra.ExactArgs(1)}
+	cmd.Flags().StringVar(&now, "now", "", "plan as of this `time` (default the present)")
+	cmd.Flags().StringVar(&only, "area", "", "plan only this area")
+	searchFlags(cmd, &options.Search)
+	output := outputFlags(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		snapshots, err := snapshotsOf(cmd, args[0], only, now)
+		if err != nil {
+			return err
+		}
+		var schedules []*plant.Schedule
+		for _, snapshot := range snapshots {
+			snapshot.Options = options
+			meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
+			schedule, err := planner.Plan(cmd.Context(), snapshot, func(s *plant.Schedule) {
+				meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, len(s.LateOrders)))
+			})
+			if meter.Close(); err == nil {
+				err = planner.Check(snapshot, schedule)
+			}
+			if err != nil {
+				return fmt.Errorf("area %s: %w", snapshot.Area.ID, err)
+			}
+			schedules = append(schedules, schedule)
+		}
+		return output.write(cmd, schedules)
+	}
+	return cmd
+}
+
+// snapshotsOf loads a plant, and returns one area of it or all.
+func snapshotsOf(cmd *cobra.Command, path, only, now string) (snapshots []*plant.Snapshot, err error) {
+	loaded, err := loadPlant(cmd, path)
+	if err != nil {
+		return nil, err
+	}
+	records, err := loaded.State().Records()
+	if err != nil {
+		return nil, err
+	}
+	at, err := parseTime("now", now, records.Zone())
+	if err != nil {
+		return nil, err
+	}
+	areas := slices.Clone(records.Areas)
+	if only != "" {
+		areas = []plant.Area{{ID: only}}
+	}
+	for _, area := range areas {
+		snapshot, err := records.Snapshot(loaded.ID, area.ID, at)
+		if err != nil {
+			return nil, err
+		}
+		snapshots = append(snapshots, snapshot)
+	}
+	return snapshots, nil
+}

@@ -1,0 +1,247 @@
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/go-viper/mapstructure/v2"
+	"github.com/spf13/viper"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Config is the daemon's settings. docs/config.md describes each key.
+type Config struct {
+	Kafka struct {
+		Brokers         []string
+		ClientID        string `key:"client_id"`
+		Group           string
+		SessionTimeout  time.Duration `key:"session_timeout"`
+		MaxMessageBytes int           `key:"max_message_bytes"`
+		TLS             tlsConfig
+		SASL            struct {
+			Mechanism, Username string
+			Password            secret
+			PasswordFile        string `key:"password_file"`
+		}
+	}
+	Topics struct {
+		Orders, Stock, Production, Master string
+		Replan, Schedules, Results        string
+		DeadLetter                        string `key:"dead_letter"`
+	}
+	Redis struct {
+		Addresses    []string
+		Cluster      bool
+		DB           int
+		Prefix       string
+		Username     string
+		Password     secret
+		PasswordFile string `key:"password_file"`
+		TLS          tlsConfig
+		Sentinel     struct {
+			Master, Username string
+			Password         secret
+			PasswordFile     string `key:"password_file"`
+		}
+	}
+	HTTP struct {
+		Listen         string
+		Token          secret
+		TokenFile      string `key:"token_file"`
+		AllowAnonymous bool   `key:"allow_anonymous"`
+	}
+	Solver struct {
+		HighsPath      string        `key:"highs_path"`
+		MemoryLimitMiB int           `key:"memory_limit_mib"`
+		MaxTimeLimit   time.Duration `key:"max_time_limit"`
+		Concurrency    int
+	}
+	Replan struct {
+		Debounce          time.Duration
+		RequestsPerMinute int `key:"requests_per_minute"`
+	}
+	State struct{ Retain time.Duration }
+	Log   struct{ Level, Format string }
+}
+
+// secret is text that does not print.
+type secret string
+
+func (secret) String() string                 { return "(hidden)" }
+func (s secret) GoString() string             { return s.String() }
+func (s secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+var defaults = map[string]any{
+	"kafka.brokers": []string{"localhost:9092"}, "kafka.client_id": "lotwise", "kafka.group": "lotwise",
+	"kafka.session_timeout": "10s", "kafka.max_message_bytes": 900_000,
+	"topics.orders": "factory.orders", "topics.stock": "factory.stock", "topics.production": "factory.production",
+	"topics.master": "factory.master", "topics.replan": "lotwise.replan", "topics.schedules": "mes.schedules",
+	"topics.results": "lotwise.results", "topics.dead_letter": "lotwise.dead-letter",
+	"redis.addresses": []string{"localhost:6379"}, "redis.prefix": "lotwise",
+	"http.listen":             "127.0.0.1:8080",
+	"solver.memory_limit_mib": 2048, "solver.max_time_limit": "15m", "solver.concurrency": 2,
+	"replan.debounce": "3s", "replan.requests_per_minute": 600,
+	"state.retain": "720h",
+	"log.level":    "info", "log.format": "text",
+}
+
+// LoadConfig reads a YAML file, or none if path is "", over the defaults. The
+// environment goes over both: kafka.sasl.password is LOTWISE_KAFKA_SASL_PASSWORD.
+func LoadConfig(path string) (*Config, error) {
+	v, known := viper.New(), map[string]bool{}
+	for key, value := range defaults {
+		v.SetDefault(key, value)
+	}
+	for _, key := range configKeys("", reflect.TypeFor[Config]()) {
+		known[key] = true
+		v.MustBindEnv(key, "LOTWISE_"+strings.ToUpper(strings.ReplaceAll(key, ".", "_")))
+	}
+	var errs []error
+	if path != "" {
+		errs = readConfigFile(v, path, known)
+	}
+	c := new(Config)
+	if errs == nil {
+		errs = append(errs, v.Unmarshal(c, func(d *mapstructure.DecoderConfig) {
+			d.TagName, d.DecodeHook = "key", mapstructure.ComposeDecodeHookFunc(decodeDuration, mapstructure.StringToSliceHookFunc(","))
+		}))
+	}
+	err := errors.Join(errs...)
+	if err == nil {
+		err = errors.Join(c.readSecrets(), c.Validate())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("config %s: %w", path, err)
+	}
+	return c, nil
+}
+
+func configKeys(prefix string, t reflect.Type) (keys []string) {
+	for field := range t.Fields() {
+		name := field.Tag.Get("key")
+		if name == "" {
+			name = strings.ToLower(field.Name)
+		}
+		if field.Type.Kind() == reflect.Struct {
+			keys = append(keys, configKeys(prefix+name+".", field.Type)...)
+		} else {
+			keys = append(keys, prefix+name)
+		}
+	}
+	return keys
+}
+
+// decodeDuration refuses a bare number, which would be taken for nanoseconds.
+func decodeDuration(_, to reflect.Type, value any) (any, error) {
+	if to != reflect.TypeFor[time.Duration]() {
+		return value, nil
+	}
+	var d plant.Duration
+	err := d.UnmarshalText(fmt.Append(nil, value))
+	return time.Duration(d), err
+}
+
+func (c *Config) readSecrets() error {
+	var errs []error
+	read := func(key, path string, into *secret) {
+		if path == "" {
+			return
+		}
+		text, err := os.ReadFile(path)
+		if *into != "" {
+			err = fmt.Errorf("%s is set too", key)
+		}
+		if *into = secret(strings.TrimRight(string(text), "\r\n")); err != nil {
+			errs = append(errs, fmt.Errorf("%s_file: %w", key, err))
+		}
+	}
+	read("kafka.sasl.password", c.Kafka.SASL.PasswordFile, &c.Kafka.SASL.Password)
+	read("redis.password", c.Redis.PasswordFile, &c.Redis.Password)
+	read("redis.sentinel.password", c.Redis.Sentinel.PasswordFile, &c.Redis.Sentinel.Password)
+	read("http.token", c.HTTP.TokenFile, &c.HTTP.Token)
+	return errors.Join(errs...)
+}
+
+// Validate lists every key that is wrong.
+func (c *Config) Validate() error {
+	var errs []error
+	need := func(holds bool, key, what string) {
+		if !holds {
+			errs = append(errs, fmt.Errorf("%s %s", key, what))
+		}
+	}
+	need(len(c.Kafka.Brokers) > 0, "kafka.brokers", "is empty")
+	need(c.Kafka.Group != "", "kafka.group", "is empty")
+	need(c.Kafka.SessionTimeout >= 3*time.Second, "kafka.session_timeout", "must be 3s or more")
+	need(c.Kafka.MaxMessageBytes >= 20_000 && c.Kafka.MaxMessageBytes <= 980_000, "kafka.max_message_bytes", "must be from 20000 to 980000")
+	need(len(c.Redis.Addresses) > 0, "redis.addresses", "is empty")
+	need(len(c.Redis.Addresses) <= 1 || c.Redis.Cluster || c.Redis.Sentinel.Master != "", "redis.addresses", "has several, which needs redis.cluster or redis.sentinel.master")
+	need(!c.Redis.Cluster || c.Redis.Sentinel.Master == "" && c.Redis.DB == 0, "redis.cluster", "excludes redis.sentinel and redis.db")
+	need(c.Solver.MemoryLimitMiB >= 32, "solver.memory_limit_mib", "must be 32 or more")
+	need(c.Solver.Concurrency >= 1, "solver.concurrency", "must be 1 or more")
+	need(c.Solver.MaxTimeLimit > 0 && c.Solver.MaxTimeLimit <= plant.MaxTimeLimit, "solver.max_time_limit", "must be above 0 and at most 1h")
+	need(c.Replan.Debounce >= 0, "replan.debounce", "is negative")
+	need(c.Replan.RequestsPerMinute >= 1, "replan.requests_per_minute", "must be 1 or more")
+	need(c.State.Retain >= time.Hour, "state.retain", "must be 1h or more")
+	need(new(slog.Level).UnmarshalText([]byte(c.Log.Level)) == nil, "log.level", "must be debug, info, warn or error")
+	need(c.Log.Format == "text" || c.Log.Format == "json", "log.format", "must be text or json")
+	_, _, err := net.SplitHostPort(c.HTTP.Listen)
+	need(err == nil, "http.listen", "must be host:port")
+	need(err != nil || isLoopback(c.HTTP.Listen) || c.HTTP.Token != "" || c.HTTP.AllowAnonymous, "http.listen",
+		"is not on loopback, which needs http.token, or http.allow_anonymous to do without")
+	roles := map[string]string{}
+	for _, t := range c.topics() {
+		need(t.name != "", "topics."+t.role, "is empty")
+		other, shared := roles[t.name]
+		need(!shared || t.name == "" || t.events, "topics."+t.role, "is the same as topics."+other)
+		roles[t.name] = t.role
+	}
+	_, err = c.kafkaConfig()
+	_, redisErr := c.Redis.TLS.load("redis.tls")
+	return errors.Join(append(errs, err, redisErr)...)
+}
+
+func isLoopback(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	if err != nil {
+		host = strings.Trim(address, "[]")
+	}
+	return host == "localhost" || net.ParseIP(host).IsLoopback()
+}
+
+type topic struct {
+	role, name string
+	events     bool
+}
+
+// topics lists the event topics first; only they may share a name.
+func (c *Config) topics() []topic {
+	t := c.Topics
+	return []topic{
+		{"orders", t.Orders, true}, {"stock", t.Stock, true}, {"production", t.Production, true}, {"master", t.Master, true},
+		{"replan", t.Replan, false}, {"schedules", t.Schedules, false}, {"results", t.Results, false}, {"dead_letter", t.DeadLetter, false},
+	}
+}
+
+func (c *Config) topicNames(wanted func(topic) bool) (names []string) {
+	seen := map[string]bool{}
+	for _, t := range c.topics() {
+		if wanted(t) && !seen[t.name] {
+			names, seen[t.name] = append(names, t.name), true
+		}
+	}
+	return names
+}
+
+func anyTopic(topic) bool { return true }
+
+// feedsState is true of the topics that a plan must have caught up with. What
+// was published is among them, so that versions go on rising if Redis is lost.
+func feedsState(t topic) bool { return t.events || t.role == "schedules" || t.role == "results" }

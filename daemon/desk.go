@@ -1,0 +1,209 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/plant"
+	"github.com/lotwise/lotwise/store"
+)
+
+// maxMerged keeps a schedule's list of requests well within a message.
+const maxMerged = 40
+
+// desk takes the requests of this replica's partitions through to their answers.
+type desk struct {
+	*Daemon
+	// life outlasts a rebalance, which should not cost a solve.
+	life  context.Context
+	slots chan struct{}
+
+	mu      sync.Mutex
+	inHand  map[string]bool
+	queues  map[string][]*ticket // by area; present while the area has a worker
+	minutes map[string]minuteCount
+}
+
+// ticket is one request's place in one area's queue.
+type ticket struct {
+	request plant.Request
+	ends    map[kafka.Partition]int64 // what its plan must have seen
+	outcome chan plant.Outcome        // closed without one if the request must be taken up again
+}
+
+type minuteCount struct {
+	minute time.Time
+	count  int
+}
+
+func newDesk(life context.Context, d *Daemon, concurrency int) *desk {
+	return &desk{Daemon: d, life: life, slots: make(chan struct{}, concurrency),
+		inHand: map[string]bool{}, queues: map[string][]*ticket{}, minutes: map[string]minuteCount{}}
+}
+
+// admit holds a request against the limits. The rate is by the messages' own
+// times, so a backlog after downtime is not refused.
+func (k *desk) admit(request plant.Request, sent time.Time, own bool) error {
+	config := k.config.Load()
+	if limit := time.Duration(request.TimeLimit); limit > config.Solver.MaxTimeLimit {
+		return fmt.Errorf("time_limit: %s is above the limit of %s", limit, config.Solver.MaxTimeLimit)
+	}
+	if own {
+		return nil
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if len(k.minutes) > 10_000 {
+		clear(k.minutes)
+	}
+	tally := k.minutes[request.Plant]
+	if sent.Sub(tally.minute).Abs() >= time.Minute {
+		tally = minuteCount{minute: sent}
+	}
+	tally.count++
+	if k.minutes[request.Plant] = tally; tally.count > config.Replan.RequestsPerMinute {
+		return fmt.Errorf("plant %s has had more than %d requests within a minute; send it again later", request.Plant, config.Replan.RequestsPerMinute)
+	}
+	return nil
+}
+
+// resume takes up the partition's pending requests that are not in hand.
+func (k *desk) resume(ctx context.Context, p kafka.Partition) error {
+	pending, err := k.store.Pending(ctx)
+	if err != nil {
+		return err
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	var requests []plant.Request
+	for _, waiting := range pending {
+		if key := plant.Key(waiting.Request.Plant, waiting.Request.ID); waiting.Partition == p.String() && !k.inHand[key] {
+			k.inHand[key], requests = true, append(requests, waiting.Request)
+		}
+	}
+	if len(requests) > 0 {
+		k.workers.Go(func() { k.dispatch(requests) })
+	}
+	return nil
+}
+
+// release lets resume take a request up again, if it is still pending.
+func (k *desk) release(requests ...plant.Request) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	for _, r := range requests {
+		delete(k.inHand, plant.Key(r.Plant, r.ID))
+	}
+}
+
+// dispatch catches up with the events, and queues each request for its areas.
+// While Kafka or Redis fails, the requests stay pending.
+func (k *desk) dispatch(requests []plant.Request) {
+	ends, err := k.catchUp(k.life)
+	var catalog map[string]*plant.Records
+	if err == nil {
+		catalog, err = k.store.Catalog(k.life)
+	}
+	if err == nil && slices.ContainsFunc(requests, func(r plant.Request) bool { return catalog[r.Plant] == nil }) {
+		var offsets map[string]int64
+		if offsets, err = k.store.Offsets(k.life); behind(offsets, ends) > 0 {
+			err = errors.Join(err, errRewound)
+		}
+	}
+	if err != nil {
+		if k.life.Err() == nil {
+			k.log.Warn("requests must wait", "error", err)
+		}
+		k.release(requests...)
+		return
+	}
+	k.mu.Lock() // so that a worker sees all of them, and merges them
+	defer k.mu.Unlock()
+	for _, request := range requests {
+		areas, err := areasOf(request, catalog[request.Plant])
+		var tickets []*ticket
+		for _, area := range areas {
+			tickets = append(tickets, k.enqueue(request, area, ends))
+		}
+		k.workers.Go(func() { k.answer(request, tickets, err) })
+	}
+}
+
+func areasOf(request plant.Request, records *plant.Records) (areas []string, err error) {
+	if records == nil || len(records.Areas) == 0 {
+		return nil, fmt.Errorf("plant %q is not known, or has no area; `lotwise import` sends one", request.Plant)
+	}
+	for _, area := range records.Areas {
+		areas = append(areas, area.ID)
+	}
+	if request.Area == "" {
+		return areas, nil
+	}
+	if !slices.Contains(areas, request.Area) {
+		return nil, fmt.Errorf("plant %s has no area %q; it has %s", request.Plant, request.Area, strings.Join(areas, ", "))
+	}
+	return []string{request.Area}, nil
+}
+
+func (k *desk) enqueue(request plant.Request, area string, ends map[kafka.Partition]int64) *ticket {
+	t, key := &ticket{request, ends, make(chan plant.Outcome, 1)}, plant.Key(request.Plant, area)
+	if _, working := k.queues[key]; !working {
+		k.workers.Go(func() { k.work(request.Plant, area) })
+	}
+	k.queues[key] = append(k.queues[key], t)
+	return t
+}
+
+// work plans an area until no request waits for it. Requests with the same options share a plan.
+func (k *desk) work(plantID, area string) {
+	key := plant.Key(plantID, area)
+	for {
+		k.slots <- struct{}{}
+		k.mu.Lock()
+		queue := k.queues[key]
+		count := 0
+		for count < min(len(queue), maxMerged) && queue[count].request.MergesWith(queue[0].request) {
+			count++
+		}
+		if k.queues[key] = queue[count:]; count == 0 {
+			delete(k.queues, key)
+		}
+		k.mu.Unlock()
+		if count > 0 {
+			k.replan(k.life, plantID, area, queue[:count])
+		}
+		if <-k.slots; count == 0 {
+			return
+		}
+	}
+}
+
+// answer posts a request's answer once each of its areas has an outcome.
+func (k *desk) answer(request plant.Request, tickets []*ticket, refusal error) {
+	defer k.release(request)
+	answer := plant.Answer{ID: request.ID, Plant: request.Plant}
+	if refusal != nil {
+		answer.Areas = []plant.Outcome{{Area: request.Area, Status: plant.Rejected, Reason: refusal.Error()}}
+	}
+	complete := true
+	for _, t := range tickets {
+		outcome, ok := <-t.outcome
+		answer.Areas, complete = append(answer.Areas, outcome), complete && ok
+	}
+	if !complete {
+		return
+	}
+	answer.Summarise()
+	encoded := message.EncodeAnswer(k.config.Load().Topics.Results, answer)
+	if k.store.Answer(k.life, store.Answered{Plant: request.Plant, ID: request.ID, Letter: letter(encoded)}) == nil {
+		k.metrics.requests.WithLabelValues(answer.Status).Inc()
+		k.nudge(store.Plans)
+	}
+}

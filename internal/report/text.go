@@ -1,0 +1,145 @@
+// Package report writes schedules for people.
+package report
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+const clock = "Mon 02 Jan 15:04"
+
+func zoneOf(s *plant.Schedule) *time.Location {
+	zone, err := time.LoadLocation(s.Timezone)
+	if err != nil {
+		return time.UTC
+	}
+	return zone
+}
+
+// Number has at most three decimals, and no exponent.
+func Number(value float64) string {
+	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 3, 64), "0"), ".")
+}
+
+// Headline is a schedule in one line.
+func Headline(s *plant.Schedule) string {
+	line := fmt.Sprintf("%s/%s version %d, planned %s: %s, %d of %s late, cost %.2f", s.Plant, s.Area, s.Version,
+		s.PlannedAt.In(zoneOf(s)).Format(clock), count(len(s.Lots), "lot"), len(s.LateOrders), count(len(s.Orders), "order"), s.Cost)
+	if s.Gap != nil && *s.Gap == 0 {
+		line += " (optimal)"
+	} else if s.Gap != nil {
+		line += fmt.Sprintf(" (at most %.1f%% above the best possible)", 100**s.Gap)
+	}
+	return line
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// Text writes the whole schedule as tables.
+func Text(w io.Writer, s *plant.Schedule) {
+	fmt.Fprintf(w, "%s\nTimes are in %s.\n\n", Headline(s), s.Timezone)
+	lotTable(w, s, s.Lots, func(plant.Lot) string { return "" })
+	var costs []string
+	for _, kind := range slices.Sorted(maps.Keys(s.Costs)) {
+		if s.Costs[kind] != 0 {
+			costs = append(costs, fmt.Sprintf("%s %.2f", strings.ReplaceAll(kind, "_", " "), s.Costs[kind]))
+		}
+	}
+	if costs != nil {
+		fmt.Fprintf(w, "\nCosts: %s\n", strings.Join(costs, ", "))
+	}
+	if beyond := slices.DeleteFunc(slices.Clone(s.Orders), func(p plant.Pegging) bool { return p.Status != plant.BeyondHorizon }); len(beyond) > 0 {
+		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(zoneOf(s)).Format(clock), count(len(beyond), "order"))
+	}
+	troubles(w, s, len(s.LateOrders)+len(s.Problems))
+}
+
+// Changes writes what differs from the schedule before, in at most about limit rows of each kind.
+func Changes(w io.Writer, s *plant.Schedule, limit int) {
+	c, marks := s.Changes, map[string]string{}
+	fmt.Fprintf(w, "%s\nSince version %d: %d added, %d changed, %d removed, %d finished.\n",
+		Headline(s), c.Since, len(c.Added), len(c.Changed), len(c.Removed), len(c.Finished))
+	for _, id := range c.Added {
+		marks[id] = "+ "
+	}
+	for _, id := range c.Changed {
+		marks[id] = "~ "
+	}
+	lots := slices.DeleteFunc(slices.Clone(s.Lots), func(l plant.Lot) bool { return marks[l.ID] == "" })
+	slices.SortStableFunc(lots, func(a, b plant.Lot) int { return a.Start.Compare(b.Start) })
+	if len(lots) > 0 {
+		lotTable(w, s, lots[:min(len(lots), limit)], func(l plant.Lot) string { return marks[l.ID] })
+	}
+	if len(lots) > limit {
+		fmt.Fprintf(w, "  and %d more\n", len(lots)-limit)
+	}
+	if len(c.Removed) > 0 {
+		fmt.Fprintf(w, "- %s\n", strings.Join(c.Removed[:min(len(c.Removed), limit)], ", "))
+	}
+	troubles(w, s, limit)
+}
+
+func lotTable(w io.Writer, s *plant.Schedule, lots []plant.Lot, mark func(plant.Lot) string) {
+	if len(lots) == 0 {
+		fmt.Fprintln(w, "There is nothing to make.")
+		return
+	}
+	zone, table := zoneOf(s), tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%sLOT\tMACHINE\tITEM\tQUANTITY\tSTART\tEND\tNOTES\n", strings.Repeat(" ", len(mark(lots[0]))))
+	for _, lot := range lots {
+		fmt.Fprintf(table, "%s%s\t%s\t%s\t%s %s\t%s\t%s\t%s\n", mark(lot), lot.ID, lot.Machine, lot.Item, Number(lot.Quantity), lot.Unit,
+			lot.Start.In(zone).Format(clock), lot.End.In(zone).Format(clock), notes(lot, zone))
+	}
+	_ = table.Flush() // a failing terminal has nowhere to be reported
+}
+
+func notes(lot plant.Lot, zone *time.Location) string {
+	var notes []string
+	note := func(applies bool, text string) {
+		if applies {
+			notes = append(notes, text)
+		}
+	}
+	note(lot.Status != plant.Planned, lot.Status)
+	note(lot.Reported > 0, Number(lot.Remaining)+" to go")
+	note(lot.Pinned, "pinned")
+	note(lot.Overdue, "overdue")
+	note(lot.Blocked, "blocked")
+	note(len(lot.Pauses) > 0, count(len(lot.Pauses), "pause"))
+	if c := lot.Changeover; c != nil {
+		note(true, "changeover at "+c.Start.In(zone).Format("15:04"))
+	}
+	return strings.Join(notes, ", ")
+}
+
+func troubles(w io.Writer, s *plant.Schedule, limit int) {
+	if len(s.LateOrders) > 0 {
+		fmt.Fprintln(w, "\nLate orders:")
+	}
+	for _, late := range s.LateOrders[:min(len(s.LateOrders), limit)] {
+		expected := "not covered"
+		if late.Expected != nil {
+			expected = "expected " + late.Expected.In(zoneOf(s)).Format(clock)
+		}
+		fmt.Fprintf(w, "  %s (%s): %s\n", strings.TrimSuffix(late.Order+"/"+late.Line, "/"), expected, late.Reason)
+	}
+	if len(s.Problems) > 0 {
+		fmt.Fprintln(w, "\nProblems:")
+	}
+	for _, problem := range s.Problems[:min(len(s.Problems), limit)] {
+		fmt.Fprintf(w, "  %s\n", problem.Message)
+	}
+}
