@@ -43,13 +43,13 @@ func newLedger(r *Records) *ledger {
 		l.items[item.ID] = item
 	}
 	for _, sum := range r.Folded {
-		l.flows[sum.Item] = sum.Flow
+		l.flows[sum.Item], l.stock[sum.Item], l.counted[sum.Item] = sum.Flow, sum.Stock, sum.Time
 	}
 	for i, order := range r.Orders {
 		l.orders[orderLine{order.ID, order.Line}] = &r.Orders[i]
 	}
 	for _, count := range r.Counts {
-		if quantity, ok := l.convert(count.Item, count.Quantity, count.Unit, "a stock count"); ok {
+		if quantity, ok := l.convert(count.Item, count.Quantity, count.Unit, "a stock count"); ok && count.Time.After(l.counted[count.Item]) {
 			l.stock[count.Item], l.counted[count.Item] = quantity, count.Time
 		}
 	}

@@ -1,41 +1,34 @@
 package plant
 
 import (
+	"maps"
 	"slices"
 	"time"
 )
 
 // Folded is what an item's pruned history adds up to.
 type Folded struct {
-	Item string  `json:"item" key:"required"`
-	Flow float64 `json:"flow"` // output less shipments
+	Dated
+	Item  string  `json:"item" key:"required"`
+	Stock float64 `json:"stock"` // as of its time
+	Flow  float64 `json:"flow"`  // output less shipments
 }
 
 // IsHistory reports whether the event is of a kind that Prune folds. Once a
 // plant is pruned, such an event from before the cutoff can no longer be told from a repeat.
 func (e *Event) IsHistory() bool { return e.Kind().Topic != "master" }
 
-// Prune folds what is over and done with by the cutoff into each item's stock
-// count. It returns the entries to apply and the keys to drop; together they
+// Prune folds what is over and done with by the cutoff into a sum for each
+// item. It returns the entries to apply and the keys to drop; together they
 // change no snapshot from the cutoff on.
 func (s State) Prune(cutoff time.Time) (folded []Entry, dropped []string, err error) {
-	old := State{}
 	for key, value := range s {
 		entry := Entry{key, value}
-		kind := KindOf(entry.Type())
-		history, past := kind != nil && kind.Topic != "master", !entry.time().After(cutoff)
-		if !history || past || kind.Type == "order" { // an order tells its shipments' item
-			old[key] = value
-		}
-		if history && past && len(value) == StampLength { // a deletion
-			dropped = append(dropped, key)
+		if kind := KindOf(entry.Type()); kind != nil && kind.Topic != "master" && len(value) == StampLength && !entry.time().After(cutoff) {
+			dropped = append(dropped, key) // a deletion
 		}
 	}
 	all, keys, err := s.decode()
-	if err != nil {
-		return nil, nil, err
-	}
-	before, err := old.Records()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -44,22 +37,34 @@ func (s State) Prune(cutoff time.Time) (folded []Entry, dropped []string, err er
 	p.finishedLots()
 	p.movements()
 	p.stops()
-	then := newLedger(before)
-	for _, item := range all.Items {
-		flow, touched := p.touched[item.ID]
-		if !touched {
-			continue
-		}
-		if !p.counted[item.ID].After(cutoff) {
-			// The id outranks that of any count with the same time.
-			count := Event{ID: "999999999999999999", Time: cutoff, Record: &StockCount{Item: item.ID, Quantity: then.stock[item.ID]}}
-			folded = append(folded, count.Entry())
-		}
-		sum := Event{Time: cutoff, Record: p.fold(item.ID, flow)}
-		folded = append(folded, sum.Entry())
-	}
 	slices.Sort(p.dropped)
-	return folded, p.dropped, nil
+	folded, err = p.sums(maps.Clone(s))
+	return folded, p.dropped, err
+}
+
+// sums gives each item that loses records the sum that leaves its stock as it is.
+func (p *pruner) sums(rest State) (folded []Entry, err error) {
+	sum := func(item string, stock float64) Entry {
+		record := p.fold(item, p.touched[item])
+		record.Stock = stock
+		return (&Event{Time: p.cutoff, Record: record}).Entry()
+	}
+	for _, key := range p.dropped {
+		delete(rest, key)
+	}
+	for item := range p.touched {
+		zero := sum(item, 0)
+		rest[zero.Key] = zero.Value
+	}
+	records, err := rest.Records()
+	if err != nil {
+		return nil, err
+	}
+	since := newLedger(records)
+	for _, item := range slices.Sorted(maps.Keys(p.touched)) {
+		folded = append(folded, sum(item, p.stock[item]-since.stock[item]))
+	}
+	return folded, nil
 }
 
 type pruner struct {

@@ -99,6 +99,7 @@ func newDraft(m *model) *draft {
 		}
 	}
 	d.quantities = simplex.New(&closed)
+	d.quantities.Solve(math.Inf(1)) // backlog makes it feasible
 	d.quantities.Commit()
 	return d
 }

@@ -1,0 +1,138 @@
+package lots
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lotwise/lotwise/planner/internal/highs"
+	"github.com/lotwise/lotwise/plant"
+)
+
+func randomProblem(seed uint64, items, machines, periods int) *Problem {
+	random := rand.New(rand.NewPCG(seed, 1))
+	number := func(most int) float64 { return float64(random.IntN(most + 1)) }
+	p := &Problem{Periods: periods, Sequenced: seed%2 == 0}
+	for range items {
+		item := Item{Stock: number(10) - 3, Holding: 1 + number(2), Backlog: 5 + number(20), SafetyStock: 4 * number(1), SafetyCost: number(4)}
+		for range periods {
+			item.Demand = append(item.Demand, number(1)*number(30))
+		}
+		p.Items = append(p.Items, item)
+	}
+	for k := range machines {
+		m := Machine{Capacity: slices.Repeat([]float64{float64(18 * items / machines)}, periods), MaxOvertime: slices.Repeat([]float64{number(6)}, periods), OvertimeCost: 2}
+		for i := range items {
+			if i%machines == k || random.IntN(machines) == 0 {
+				m.Routes = append(m.Routes, Route{Item: i, UnitTime: 1 + number(2)/2, UnitCost: number(2), MinLot: 1 + number(6), Setup: Setup{number(4), number(60)}})
+			}
+		}
+		for from := range m.Routes {
+			m.Changeovers = append(m.Changeovers, make([]Setup, len(m.Routes)))
+			for to := range m.Routes {
+				if from != to {
+					m.Changeovers[from][to] = Setup{number(5), number(60)}
+				}
+			}
+		}
+		p.Machines = append(p.Machines, m)
+	}
+	if seed%3 == 0 {
+		p.Warehouse = new(float64(6 * items))
+	}
+	return p
+}
+
+func solve(t *testing.T, p *Problem, search plant.Search) Plan {
+	t.Helper()
+	plan, err := Solve(t.Context(), p, search, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	checked, err := Check(p, plan.Lots)
+	if err != nil || checked.Costs != plan.Costs || plan.Bound > plan.Costs.Total()+1e-6 {
+		t.Fatalf("%s: costs %+v, bound %g; checked %+v, %v", search.Method, plan.Costs, plan.Bound, checked.Costs, err)
+	}
+	return plan
+}
+
+func needHiGHS(t *testing.T) {
+	t.Helper()
+	if _, err := highs.Load(); err != nil {
+		t.Skip(err)
+	}
+}
+
+// cheapest tries every whole quantity of every item in every period, on one machine.
+func cheapest(p *Problem, lots []Lot, cell int) float64 {
+	if cell == len(p.Items)*p.Periods {
+		if plan, err := Check(p, lots); err == nil {
+			return plan.Costs.Total()
+		}
+		return math.Inf(1)
+	}
+	best := cheapest(p, lots, cell+1)
+	for quantity := 10.0; quantity <= 40; quantity += 10 {
+		best = min(best, cheapest(p, append(lots, Lot{Item: cell % len(p.Items), Period: cell / len(p.Items), Quantity: quantity}), cell+1))
+	}
+	return best
+}
+
+func TestAutoEqualsBruteForce(t *testing.T) {
+	needHiGHS(t)
+	for seed := uint64(1); seed < 16; seed += 2 {
+		p := randomProblem(seed, 2, 1, 3)
+		p.Items[0].Multiple, p.Items[1].Multiple = 10, 10
+		plan, want := solve(t, p, plant.Search{Iterations: 50}), cheapest(p, nil, 0)
+		if math.Abs(plan.Costs.Total()-want) > 1e-4 {
+			t.Errorf("seed %d: cost %g, want %g", seed, plan.Costs.Total(), want)
+		}
+	}
+}
+
+func TestMethodsAgreeWithTheProvenOptimum(t *testing.T) {
+	needHiGHS(t)
+	for seed := range uint64(8) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			p := randomProblem(seed, 3, 1+int(seed/4), 3)
+			optimum := solve(t, p, plant.Search{Method: "mip", Iterations: 100_000})
+			for _, method := range Methods() {
+				plan := solve(t, p, plant.Search{Method: method, Iterations: map[bool]int{true: 100_000, false: 20}[method == "paper-mip"]})
+				cost, best := plan.Costs.Total(), optimum.Costs.Total()
+				if exact := method == "auto" || method == "paper-mip"; cost < optimum.Bound-1e-4 || plan.Bound > best+1e-4 || exact && cost > best+1e-4 {
+					t.Errorf("%s: cost %g and bound %g, against %g and %g", method, cost, plan.Bound, best, optimum.Bound)
+				}
+			}
+		})
+	}
+}
+
+func TestPublishedPlanStaysWhenChangingItCostsMore(t *testing.T) {
+	p := randomProblem(5, 4, 2, 4)
+	p.Published, p.ChangeCost = solve(t, p, plant.Search{Iterations: 2}).Lots, 1e5
+	for i := range p.Items {
+		slices.Reverse(p.Items[i].Demand)
+	}
+	made := byCell(solve(t, p, plant.Search{Iterations: 2}).Lots)
+	for cell, was := range byCell(p.Published) {
+		if made[cell] < was-1e-6 {
+			t.Errorf("%+v fell from %g to %g", cell, was, made[cell])
+		}
+	}
+}
+
+func TestBadProblemsAreRefused(t *testing.T) {
+	for name, damage := range map[string]func(*Problem){
+		"periods": func(p *Problem) { p.Periods = 0 },
+		"demand":  func(p *Problem) { p.Items[0].Demand[0] = math.NaN() },
+		"route":   func(p *Problem) { p.Machines[0].Routes[0].Item = 9 },
+	} {
+		p := randomProblem(1, 2, 1, 3)
+		damage(p)
+		if _, err := Solve(t.Context(), p, plant.Search{}, nil); err == nil {
+			t.Errorf("a wrong %s was accepted", name)
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package planner_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/lotwise/lotwise/internal/factory"
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// randomWorkshop has odd shifts, multiples, minimum lots, overtime and changeovers.
+func randomWorkshop(random *rand.Rand) string {
+	pick := func(options ...any) any { return options[random.IntN(len(options))] }
+	items, routes := "-- items.csv --\nitem,unit,safety_stock,min_lot,lot_multiple,backlog\n", "-- routes.csv --\nitem,machine,minutes_per_unit,unit_cost,setup_minutes,setup_cost\n"
+	rows := ""
+	for i := range 3 {
+		items += fmt.Sprintf("I%d,%v,%v,%v,%v,%v\n", i, pick("pcs", "kg"), pick(0, 30), pick(0, 0, 45), pick(0, 0, 25), pick("allowed", "allowed", "forbidden"))
+		for m := range 2 {
+			if m == i%2 || random.IntN(2) == 0 {
+				routes += fmt.Sprintf("I%d,M%d,%v,%v,%v,%v\n", i, m, pick(0.37, 1, 3, 13), pick(0, 2), pick(0, 25), pick(0, 60))
+			}
+		}
+	}
+	for o := range 6 {
+		rows += fmt.Sprintf("O%d,I%d,%d,2027-03-%02d%v,,%v\n", o, random.IntN(3), 10+random.IntN(400), 25+random.IntN(6), pick("", " 11:00"), pick(0, 0, 2))
+	}
+	return fmt.Sprintf(`-- plant.yaml --
+plant: p
+timezone: Europe/Berlin
+areas: [{id: line, period: %v, horizon: 6, freeze: %v, setups: %v, iterations: 1}]
+-- machines.csv --
+machine,calendar,max_overtime,initial_item
+M0,split,%v,I0
+M1,%v
+-- calendars.csv --
+calendar,days,start,end
+split,Mon-Sat,06:00,11:45
+split,Mon-Fri,12:30,16:00
+night,daily,22:00,05:00
+-- overtime.csv --
+days,start,end
+Mon-Fri,16:00,19:00
+-- changeovers.csv --
+from,to,minutes,cost
+I0,I1,%v,10
+`, pick("day", "day", "8h", "week"), pick("0s", "6h"), pick("sequenced", "by-period"), pick("", 50), pick("", "night"), pick(0, 200)) + items + routes + orders(rows)
+}
+
+// live runs a simulated factory on its own schedules. Each replan must pass the check.
+func (r *rolling) live(start time.Time, replans int, seed uint64) {
+	r.t.Helper()
+	floor, err := factory.New(r.ID, r.State, start, seed)
+	testbed.Must(r.t, err)
+	for now := start; replans > 0; replans-- {
+		floor.Receive(r.plan(now))
+		for range 16 {
+			now = now.Add(23 * time.Minute)
+			floor.Advance(now)
+		}
+	}
+	for _, lot := range r.last.Lots {
+		if lot.Status == plant.Planned && lot.Start.Before(r.last.PlannedAt) {
+			r.t.Errorf("lot %s starts in the past", lot.ID)
+		}
+	}
+}
+
+func TestEveryRollingPlanPassesItsCheck(t *testing.T) {
+	for seed := range uint64(12) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			beforeSummerTime := testbed.Time("2027-03-25T09:10:30+01:00")
+			roll(t, randomWorkshop(rand.New(rand.NewPCG(seed, 0)))).live(beforeSummerTime, 6, seed)
+		})
+	}
+}
