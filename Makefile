@@ -1,7 +1,7 @@
 GO ?= go
 TESTFLAGS ?=
 
-.PHONY: build solver demo test
+.PHONY: build solver demo test test-real
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/lotwise ./cmd/lotwise
@@ -15,3 +15,7 @@ demo: solver
 
 test: solver
 	$(GO) test $(TESTFLAGS) ./...
+
+# Needs redis-server, kcat, Java 17 and Maven, which fetches Kafka.
+test-real: solver
+	LOTWISE_TEST_REAL=1 $(GO) test $(TESTFLAGS) -count=1 ./store ./e2e

@@ -1,0 +1,70 @@
+package daemon
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/lotwise/lotwise/internal/testbed"
+)
+
+func load(t *testing.T, text string) (*Config, error) {
+	t.Helper()
+	return LoadConfig(filepath.Join(testbed.Folder(t, "-- c.yaml --\n"+text), "c.yaml"))
+}
+
+func TestBadConfigsNameTheKey(t *testing.T) {
+	for text, want := range map[string]string{
+		"kafka:\n  brokrs: [a]":               "line 2: unknown key kafka.brokrs",
+		"replan: {debounce: 30}":              "replan.debounce",
+		"http: {listen: '0.0.0.0:80'}":        "needs http.token",
+		"kafka: {sasl: {password: hunter2}}":  "kafka.sasl.mechanism is missing",
+		"redis: {password_file: /no/such}":    "redis.password_file",
+		"topics: {results: mes.schedules}":    "topics.results is the same as topics.schedules",
+		"solver: {memory_limit_mib: a-great}": "solver.memory_limit_mib",
+	} {
+		_, err := load(t, text)
+		if testbed.Contains(t, strings.ToLower(fmt.Sprint(err)), want); strings.Contains(fmt.Sprint(err), "hunter2") {
+			t.Errorf("the error shows the password: %v", err)
+		}
+	}
+}
+
+func TestEnvironmentAndSecrets(t *testing.T) {
+	t.Setenv("LOTWISE_KAFKA_BROKERS", "a:1,b:2")
+	t.Setenv("LOTWISE_STATE_RETAIN", "48h")
+	t.Setenv("LOTWISE_HTTP_TOKEN_FILE", filepath.Join(testbed.Folder(t, "-- token --\nsesame\n"), "token"))
+	c, err := load(t, "redis: {password: 00123}\nstate: {retain: 2h}")
+	testbed.Must(t, err)
+	if c.Redis.Password != "00123" || c.HTTP.Token != "sesame" || len(c.Kafka.Brokers) != 2 || c.State.Retain != 48*time.Hour {
+		t.Errorf("got %+v", c)
+	}
+	if shown := fmt.Sprintf("%v %+v %#v", c, c, c); strings.Contains(shown, "sesame") || strings.Contains(shown, "00123") {
+		t.Errorf("a secret prints: %s", shown)
+	}
+}
+
+func TestSamplesLoadAndEveryKeyIsDocumented(t *testing.T) {
+	samples, _ := filepath.Glob("../configs/*.yaml")
+	for _, sample := range samples {
+		text, err := os.ReadFile(sample)
+		testbed.Must(t, err)
+		if _, err = LoadConfig(sample); err != nil && !strings.Contains(string(text), "/run/secrets") || strings.Contains(fmt.Sprint(err), "unknown key") {
+			t.Error(err)
+		}
+	}
+	manual, err := os.ReadFile("../docs/config.md")
+	testbed.Must(t, err)
+	for _, key := range configKeys("", reflect.TypeFor[Config]()) {
+		if _, leaf, isTLS := strings.Cut(key, ".tls."); isTLS {
+			key = leaf
+		}
+		if len(samples) == 0 || !strings.Contains(string(manual), "`"+key+"`") {
+			t.Errorf("docs/config.md lacks %s, or there is no sample", key)
+		}
+	}
+}
