@@ -26,9 +26,10 @@ type job struct {
 
 // formats maps each file format to what reads it, solves it and shapes the result.
 var formats = map[string]func(context.Context, job) (any, error){
-	"trigeiro": lotsFormat(readTrigeiro),
-	"glsppl":   lotsFormat(readGLSPPL),
-	"lines":    lotsFormat(readLines),
+	"trigeiro":    lotsFormat(readTrigeiro),
+	"glsppl":      lotsFormat(readGLSPPL),
+	"lines":       lotsFormat(readLines),
+	"flexibility": solveFlexibility,
 }
 
 func main() {

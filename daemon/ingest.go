@@ -152,7 +152,8 @@ func (r *reader) addEvent(m *kafka.Message, batch *store.Batch) error {
 			return fmt.Errorf("time: history up to %s has been folded, so this event cannot be told from a repeat; if it is new, send it with a later time",
 				cutoff.Format(time.RFC3339))
 		}
-		event.Deleted = true // the import must still be completed, but the row may not count twice
+		// The import must still be completed, so the row becomes a deletion that loses to any record.
+		event.Deleted, event.Time = true, time.Unix(0, 0)
 	}
 	batch.Events = append(batch.Events, event)
 	return nil

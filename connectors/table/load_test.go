@@ -13,6 +13,7 @@ import (
 
 	"github.com/lotwise/lotwise/connectors/table"
 	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
 )
 
 const master = `
@@ -40,7 +41,7 @@ func values(t *testing.T, path string) map[string]string {
 	t.Helper()
 	state := testbed.Load(t, path).State
 	for key, value := range state {
-		state[key] = value[strings.Index(value, "{"):]
+		state[key] = value[plant.StampLength:]
 	}
 	return state
 }
@@ -92,6 +93,8 @@ func TestFaultsNameTheirPlace(t *testing.T) {
 		"order;item;quantity;due\nO1;Crème;1.250;2027-03-04\n":                     {"row 2, column quantity", "decimal"},
 		"order,item,quantity,due\nO1,Crème,1,5,2027-03-04\n":                       {"row 2", "5 cells under a header of 4"},
 		"order,item,due\nO1,Crème,2027-03-04\n":                                    {"no column quantity"},
+		"":                                                                         {"is empty"},
+		clean + "O3,Crème,2,2027-03-04\xa0\n":                                      {"line 4", "not UTF-8"},
 		clean + "O1,Crème,2,2027-03-04\n":                                          {"row 4: contradicts orders.csv, row 2"},
 	} {
 		_, err := table.Load(withOrders(t, text))

@@ -88,6 +88,9 @@ func (l *loader) readSheets(sheets []sheet) {
 
 func (l *loader) readHeader(s sheet) *table {
 	if len(s.rows) == 0 {
+		if s.separator != 0 { // an export that failed must not pass for a plant with no orders
+			l.fail(s.name, "is empty; a table with no rows still needs its header")
+		}
 		return nil
 	}
 	t := &table{sheet: s, kind: kindOfTable(s.name), at: map[string]int{}}

@@ -39,7 +39,7 @@ func readText(path string) (string, error) {
 
 // decodeText reads Unicode in any form, and anything else as Windows-1252.
 func decodeText(data []byte) (string, error) {
-	var from encoding.Encoding = encoding.Nop
+	from := encoding.Nop
 	switch head := string(data[:min(len(data), 4)]); {
 	case head == "PK\x03\x04" || head == "\xd0\xcf\x11\xe0":
 		return "", errors.New("is a workbook, not text; save it as CSV, or load it as an .xlsx file")
@@ -50,11 +50,35 @@ func decodeText(data []byte) (string, error) {
 	case len(head) > 1 && head[0] == 0:
 		from = utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
 	case !utf8.Valid(data):
+		if line := strayByte(data); line > 0 {
+			return "", fmt.Errorf("line %d has a byte that is not UTF-8, though other text in the file is; save it again in one encoding", line)
+		}
 		from, data = charmap.Windows1252, bytes.TrimPrefix(data, []byte("\xef\xbb\xbf"))
 	}
 	decoded, err := from.NewDecoder().Bytes(data)
 	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(decoded))
 	return norm.NFC.String(strings.TrimRight(text, "\x1a\x00")), err
+}
+
+// strayByte is the line of the first invalid byte in text that also has UTF-8
+// letters, which Windows-1252 would garble; or 0.
+func strayByte(data []byte) (line int) {
+	letters, strays := 0, 0
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		if size > 1 && r != '\ufeff' {
+			letters++
+		} else if r == utf8.RuneError {
+			if strays++; line == 0 {
+				line = 1 + bytes.Count(data[:at], []byte{'\n'})
+			}
+		}
+		at += size
+	}
+	if letters < strays {
+		return 0
+	}
+	return line
 }
 
 // readCSV tries each separator, and takes the one under which the header makes most sense.

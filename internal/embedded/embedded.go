@@ -43,7 +43,7 @@ func Start(kafkaAddress string, options ...kfake.Opt) (*Services, error) {
 
 // versionsFromZero answers librdkafka, which turns off compression and SASL
 // unless the broker claims the first version of each request.
-func versionsFromZero(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive,staticcheck // kfake's signature
+func versionsFromZero(request kmsg.Request) (kmsg.Response, error, bool) { //nolint:revive // kfake's signature
 	asked := request.(*kmsg.ApiVersionsRequest)
 	if asked.ClientSoftwareName != "librdkafka" {
 		return nil, nil, false

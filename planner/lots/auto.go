@@ -59,7 +59,7 @@ func (s *solver) auto(ctx context.Context) {
 	first.adopt(s.rounded.setupsOf(s.plan().Lots))
 	// A short run first: it gives a good plan at once, and the speed of the moves.
 	size := max(first.size(), len(s.exact.Items))
-	quick, cancel := s.share(ctx, 0.1)
+	quick, cancel := budget.Step(ctx, s.search, 0.1)
 	begun := time.Now()
 	first.anneal(quick, cooling{2000 + 100*size, warm, cold}, s.search.Iterations == 0, s.reporter(first))
 	cancel()
@@ -206,7 +206,7 @@ func (s *solver) prove(ctx context.Context) {
 		return
 	}
 	share := 0.1 * float64(min(s.search.Threads, 5))
-	ctx, cancel := s.share(ctx, share)
+	ctx, cancel := budget.Step(ctx, s.search, share)
 	defer cancel()
 	f := s.exactMIP()
 	s.solveWhole(ctx, f, s.run(f, f.start(s.plan().Lots), 0))

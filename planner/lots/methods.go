@@ -69,14 +69,7 @@ func (s *solver) paperMIP(ctx context.Context) {
 	budget.Each(s.racers(), s.racers(), func(_, racer int) { s.solveWhole(ctx, f, s.run(f, nil, racer)) })
 }
 
-// racers is how many copies of a method run side by side, each with its own
-// seed: HiGHS's tree search does not use a second core.
-func (s *solver) racers() int {
-	if s.search.Iterations > 0 {
-		return 1
-	}
-	return s.search.Threads
-}
+func (s *solver) racers() int { return budget.Racers(s.search) }
 
 // relaxAndFix solves one group of decisions after another as integers, with
 // earlier groups fixed and later ones relaxed.
@@ -128,7 +121,7 @@ func (s *solver) fixInStages(ctx context.Context, f *formulation, stages int, st
 			if !solver.Change(ctx, lower, upper, integer) {
 				return nil
 			}
-			step, cancel := s.share(ctx, share*0.98)
+			step, cancel := budget.Step(ctx, s.search, share*0.98)
 			result := solver.Solve(step, highs.Run{Gap: 1e-4, Seed: uint64(s.search.Seed + racer), Nodes: s.search.Iterations})
 			cancel()
 			if values = result.Values; values == nil && (result.Infeasible || share >= 1) {
@@ -140,14 +133,6 @@ func (s *solver) fixInStages(ctx context.Context, f *formulation, stages int, st
 		}
 	}
 	return values
-}
-
-// share is a share of the time left, or all of it where time must not decide the result.
-func (s *solver) share(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
-	if s.search.Iterations > 0 {
-		return context.WithCancel(ctx)
-	}
-	return budget.Share(ctx, share)
 }
 
 // fixAndOptimise frees a part of the best plan at a time, and lets HiGHS decide

@@ -30,9 +30,21 @@ func Left(ctx context.Context) time.Duration {
 	return max(0, time.Until(deadline))
 }
 
-// Share gives a step a share of the time that is left.
-func Share(ctx context.Context, share float64) (context.Context, context.CancelFunc) {
+// Step gives a step a share of the time that is left, or all of it where time must not decide the result.
+func Step(ctx context.Context, s plant.Search, share float64) (context.Context, context.CancelFunc) {
+	if s.Iterations > 0 {
+		return context.WithCancel(ctx)
+	}
 	return context.WithTimeout(ctx, time.Duration(share*float64(Left(ctx))))
+}
+
+// Racers is how many copies of a method run side by side, each with its own
+// seed: HiGHS's tree search does not use a second core.
+func Racers(s plant.Search) int {
+	if s.Iterations > 0 {
+		return 1
+	}
+	return s.Threads
 }
 
 // Each calls job for 0 to jobs-1 on at most threads goroutines. worker numbers
