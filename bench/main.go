@@ -30,6 +30,7 @@ var formats = map[string]func(context.Context, job) (any, error){
 	"glsppl":      lotsFormat(readGLSPPL),
 	"lines":       lotsFormat(readLines),
 	"flexibility": solveFlexibility,
+	"dyehouse":    solveDyehouse,
 }
 
 func main() {

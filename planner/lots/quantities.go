@@ -191,6 +191,21 @@ func (m *model) changes() {
 	}
 }
 
+// relaxation has every route open, so its cost is a lower bound. A setup that is
+// paid in each period is spread over the largest lot that it could serve.
+func (m *model) relaxation() *mip.Model {
+	relaxed := m.lp
+	relaxed.Cost = slices.Clone(m.lp.Cost)
+	for k := 0; k < len(m.Machines) && !m.Sequenced; k++ {
+		for r, columns := range m.made[k] {
+			for _, column := range columns {
+				relaxed.Cost[column] += m.Machines[k].Routes[r].Setup.Cost / max(m.lp.Upper[column], 1)
+			}
+		}
+	}
+	return &relaxed
+}
+
 func (m *model) column(l Lot) int { return m.made[l.Machine][m.routeOf[l.Machine][l.Item]][l.Period] }
 
 // setup is what a machine pays to start a route after another.

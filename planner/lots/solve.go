@@ -96,8 +96,7 @@ func (s *solver) begin() {
 	s.offerDraft(d)
 	s.offer(p.Pins)
 
-	// With every route open and no setup paid, the cost can only be lower.
-	if relaxed := simplex.New(&s.exact.lp); relaxed.Solve(math.Inf(1)) {
+	if relaxed := simplex.New(s.exact.relaxation()); relaxed.Solve(math.Inf(1)) {
 		s.raiseBound(relaxed.Objective() - 1e-7*(math.Abs(relaxed.Objective())+2*s.exact.lp.Offset))
 	}
 }

@@ -1,0 +1,105 @@
+// Package dyehouse schedules batches of colours on dyeing vats, for three
+// objectives at once. Vats and colours are indices, and times are minutes from now.
+package dyehouse
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/pareto"
+)
+
+// None stands for no colour.
+const None = -1
+
+// Problem is what to schedule.
+type Problem struct {
+	Vats     []Vat
+	Colours  []Colour
+	Cleaning Cleaning
+	// PaperObjectives averages the cost per kg over batches, and nets the deviation across colours.
+	PaperObjectives bool
+	// Weights rank the front by cost, deviation and weight. All zero are the ROC weights in that order.
+	Weights [3]float64
+	// Published has each vat's colours in the plan to disturb little, or is nil.
+	// Moving all of its batches costs ChangeCost of a score that is at most 1.
+	Published  [][]int
+	ChangeCost float64
+}
+
+// Vat dyes one batch at a time.
+type Vat struct {
+	Group   int      // vats of like size have the same number
+	Open    []Window // in order
+	Recipes []Recipe // by colour; vats may share them
+	// Last is the colour last dyed. If that is None, LastShade is its shade.
+	Last, LastShade int
+	// Next is None, or a colour that must be able to follow the last batch with no cleaning.
+	Next int
+}
+
+// Window is time in which a vat can run. A batch or cleaning lies within one.
+type Window struct{ Start, End float64 }
+
+// Recipe is one batch of a colour. With a Kg of 0 the colour cannot run.
+type Recipe struct{ Kg, Minutes, CostPerKg float64 }
+
+// Colour is a product. Its quantities are what stock leaves to be dyed.
+type Colour struct {
+	Shade  int     // higher is darker
+	Need   float64 // for orders and the minimum stock
+	Room   float64 // up to the stock ceiling
+	Orders []Order
+}
+
+// Order must be covered before any objective counts.
+type Order struct {
+	Kg, Due  float64
+	Priority int
+}
+
+// Cleaning is needed before a colour that is more than MaxShadeStep lighter
+// than the one before. It multiplies that batch's cost by CostFactor.
+type Cleaning struct {
+	MaxShadeStep        int
+	Minutes, CostFactor float64
+	Pairs               map[[2]int]Step // by the colours before and after; they override the shades
+}
+
+// Step is what it takes to go from one colour to the next.
+type Step struct {
+	Clean, Forbidden bool
+	Minutes          float64
+}
+
+func (p *Problem) weights() pareto.Point {
+	if p.Weights == [3]float64{} {
+		return pareto.ROC(0, 1, 2)
+	}
+	return p.Weights
+}
+
+// mostBatches bounds a vat's queue, and so the memory of a population.
+const mostBatches = 1000
+
+func (p *Problem) validate() error {
+	isColour := func(c int) bool { return c >= None && c < len(p.Colours) }
+	for v, vat := range p.Vats {
+		if len(vat.Recipes) != len(p.Colours) || !isColour(vat.Last) || !isColour(vat.Next) || vat.Group < 0 {
+			return fmt.Errorf("vat %d needs a group, a recipe for each colour, and known colours", v)
+		}
+		if slices.ContainsFunc(vat.Recipes, func(r Recipe) bool { return r.Kg != 0 && !(r.Kg > 0 && r.Minutes > 0 && r.CostPerKg >= 0) }) {
+			return fmt.Errorf("vat %d has a recipe with no time, or a negative value", v)
+		}
+	}
+	for pair := range p.Cleaning.Pairs {
+		if min(pair[0], pair[1]) < 0 || max(pair[0], pair[1]) >= len(p.Colours) {
+			return fmt.Errorf("the pair %v is not of known colours", pair)
+		}
+	}
+	if p.Published != nil && len(p.Published) != len(p.Vats) {
+		return errors.New("the published plan needs a list for each vat")
+	}
+	return nil
+}
