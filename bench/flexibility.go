@@ -42,6 +42,7 @@ func solveFlexibility(ctx context.Context, j job) (any, error) {
 		return nil, err
 	}
 	result := newLotsResult(results[0].Plan)
+	result.Links = []link{}
 	for _, l := range results[0].Links {
 		result.Links = append(result.Links, link{l.Item + 1, l.Machine + 1})
 	}

@@ -23,7 +23,8 @@ type lotsResult struct {
 	FirstPlan float64  `json:"first_plan_seconds,omitempty"`
 	Warnings  []string `json:"warnings,omitempty"`
 	Lots      []lot    `json:"lots"`
-	Links     []link   `json:"links"`
+	Links     []link   `json:"links,omitzero"`
+	Alloys    []int    `json:"alloys,omitempty"`
 }
 
 func lotsFormat(read func(path string) (*lots.Problem, error)) func(context.Context, job) (any, error) {
@@ -46,7 +47,7 @@ func lotsFormat(read func(path string) (*lots.Problem, error)) func(context.Cont
 }
 
 func newLotsResult(plan lots.Plan) lotsResult {
-	result := lotsResult{Cost: plan.Costs.Total(), Bound: plan.Bound, Late: plan.Late, Warnings: plan.Warnings, Lots: []lot{}, Links: []link{}}
+	result := lotsResult{Cost: plan.Costs.Total(), Bound: plan.Bound, Late: plan.Late, Warnings: plan.Warnings, Lots: []lot{}}
 	for _, l := range plan.Lots {
 		result.Lots = append(result.Lots, lot{l.Item + 1, l.Machine + 1, l.Period + 1, l.Quantity})
 	}

@@ -30,6 +30,8 @@ var formats = map[string]func(context.Context, job) (any, error){
 	"glsppl":      lotsFormat(readGLSPPL),
 	"lines":       lotsFormat(readLines),
 	"flexibility": solveFlexibility,
+	"foundry":     solveFoundry,
+	"burnin":      solveBurnin,
 	"dyehouse":    solveDyehouse,
 }
 

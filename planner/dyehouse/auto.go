@@ -11,11 +11,11 @@ import (
 )
 
 const (
-	population     = 100
+	population     = 200
 	trialsPerBatch = 40
 	temperature    = 0.03
 	// The search ends when so many generations have added less than a thousandth to the hypervolume.
-	patience = 25
+	patience = 12
 )
 
 // auto is NSGA-II in which every member has an aim: weights for the objectives.
@@ -35,14 +35,14 @@ func (s *solver) auto(ctx context.Context) []*draft {
 	}
 	seed := func(worker int, child *draft, random *rand.Rand, aim pareto.Point) pareto.Fitness {
 		child.aim = aim
-		packers[worker].pack(child, groups, mixers[worker].mix(s.slopes(aim), 45))
+		packers[worker].pack(child, groups, mixers[worker].mix(s.slopes(aim), random))
 		return finish(worker, child, random, trialsPerBatch)
 	}
 
 	// The ends of the front come first, since they give the objectives their scale.
 	ends := append(make([]*draft, 3), s.dispatch(ctx)...)
 	budget.Each(s.search.Threads, 3, func(worker, k int) {
-		aim := pareto.Point{1e-3, 1e-3, 1e-3}
+		aim := pareto.Point{0.01, 0.01, 0.01}
 		aim[k], ends[k] = 1, newDraft(s.mill)
 		seed(worker, ends[k], budget.Random(s.search.Seed, k), aim)
 	})
@@ -60,13 +60,15 @@ func (s *solver) auto(ctx context.Context) []*draft {
 			if index == 3 {
 				return seed(worker, child, random, s.weights())
 			}
-			return seed(worker, child, random, blend(ends[random.IntN(3)].aim, ends[index%3].aim, random, 2))
+			return seed(worker, child, random, anyAim(random))
 		},
 		Breed: func(worker int, child, mother, father *draft, random *rand.Rand) pareto.Fitness {
 			switch kind := random.IntN(10); {
-			case kind < 2:
-				return seed(worker, child, random, blend(mother.aim, father.aim, random, 0.5))
-			case kind < 3:
+			case kind < 1:
+				return seed(worker, child, random, anyAim(random))
+			case kind < 4:
+				return seed(worker, child, random, blend(mother.aim, father.aim, random, 0.2))
+			case kind < 5:
 				child.inherit(mother, father, random)
 			default:
 				child.copy(mother)
@@ -83,6 +85,15 @@ func (s *solver) auto(ctx context.Context) []*draft {
 		},
 	}.Run(ctx)
 	return append(slices.Clone(members), ends[3])
+}
+
+// anyAim leaves out an objective half the time, since planners often trade only two.
+func anyAim(random *rand.Rand) pareto.Point {
+	aim := pareto.Point{random.ExpFloat64(), random.ExpFloat64(), random.ExpFloat64()}
+	if k := random.IntN(2 * len(aim)); k < len(aim) {
+		aim[k] = 0
+	}
+	return blend(aim, aim, random, 0)
 }
 
 // blend returns weights between two others, shaken on a logarithmic scale.

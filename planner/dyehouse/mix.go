@@ -2,6 +2,7 @@ package dyehouse
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/lotwise/lotwise/planner/internal/pareto"
 )
@@ -44,75 +45,60 @@ func (m *mill) groups() (groups []group) {
 
 // mixer chooses how many batches of each colour each group dyes. With a price
 // on each group's minutes the colours do not depend on one another, so it
-// solves each alone, and moves the prices until the groups are just full.
+// solves each alone, and moves the prices until the groups are just full. The
+// price also rises with the load (an augmented Lagrangian), or all colours would change groups at once.
 type mixer struct {
 	*mill
 	groups []group
 	counts []int16 // by colour and group
-	best   []int16
 
-	prices, steps, loads, signs []float64
-	worth                       []float64 // of one batch of the colour at hand, by group; lower is better
+	prices, stiffness, excess []float64
+	worth, crowding           []float64 // of n batches of the colour at hand: n × worth + n² × crowding
 }
 
 func newMixer(m *mill, groups []group) *mixer {
 	perGroup := func() []float64 { return make([]float64, len(groups)) }
-	return &mixer{mill: m, groups: groups, counts: make([]int16, len(groups)*len(m.Colours)), best: make([]int16, len(groups)*len(m.Colours)),
-		prices: perGroup(), steps: perGroup(), loads: perGroup(), signs: perGroup(), worth: perGroup()}
+	return &mixer{mill: m, groups: groups, counts: make([]int16, len(groups)*len(m.Colours)),
+		prices: perGroup(), stiffness: perGroup(), excess: perGroup(), worth: perGroup(), crowding: perGroup()}
 }
 
 // rates are what the objectives come to for each kg, and for each unit of cost.
 type rates struct{ cost, kg, deviation, missing float64 }
 
-func (x *mixer) mix(slopes pareto.Point, rounds int) []int16 {
+func (x *mixer) mix(slopes pareto.Point, random *rand.Rand) []int16 {
+	const rounds = 24
 	total, perKg, minutes := max(x.need, 1), x.dearest/2, 1.0
-	for _, g := range x.groups {
-		minutes += g.minutes
-	}
-	scale := (slopes[0]*perKg/total + slopes[1] + slopes[2]) * total / minutes
+	clear(x.counts)
 	for g := range x.groups {
-		x.prices[g], x.steps[g], x.signs[g] = 0, scale/4, 0
+		x.prices[g], x.excess[g], minutes = 0, -x.groups[g].minutes, minutes+x.groups[g].minutes
 	}
-	least := math.Inf(1)
+	scale := (slopes[0]*perKg/total + slopes[1] + slopes[2]) * total / minutes // about what a minute is worth
 	for round := range rounds {
+		for g := range x.groups {
+			x.stiffness[g] = max(x.prices[g], scale/float64(1+round)) / x.groups[g].minutes * (1 + max(0, float64(round-rounds+6)))
+		}
 		r := rates{cost: slopes[0] / total, kg: -slopes[0]*perKg/total - slopes[2], deviation: slopes[1], missing: 50 * scale * minutes / total}
-		clear(x.loads)
 		var made output
-		for c := range x.Colours {
+		for first, k := random.IntN(len(x.Colours)), 0; k < len(x.Colours); k++ {
+			c := (first + k) % len(x.Colours)
 			counts := x.counts[c*len(x.groups):][:len(x.groups)]
+			for g, count := range counts {
+				x.excess[g] -= float64(count) * x.groups[g].recipes[c].Minutes
+			}
 			x.choose(c, r, counts)
 			for g, count := range counts {
-				recipe := &x.groups[g].recipes[c]
-				x.loads[g] += float64(count) * recipe.Minutes
-				made.add(recipe.output(1), float64(count))
+				x.excess[g] += float64(count) * x.groups[g].recipes[c].Minutes
+				made.add(x.groups[g].recipes[c].output(1), float64(count))
 			}
 		}
 		if made.kg > 0 { // the cost per kg is a ratio, so its slope depends on the plan
 			total, perKg = (total+made.kg)/2, made.cost/made.kg
 		}
-		if misfit := x.reprice(scale); round == 0 || round >= rounds/3 && misfit <= least {
-			if copy(x.best, x.counts); round > 0 {
-				least = misfit
-			}
+		for g := range x.groups {
+			x.prices[g] = max(0, x.prices[g]+x.stiffness[g]*x.excess[g])
 		}
 	}
-	return x.best
-}
-
-// reprice returns the worth of the minutes that are overbooked or left idle.
-func (x *mixer) reprice(scale float64) (misfit float64) {
-	for g := range x.groups {
-		excess := x.loads[g] - x.groups[g].minutes
-		misfit += x.prices[g]*math.Abs(excess) + scale*max(0, excess)/10
-		sign := math.Copysign(1, excess)
-		if sign*x.signs[g] < 0 {
-			x.steps[g] *= 0.55
-		} else if x.prices[g] > 0 {
-			x.steps[g] *= 1.2
-		}
-		x.prices[g], x.signs[g] = max(0, x.prices[g]+sign*x.steps[g]), sign
-	}
-	return misfit
+	return x.counts
 }
 
 // choose fills most of a colour from the group that is best for each kg, and tries a few batches of the next two beside it.
@@ -121,7 +107,10 @@ func (x *mixer) choose(c int, r rates, counts []int16) {
 	top, kg := [3]int{None, None, None}, [3]float64{}
 	for g := range x.groups {
 		recipe := &x.groups[g].recipes[c]
-		x.worth[g] = recipe.Kg*(r.cost*recipe.CostPerKg+r.kg) + x.prices[g]*recipe.Minutes
+		x.worth[g], x.crowding[g] = recipe.Kg*(r.cost*recipe.CostPerKg+r.kg), 0
+		if price := x.prices[g] + x.stiffness[g]*x.excess[g]; price > 0 {
+			x.worth[g], x.crowding[g] = x.worth[g]+price*recipe.Minutes, x.stiffness[g]*recipe.Minutes*recipe.Minutes/2
+		}
 		for place, next, size := 0, g, recipe.Kg; place < len(top) && size > 0; place++ {
 			if top[place] == None || x.worth[next]*kg[place] < x.worth[top[place]]*size {
 				top[place], next, kg[place], size = next, top[place], size, kg[place]
@@ -131,10 +120,10 @@ func (x *mixer) choose(c int, r rates, counts []int16) {
 	if top[0] == None {
 		return
 	}
-	var most, worth, chosen [3]float64
+	var most, worth, crowding, chosen [3]float64
 	for place, g := range top {
 		if g != None {
-			most[place], worth[place] = min(7, math.Ceil(max(kg[0], kg[1], kg[2])/kg[place])+1), x.worth[g]
+			most[place], worth[place], crowding[place] = min(7, math.Ceil(max(kg[0], kg[1], kg[2])/kg[place])+1), x.worth[g], x.crowding[g]
 		}
 	}
 	colour, ordered, least := &x.Colours[c], x.due[(c+1)*len(x.checkpoints)-1], math.Inf(1)
@@ -149,7 +138,8 @@ func (x *mixer) choose(c int, r rates, counts []int16) {
 			for _, bulk := range [...]float64{0, covering, near, near + 1, room} {
 				bulk = min(max(bulk, 0), room)
 				dyed := beside + bulk*kg[0]
-				value := bulk*worth[0] + second*worth[1] + third*worth[2] + r.deviation*math.Abs(dyed-colour.Need)
+				value := bulk*(worth[0]+bulk*crowding[0]) + second*(worth[1]+second*crowding[1]) + third*(worth[2]+third*crowding[2]) +
+					r.deviation*math.Abs(dyed-colour.Need)
 				if dyed < ordered {
 					value += r.missing * (ordered - dyed + kg[0])
 				}

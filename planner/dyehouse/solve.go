@@ -3,11 +3,9 @@ package dyehouse
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/pareto"
@@ -28,9 +26,9 @@ func Methods() []string { return slices.Sorted(maps.Keys(methods)) }
 func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(Plan)) (Front, error) {
 	ctx, finish := budget.Start(ctx, &search)
 	defer finish()
-	method := methods[search.Method]
-	if method == nil {
-		return Front{}, fmt.Errorf("unknown method %q; there are %s", search.Method, strings.Join(Methods(), ", "))
+	method, err := budget.Method(methods, search)
+	if err != nil {
+		return Front{}, err
 	}
 	s, err := newSolver(p, search, improved)
 	if err != nil {

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/mip"
 )
 
 // Problem is what to plan. Times may be in any one unit.
@@ -154,7 +156,7 @@ func (p *Problem) validate() error {
 		if !p.byPeriod(item.Demand, false) || !p.byPeriod(item.Receipts, true) {
 			return fmt.Errorf("item %d needs a demand of 0 or more for each period", i)
 		}
-		if !amounts(item.Holding, item.Backlog, item.SafetyStock, item.SafetyCost, item.EndCost, item.Multiple, math.Abs(item.Stock)) {
+		if !mip.Amounts(item.Holding, item.Backlog, item.SafetyStock, item.SafetyCost, item.EndCost, item.Multiple, math.Abs(item.Stock)) {
 			return fmt.Errorf("item %d has a cost or quantity that is negative or not finite", i)
 		}
 	}
@@ -174,7 +176,7 @@ func (p *Problem) validateMachine(m *Machine) error {
 		switch {
 		case route.Item < 0 || route.Item >= len(p.Items) || m.route(route.Item) != r:
 			return fmt.Errorf("has an unknown or repeated item %d", route.Item)
-		case route.UnitTime == 0 || !amounts(route.UnitTime, route.UnitCost, route.MinLot, route.Setup.Time, route.Setup.Cost):
+		case route.UnitTime == 0 || !mip.Amounts(route.UnitTime, route.UnitCost, route.MinLot, route.Setup.Time, route.Setup.Cost):
 			return fmt.Errorf("needs a unit time above 0 and no negative value for item %d", route.Item)
 		case p.Sequenced && (len(m.Changeovers) != len(m.Routes) || len(m.Changeovers[r]) != len(m.Routes)):
 			return errors.New("needs a changeover for each pair of routes")
@@ -184,9 +186,5 @@ func (p *Problem) validateMachine(m *Machine) error {
 }
 
 func (p *Problem) byPeriod(values []float64, optional bool) bool {
-	return optional && values == nil || len(values) == p.Periods && amounts(values...)
-}
-
-func amounts(values ...float64) bool {
-	return !slices.ContainsFunc(values, func(v float64) bool { return !(v >= 0) || math.IsInf(v, 1) })
+	return optional && values == nil || len(values) == p.Periods && mip.Amounts(values...)
 }

@@ -26,7 +26,7 @@ func (d *draft) lots() []Lot {
 			down, up := roundDown(lp.Value(column), multiple), roundUp(lp.Value(column), multiple)
 			if lower, upper := lp.Bounds(column); down != up && lower != upper {
 				fixed = append(fixed, bounds{column, lower, upper})
-				again = d.fixCheaper(column, down, up) || again
+				again = lp.Round(column, down, up) || again
 			}
 		}
 	}
@@ -39,25 +39,6 @@ func (d *draft) lots() []Lot {
 		lp.Commit()
 	}
 	return lots
-}
-
-func (d *draft) fixCheaper(column int, down, up float64) bool {
-	lp, cheapest := d.quantities, math.Inf(1)
-	lp.SetBounds(column, down, down)
-	if lp.Solve(cheapest) {
-		cheapest = lp.Objective()
-	}
-	lp.Rollback()
-	for _, quantity := range []float64{up, down} {
-		lp.SetBounds(column, quantity, quantity)
-		if lp.Solve(cheapest) {
-			lp.Commit()
-			return true
-		}
-		lp.Rollback()
-		cheapest = math.Inf(1)
-	}
-	return false
 }
 
 // snap removes the rounding errors from quantities that are multiples.

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
@@ -37,11 +36,8 @@ const largestMIP = 500_000
 func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(Plan)) (Plan, error) {
 	ctx, finish := budget.Start(ctx, &search)
 	defer finish()
-	method := methods[search.Method]
-	if method == nil {
-		return Plan{}, fmt.Errorf("unknown method %q; there are %s", search.Method, strings.Join(Methods(), ", "))
-	}
-	if err := p.validate(); err != nil {
+	method, err := budget.Method(methods, search)
+	if err = cmp.Or(err, p.validate()); err != nil {
 		return Plan{}, err
 	}
 	s := &solver{search: search, improved: improved, finish: finish, bestObjective: math.Inf(1)}
@@ -50,7 +46,6 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	if s.rounded = s.exact; p.hasMultiples() {
 		s.rounded = newModel(inMultiples(p))
 	}
-	var err error
 	if s.highs, err = highs.Load(); err != nil {
 		s.warn(err.Error() + "; the plan is from the built-in search alone, and its bound is weak")
 		method = methods["auto"]

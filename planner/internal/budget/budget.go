@@ -3,8 +3,12 @@ package budget
 
 import (
 	"context"
+	"fmt"
+	"maps"
 	"math/rand/v2"
 	"runtime"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -22,6 +26,15 @@ func Start(ctx context.Context, s *plant.Search) (context.Context, context.Cance
 	}
 	s.TimeLimit = plant.Duration(s.Limit())
 	return context.WithTimeout(ctx, time.Duration(s.TimeLimit))
+}
+
+// Method returns the one of a planner's methods that a search names.
+func Method[M any](methods map[string]M, s plant.Search) (M, error) {
+	method, known := methods[s.Method]
+	if !known {
+		return method, fmt.Errorf("unknown method %q; there are %s", s.Method, strings.Join(slices.Sorted(maps.Keys(methods)), ", "))
+	}
+	return method, nil
 }
 
 // Left is the time until the deadline of a context from Start.

@@ -106,3 +106,8 @@ func (m *Model) Clone() Model {
 	}
 	return c
 }
+
+// Amounts reports whether all values are finite and not negative, as a problem's costs and quantities must be.
+func Amounts(values ...float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return !(v >= 0) || math.IsInf(v, 1) })
+}

@@ -49,11 +49,11 @@ func sweep(points []Point, reference Point, strip func(point int, width, height,
 	}
 }
 
-// Beyond is a reference point a tenth of each range past the worst values.
+// Beyond is a reference point a quarter of each range past the worst values.
 func Beyond(points []Point) Point {
 	best, worst := Range(points)
 	for k := range worst {
-		worst[k] += max((worst[k]-best[k])/10, 1e-6*(1+math.Abs(worst[k])))
+		worst[k] += max((worst[k]-best[k])/4, 1e-6*(1+math.Abs(worst[k])))
 	}
 	return worst
 }

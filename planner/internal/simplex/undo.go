@@ -64,3 +64,23 @@ func (lp *LP) Rollback() {
 	}
 	lp.undo.clear()
 }
+
+// Round fixes a column at the cheaper of two values, and commits that. It reports false if neither is feasible.
+func (lp *LP) Round(column int, down, up float64) bool {
+	cheapest := infinity
+	lp.SetBounds(column, down, down)
+	if lp.Solve(cheapest) {
+		cheapest = lp.Objective()
+	}
+	lp.Rollback()
+	for _, value := range []float64{up, down} {
+		lp.SetBounds(column, value, value)
+		if lp.Solve(cheapest) {
+			lp.Commit()
+			return true
+		}
+		lp.Rollback()
+		cheapest = infinity
+	}
+	return false
+}
