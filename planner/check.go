@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -22,7 +23,16 @@ func Check(s *plant.Snapshot, schedule *plant.Schedule) error {
 	for _, route := range s.Routes {
 		c.routes[[2]string{route.Item, route.Machine}] = route
 	}
-	for _, rule := range []func() error{c.identities, c.commitments, c.machines, c.orders} {
+	rules := []func() error{c.identities, c.commitments, c.machines}
+	switch c.machineRules = c.lotsRules; s.Area.Planner {
+	case "dyehouse":
+		c.machineRules, rules = c.dyehouseRules, append(rules, c.ceilings)
+	case "burnin":
+		rules = append(rules, c.loads)
+	case "foundry":
+		rules = append(rules, c.melts)
+	}
+	for _, rule := range append(rules, c.orders) {
 		if err := rule(); err != nil {
 			return fmt.Errorf("the plan fails its check: %w", err)
 		}
@@ -37,6 +47,10 @@ type checker struct {
 	routes    map[[2]string]plant.Route
 	byID      map[string]plant.Lot
 	onMachine map[string][]plant.Lot
+
+	machineRules func(m plant.Machine, working plant.WorkingTime, planned []plant.Lot, lastItem string) error
+	recipe       func(item string, vat *plant.Machine) (plant.Recipe, bool)
+	cleanings    map[[2]string]plant.Cleaning
 }
 
 func (c *checker) identities() error {
@@ -111,7 +125,7 @@ func (c *checker) machines() error {
 		if err := c.timeline(working, planned, busyUntil); err != nil {
 			return fmt.Errorf("machine %s: %w", m.ID, err)
 		}
-		if err := c.lotsRules(m, working, planned, lastItem); err != nil {
+		if err := c.machineRules(m, working, planned, lastItem); err != nil {
 			return fmt.Errorf("machine %s: %w", m.ID, err)
 		}
 	}
@@ -142,13 +156,16 @@ func (c *checker) orders() error {
 	if len(c.schedule.Orders) != len(c.Orders) {
 		return fmt.Errorf("it lists %d of %d open orders", len(c.schedule.Orders), len(c.Orders))
 	}
-	stock, output, late := map[string]float64{}, map[string]float64{}, 0
+	stock, supply, late := map[string]float64{}, map[[2]string]*plant.Lot{}, 0
+	for _, lot := range c.schedule.Supply() {
+		supply[[2]string{lot.ID, lot.Item}] = &lot
+	}
 	for i, p := range c.schedule.Orders {
 		inTime := p.Stock
 		stock[p.Item] += p.Stock
 		for _, share := range p.Lots {
-			lot := c.byID[share.Lot]
-			if output[share.Lot] += share.Quantity; lot.Item != p.Item || output[share.Lot] > lot.Remaining+1e-2 {
+			lot := cmp.Or(supply[[2]string{share.Lot, p.Item}], &plant.Lot{})
+			if lot.Remaining -= share.Quantity; lot.Remaining < -1e-2 {
 				return fmt.Errorf("lot %s is promised for more than it makes", share.Lot)
 			}
 			if !lot.Ready().After(p.Due) {

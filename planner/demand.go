@@ -18,12 +18,9 @@ type urgentOrder struct {
 	quantity         float64
 }
 
-// needs puts orders, forecasts and the kept lots' output into periods.
-func (h *horizon) needs() map[string]*need {
-	needs, closes := map[string]*need{}, map[string][]time.Time{}
-	for _, item := range h.Items {
-		needs[item.ID] = &need{demand: make([]float64, len(h.periods)), receipts: make([]float64, len(h.periods))}
-	}
+// endsAfter returns a test of whether a lot in a period may end after an order is due, as it may at any working time.
+func (h *horizon) endsAfter() func(o plant.OpenOrder, period int) bool {
+	closes := map[string][]time.Time{}
 	for _, m := range h.Machines {
 		open := h.machines[m.ID].Open()
 		for _, period := range h.periods {
@@ -34,13 +31,24 @@ func (h *horizon) needs() map[string]*need {
 			closes[m.ID] = append(closes[m.ID], end)
 		}
 	}
+	return func(o plant.OpenOrder, period int) bool {
+		return slices.ContainsFunc(h.makers[o.Item], func(m string) bool { return o.Due.Before(closes[m][period]) })
+	}
+}
+
+// needs puts orders, forecasts and the kept lots' output into periods. An order
+// for which its own period may be too late is needed a period sooner.
+func (h *horizon) needs(tooLate func(o plant.OpenOrder, period int) bool) map[string]*need {
+	needs := map[string]*need{}
+	for _, item := range h.Items {
+		needs[item.ID] = &need{demand: make([]float64, len(h.periods)), receipts: make([]float64, len(h.periods))}
+	}
 	for _, o := range h.Orders {
 		t := h.periodAt(o.Due.Add(-1))
 		if o.Refused != "" || t == len(h.periods) {
 			continue
 		}
-		// A lot may end at any working time of its period, so one that is due before the last must come a period sooner.
-		if t > 0 && slices.ContainsFunc(h.makers[o.Item], func(m string) bool { return o.Due.Before(closes[m][t]) }) {
+		if t > 0 && tooLate(o, t) {
 			t--
 		}
 		n := needs[o.Item]
@@ -54,7 +62,7 @@ func (h *horizon) needs() map[string]*need {
 			needs[f.Item].demand[t] += f.Quantity * float64(ahead.Within(period).Length()) / float64(ahead.Length())
 		}
 	}
-	for _, lot := range h.kept {
+	for _, lot := range h.kept.Lots {
 		if t := h.periodAt(lot.Ready().Add(-1)); !lot.Blocked && t < len(h.periods) {
 			needs[lot.Item].receipts[t] += lot.Remaining
 		}

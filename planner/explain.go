@@ -2,6 +2,7 @@ package planner
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,23 +12,30 @@ import (
 // explainer says why an order is late, from how its machines' time is spent before it is due.
 type explainer struct {
 	*horizon
-	area  areaPlanner
-	busy  map[string]plant.Spans // by machine
-	usage map[machineUntil]usage
+	area     areaPlanner
+	schedule *plant.Schedule
+	expected *time.Time             // of the order at hand
+	planned  map[string]float64     // what the new lots make, by item
+	busy     map[string]plant.Spans // by machine
+	usage    map[machineUntil]usage
 }
 
 type machineUntil struct {
 	machine string
 	due     int64
+	gap     time.Duration
 }
 
 // usage divides a machine's regular time before a due date.
 type usage struct{ down, frozen, planned, idle time.Duration }
 
-func newExplainer(h *horizon, lots []plant.Lot, area areaPlanner) *explainer {
-	e := &explainer{horizon: h, area: area, busy: map[string]plant.Spans{}, usage: map[machineUntil]usage{}}
-	for _, lot := range lots {
+func newExplainer(h *horizon, s *plant.Schedule, area areaPlanner) *explainer {
+	e := &explainer{horizon: h, area: area, schedule: s, planned: map[string]float64{}, busy: map[string]plant.Spans{}, usage: map[machineUntil]usage{}}
+	for _, lot := range s.Lots {
 		if lot.Status == plant.Planned {
+			if !lot.Pinned {
+				e.planned[lot.Item] += lot.Quantity
+			}
 			if e.busy[lot.Machine] = append(e.busy[lot.Machine], lot.Span); lot.Changeover != nil {
 				e.busy[lot.Machine] = append(e.busy[lot.Machine], lot.Changeover.Span)
 			}
@@ -39,19 +47,21 @@ func newExplainer(h *horizon, lots []plant.Lot, area areaPlanner) *explainer {
 	return e
 }
 
-func (e *explainer) use(id string, due time.Time) usage {
-	key := machineUntil{id, due.Unix()}
+// use counts idle time only in gaps of at least a length.
+func (e *explainer) use(id string, due time.Time, gap time.Duration) usage {
+	key := machineUntil{id, due.Unix(), gap}
 	u, known := e.usage[key]
 	if !known {
 		m := e.machines[id]
 		before := plant.Span{Start: e.span.Start, End: due}
 		regular, unbroken := m.Regular.Within(before), *e.Snapshot
-		u.idle = m.after(regular).Without(e.busy[id]).Length()
-		u.planned = m.after(regular).Length() - u.idle
-		u.frozen = regular.Length() - u.planned - u.idle
+		idle := m.after(regular).Without(e.busy[id])
+		u.planned, u.frozen = m.after(regular).Length()-idle.Length(), regular.Length()-m.after(regular).Length()
+		u.idle = slices.DeleteFunc(idle, func(s plant.Span) bool { return s.Length() < gap }).Length()
 		if len(m.Down.Within(before)) > 0 {
 			unbroken.Down = nil
-			u.down = unbroken.WorkingTime(m.Machine, before).Regular.Length() - regular.Length()
+			shifts := unbroken.WorkingTime(m.Machine, before).Regular
+			u.down = shifts.Length() - shifts.Without(e.Down[id]).Length()
 		}
 		e.usage[key] = u
 	}
@@ -68,11 +78,20 @@ func (e *explainer) explain(o plant.OpenOrder, short float64) (cause, reason str
 	if !o.Due.After(e.span.Start) {
 		return plant.CausePastDue, fmt.Sprintf("it was due %s, and stock does not cover it", e.byDue(o.Due))
 	}
+	return e.area.explain(e, o, short)
+}
+
+// byMachines finds the cause in how the machines that make an item spend their time until it is needed.
+func (e *explainer) byMachines(o plant.OpenOrder, short float64, needed time.Time) (cause, reason string) {
 	// How much of the item each kind of time could have made.
 	var down, frozen, planned, idle float64
 	var stopped, held, full, free []string
 	for _, id := range e.makers[o.Item] {
-		u, rate := e.use(id, o.Due), 1/e.routes[link{o.Item, id}].MinutesPerUnit
+		rate, gap := 1/e.routes[link{o.Item, id}].MinutesPerUnit, time.Duration(0)
+		if recipe, ok := e.recipe(o.Item, &e.machines[id].Machine); ok {
+			rate, gap = recipe.Kg/e.items[o.Item].Kg()/recipe.Minutes, minutes(recipe.Minutes)
+		}
+		u := e.use(id, needed, gap)
 		note := func(time time.Duration, units *float64, list *[]string) {
 			if time >= minutes(1) {
 				*units, *list = *units+time.Minutes()*rate, append(*list, fmt.Sprintf("%s (%s)", id, hours(time)))

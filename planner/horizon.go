@@ -25,10 +25,13 @@ type horizon struct {
 	progress map[string]plant.Progress
 	machines map[string]*machine
 
-	kept     []plant.Lot
-	open     []plant.Lot // published lots that may change
-	pins     []plant.Lot
-	problems []plant.Problem
+	recipe  func(item string, vat *plant.Machine) (plant.Recipe, bool)
+	ranking ranking
+
+	kept           work
+	open           work // what is published and may change
+	pins, loadPins []plant.Lot
+	problems       []plant.Problem
 }
 
 type link struct{ item, machine string }
@@ -55,6 +58,15 @@ func newHorizon(s *plant.Snapshot) *horizon {
 	for _, item := range s.Items {
 		h.items[item.ID] = item
 	}
+	h.recipe = s.RecipeBook()
+	h.ranking, _ = parseRanking(objectives[s.Area.Planner], s.Ranking()) // Validate reports it
+	for i := 0; i < len(s.Items) && h.inBatches(); i++ {
+		for k := range s.Machines {
+			if _, ok := h.recipe(s.Items[i].ID, &s.Machines[k]); ok {
+				h.makers[s.Items[i].ID] = append(h.makers[s.Items[i].ID], s.Machines[k].ID)
+			}
+		}
+	}
 	for _, route := range s.Routes {
 		h.routes[link{route.Item, route.Machine}] = route
 		h.makers[route.Item] = append(h.makers[route.Item], route.Machine)
@@ -64,10 +76,26 @@ func newHorizon(s *plant.Snapshot) *horizon {
 		since := plant.Span{Start: s.Now.AddDate(0, 0, -7), End: h.span.End}
 		h.machines[m.ID] = &machine{Machine: m, WorkingTime: s.WorkingTime(m, since), free: h.span.Start, lastItem: m.InitialItem}
 	}
+	if s.Area.Planner == "foundry" {
+		h.followFurnace()
+	}
 	h.keepRunning()
 	h.keepFrozen()
+	h.keepRunningLoads()
+	h.keepFrozenLoads()
 	h.readPins()
 	return h
+}
+
+// inBatches reports whether lots follow recipes, and never pause.
+func (h *horizon) inBatches() bool { return h.Area.Planner == "dyehouse" }
+
+func (h *horizon) version() int { return cmp.Or(h.Previous, &plant.Schedule{}).Version + 1 }
+
+func (h *horizon) finished(id string) bool { return h.progress[id].Finished }
+
+func (h *horizon) frozenUntil() time.Time {
+	return later(h.Now.Add(time.Duration(h.Area.Freeze)), h.span.Start)
 }
 
 func (h *horizon) published() []plant.Lot {
@@ -96,6 +124,9 @@ func later(a, b time.Time) time.Time {
 
 // work is the machine time that the rest of a lot needs.
 func (h *horizon) work(lot plant.Lot) time.Duration {
+	if recipe, ok := h.recipe(lot.Item, &h.machines[lot.Machine].Machine); ok && lot.Status == plant.Running {
+		return minutes(recipe.Minutes * lot.Remaining / max(lot.Quantity, 1e-9))
+	}
 	if route, ok := h.routes[link{lot.Item, lot.Machine}]; ok {
 		return minutes(lot.Remaining * route.MinutesPerUnit)
 	}
@@ -127,6 +158,9 @@ func (h *horizon) keepRunning() {
 		if m.lastItem = p.Item; p.Finished {
 			continue
 		}
+		if recipe, ok := h.recipe(p.Item, &m.Machine); ok && p.Quantity == 0 {
+			p.Quantity = recipe.Kg / h.items[p.Item].Kg()
+		}
 		lot := was[p.Lot]
 		lot.ID, lot.Item, lot.Machine, lot.Unit, lot.Status = p.Lot, p.Item, p.Machine, h.items[p.Item].Unit, plant.Running
 		lot.Quantity, lot.Reported, lot.Remaining = max(p.Quantity, p.Good), tidy(p.Good), tidy(max(0, p.Quantity-p.Good))
@@ -157,14 +191,13 @@ func (h *horizon) keep(m *machine, lot plant.Lot, ends bool) {
 		h.report("blocked_lot", lot, "lot %s cannot end within the horizon on %s, so its remaining %g is planned again", lot.ID, lot.Machine, lot.Remaining)
 	}
 	m.free, m.lastItem = later(m.free, lot.Ready()), lot.Item
-	h.kept = append(h.kept, lot)
+	h.kept.Lots = append(h.kept.Lots, lot)
 }
 
 // keepFrozen keeps the lots that start within the frozen zone, or should have by now.
 func (h *horizon) keepFrozen() {
-	frozenUntil := later(h.Now.Add(time.Duration(h.Area.Freeze)), h.span.Start)
 	behind := map[string]time.Time{} // by machine: when the lots kept so far will really end
-	for _, lot := range h.kept {
+	for _, lot := range h.kept.Lots {
 		behind[lot.Machine] = later(behind[lot.Machine], lot.Ready())
 	}
 	for _, lot := range h.published() {
@@ -176,9 +209,10 @@ func (h *horizon) keepFrozen() {
 		if _, known := h.items[lot.Item]; reported || !known || m == nil {
 			continue
 		}
-		lot.Status, lot.Overdue, lot.Blocked, lot.Expected, lot.Pinned = plant.Planned, false, false, nil, false
-		if !begins.Before(frozenUntil) {
-			h.open = append(h.open, lot)
+		lot.Status, lot.Overdue, lot.Blocked, lot.Expected = plant.Planned, false, false, nil
+		lot.Pinned = lot.Pinned && slices.ContainsFunc(h.Pins, func(pin plant.Pin) bool { return pin.Lot == lot.ID })
+		if !begins.Before(h.frozenUntil()) {
+			h.open.Lots = append(h.open.Lots, lot)
 			continue
 		}
 		from := behind[lot.Machine]
@@ -191,10 +225,10 @@ func (h *horizon) keepFrozen() {
 			lot.Expected = &span
 		}
 		stopped := m.Down.Within(plant.Span{Start: later(from, begins), End: span.End}).Without(lot.Pauses)
-		if !ends || len(stopped) > 0 {
+		if paused := h.inBatches() && m.Regular.Within(span).Length() < span.Length()-time.Minute; !ends || paused || len(stopped) > 0 {
 			h.report("released_lot", lot, "frozen lot %s is planned again, because %s cannot run it in its time", lot.ID, lot.Machine)
 			lot.Overdue, lot.Expected = false, nil
-			h.open = append(h.open, lot)
+			h.open.Lots = append(h.open.Lots, lot)
 			continue
 		}
 		if lot.Status = plant.Frozen; lot.Overdue {
@@ -210,45 +244,6 @@ func (h *horizon) setupTime(m *machine, lot plant.Lot) time.Duration {
 		return 0
 	}
 	return min(lot.Changeover.Length(), cmp.Or(m.Open().Within(lot.Changeover.Span).Length(), lot.Changeover.Length()))
-}
-
-// readPins turns pins into lots that have all but an end.
-func (h *horizon) readPins() {
-	for _, pin := range h.Pins {
-		lot := plant.Lot{ID: pin.Lot, Item: pin.Item, Machine: pin.Machine, Quantity: pin.Quantity, Remaining: pin.Quantity, Pinned: true}
-		named := func(l plant.Lot) bool { return l.ID == pin.Lot }
-		if i := slices.IndexFunc(h.open, named); i >= 0 {
-			lot.Start = h.open[i].Start
-		}
-		if pin.Start != "" {
-			lot.Start = pin.Start.Start(h.Zone)
-		}
-		kept := slices.IndexFunc(h.kept, named)
-		switch {
-		case h.progress[pin.Lot].Finished:
-		case kept >= 0:
-			was := &h.kept[kept]
-			if was.Pinned = was.Machine == lot.Machine && was.Quantity == lot.Quantity; !was.Pinned {
-				h.breakPin(lot, "the lot is "+was.Status)
-			}
-		case lot.Item == "" || lot.Start.IsZero() || lot.Quantity == 0:
-			h.breakPin(lot, "no such lot is published; to pin a new one, give its item, machine, start and quantity")
-		case !slices.Contains(h.makers[lot.Item], lot.Machine):
-			h.breakPin(lot, fmt.Sprintf("machine %q cannot make %s", lot.Machine, lot.Item))
-		case lot.Start.Before(h.periods[0].Start) || !lot.Start.Before(h.span.End):
-			h.breakPin(lot, h.clock(lot.Start)+" is outside the horizon")
-		default:
-			h.pins = append(h.pins, lot)
-		}
-	}
-}
-
-func (h *horizon) breakPin(lot plant.Lot, why string) {
-	h.problems = append(h.problems, brokenPin(lot, why))
-}
-
-func brokenPin(lot plant.Lot, why string) plant.Problem {
-	return plant.Problem{Kind: "broken_pin", Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Message: fmt.Sprintf("the pin on lot %s cannot hold: %s", lot.ID, why)}
 }
 
 // periodAt is the period that holds a time: 0 for any before the horizon, and

@@ -10,13 +10,13 @@ import (
 
 // identify gives each new lot the id of the published lot that it replaces, or
 // a fresh one. The closest matches are made first.
-func (h *horizon) identify(lots []plant.Lot, version int) []plant.Lot {
+func (h *horizon) identify(lots []plant.Lot) []plant.Lot {
 	lots = slices.Clone(lots)
 	taken, candidates := map[string]bool{}, map[string][]plant.Lot{}
 	for _, lot := range lots {
 		taken[lot.ID] = true
 	}
-	for _, lot := range h.open {
+	for _, lot := range h.open.Lots {
 		candidates[lot.Item] = append(candidates[lot.Item], lot)
 	}
 	for _, matches := range []func(a, b *plant.Lot) bool{
@@ -45,7 +45,7 @@ func (h *horizon) identify(lots []plant.Lot, version int) []plant.Lot {
 		lot := &lots[i]
 		for lot.ID == "" {
 			serial++
-			if id := fmt.Sprintf("%s-%d-%d", h.Area.ID, version, serial); !taken[id] && h.progress[id].Lot == "" {
+			if id := fmt.Sprintf("%s-%d-%d", h.Area.ID, h.version(), serial); !taken[id] && h.progress[id].Lot == "" {
 				lot.ID = id
 			}
 		}

@@ -20,7 +20,7 @@ type lotsArea struct {
 
 func newLotsArea(h *horizon) *lotsArea {
 	a := &lotsArea{horizon: h, itemIndex: map[string]int{}, machineIndex: map[string]int{}, changeovers: map[[3]string]plant.Changeover{}}
-	a.problem = lots.Problem{Periods: len(h.periods), Sequenced: h.Area.Setups == "sequenced", LotsPerPeriod: h.Area.LotsPerPeriod, Warehouse: h.Area.Warehouse}
+	a.problem = lots.Problem{Periods: len(h.periods), Sequenced: h.Area.Planner == "lots" && h.Area.Setups == "sequenced", LotsPerPeriod: h.Area.LotsPerPeriod, Warehouse: h.Area.Warehouse}
 	for _, c := range h.Changeovers {
 		a.changeovers[[3]string{c.Machine, c.From, c.To}] = c
 	}
@@ -32,14 +32,14 @@ func newLotsArea(h *horizon) *lotsArea {
 		a.problem.Machines = append(a.problem.Machines, a.machine(h.machines[m.ID]))
 	}
 	a.problem.ChangeCost = valueOr(h.Area.ChangeCost, a.usualSetupCost()/10)
-	needs := h.needs()
+	needs := h.needs(h.endsAfter())
 	for _, item := range h.Items {
 		a.problem.Items = append(a.problem.Items, a.item(item, needs[item.ID]))
 	}
 	for _, pin := range h.pins {
 		a.problem.Pins = append(a.problem.Pins, a.periodLot(pin))
 	}
-	for _, lot := range h.open {
+	for _, lot := range h.open.Lots {
 		next, published := a.periodLot(lot), a.problem.Published
 		if last := len(published) - 1; last >= 0 && published[last].Item == next.Item && published[last].Machine == next.Machine && published[last].Period == next.Period {
 			published[last].Quantity += next.Quantity // it was split around a break
@@ -94,7 +94,8 @@ func (a *lotsArea) machine(m *machine) lots.Machine {
 			piece = max(piece, step)
 		}
 	}
-	for _, from := range result.Routes {
+	for i := 0; i < len(result.Routes) && a.problem.Sequenced; i++ {
+		from := result.Routes[i]
 		row := make([]lots.Setup, len(result.Routes))
 		for r, to := range result.Routes {
 			row[r] = a.changeover(m.ID, a.Items[from.Item].ID, a.Items[to.Item].ID)
@@ -126,7 +127,7 @@ func (h *horizon) shifts(m *machine, period int) (regular, overtime plant.Spans)
 		}
 	}
 	allowed := minutes(limit)
-	for _, lot := range h.kept {
+	for _, lot := range h.kept.Lots {
 		if lot.Machine == m.ID {
 			allowed -= m.Overtime.Within(span).Within(lot.Span).Without(lot.Pauses).Length()
 		}
@@ -138,10 +139,12 @@ func (h *horizon) shifts(m *machine, period int) (regular, overtime plant.Spans)
 func (a *lotsArea) usualSetupCost() float64 {
 	total, count := 0.0, 0.0
 	for _, m := range a.problem.Machines {
-		for from, row := range m.Changeovers {
-			for to, setup := range row {
-				if from != to || !a.problem.Sequenced {
-					total, count = total+setup.Cost, count+1
+		for to, route := range m.Routes {
+			for from := range max(len(m.Changeovers), 1) {
+				if !a.problem.Sequenced {
+					total, count = total+route.Setup.Cost, count+1
+				} else if from != to {
+					total, count = total+m.Changeovers[from][to].Cost, count+1
 				}
 			}
 		}
@@ -245,4 +248,8 @@ func warnings(messages []string) (problems []plant.Problem) {
 		problems = append(problems, plant.Problem{Kind: "solver", Message: message})
 	}
 	return problems
+}
+
+func (a *lotsArea) explain(e *explainer, o plant.OpenOrder, short float64) (cause, reason string) {
+	return e.byMachines(o, short, o.Due)
 }

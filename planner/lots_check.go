@@ -27,7 +27,7 @@ func (c *checker) lotsRules(m plant.Machine, working plant.WorkingTime, planned 
 			return fmt.Errorf("lot %s is not given the time that it takes", lot.ID)
 		case multiple > 0 && !lot.Pinned && math.Abs(math.Remainder(lot.Quantity, multiple)) > 1e-5:
 			return fmt.Errorf("lot %s is not a multiple of %g", lot.ID, multiple)
-		case c.Area.Setups == "sequenced" && lastItem != "" && lastItem != lot.Item && setup+slop.Minutes() < c.changeoverMinutes(route, lastItem):
+		case c.Area.Planner == "lots" && c.Area.Setups == "sequenced" && lastItem != "" && lastItem != lot.Item && setup+slop.Minutes() < c.changeoverMinutes(route, lastItem):
 			return fmt.Errorf("lot %s lacks the changeover from %s", lot.ID, lastItem)
 		}
 		lastItem = lot.Item

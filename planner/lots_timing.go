@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -51,16 +52,9 @@ func (a *lotsArea) putOnClock(planned []lots.Lot, pins []plant.Lot, p *proposal)
 			if wanted := j.lot.Start; j.lot.Pinned && timed[0].Start.Sub(wanted).Abs() > time.Minute && a.pinnedTime(j.lot.ID, wanted) {
 				p.problems = append(p.problems, brokenPin(j.lot, fmt.Sprintf("it keeps its period, but starts on %s, not %s", a.clock(timed[0].Start), a.clock(wanted))))
 			}
-			p.lots = append(p.lots, timed...)
+			p.Lots = append(p.Lots, timed...)
 		}
 	}
-}
-
-// pinnedTime reports whether a pin asks for a time of day, and not only for a date.
-func (h *horizon) pinnedTime(lot string, start time.Time) bool {
-	return slices.ContainsFunc(h.Pins, func(pin plant.Pin) bool {
-		return pin.Lot == lot && pin.Start != "" && pin.Start.End(h.Zone).Equal(start)
-	})
 }
 
 // asPinned replaces a job by the pins that it stands for, if any.
@@ -183,4 +177,17 @@ func (t *timeline) place(j job) (parts []plant.Lot) {
 		parts = append(parts, part)
 	}
 	return parts
+}
+
+// inRunningOrder sorts lots by machine and period, and joins those of one item there.
+func inRunningOrder(planned []lots.Lot) (joined []lots.Lot) {
+	place := func(a, b lots.Lot) int { return cmp.Or(a.Machine-b.Machine, a.Period-b.Period, a.Item-b.Item) }
+	for _, lot := range slices.SortedStableFunc(slices.Values(planned), place) {
+		if last := len(joined) - 1; last >= 0 && place(joined[last], lot) == 0 {
+			joined[last].Quantity += lot.Quantity
+		} else {
+			joined = append(joined, lot)
+		}
+	}
+	return joined
 }

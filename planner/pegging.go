@@ -20,7 +20,7 @@ type supply struct {
 
 // peg shares stock and lots among the open orders, and explains those that are late.
 func (h *horizon) peg(s *plant.Schedule, area areaPlanner) {
-	supplies := h.supplies(s.Lots)
+	supplies := h.supplies(s.Supply())
 	s.Orders, s.LateOrders = make([]plant.Pegging, len(h.Orders)), []plant.LateOrder{}
 	turns, short := make([]int, len(h.Orders)), make([]float64, len(h.Orders))
 	for i := range turns {
@@ -36,10 +36,11 @@ func (h *horizon) peg(s *plant.Schedule, area areaPlanner) {
 			supplies[o.Item], short[i] = h.cover(&s.Orders[i], supplies[o.Item])
 		}
 	}
-	why := newExplainer(h, s.Lots, area)
+	why := newExplainer(h, s, area)
 	for i, p := range s.Orders {
 		if p.Status == plant.Late || p.Status == plant.Unplanned {
 			late := plant.LateOrder{Order: p.Order, Line: p.Line, Item: p.Item, Short: tidy(short[i]), Due: p.Due, Expected: p.Expected}
+			why.expected = p.Expected
 			late.Cause, late.Reason = why.explain(h.Orders[i], short[i])
 			s.LateOrders = append(s.LateOrders, late)
 		}

@@ -14,16 +14,23 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lotwise/lotwise/planner/burnin"
+	"github.com/lotwise/lotwise/planner/dyehouse"
+	"github.com/lotwise/lotwise/planner/foundry"
 	"github.com/lotwise/lotwise/planner/lots"
 	"github.com/lotwise/lotwise/plant"
 )
 
 // proposal is what an area's planner decides: the new lots with their times, and their cost.
 type proposal struct {
-	lots     []plant.Lot
+	work
 	costs    map[string]float64
 	bound    *float64
 	problems []plant.Problem
+
+	objectives   map[string]float64
+	front        *plant.Front
+	alternatives [][]byte
 }
 
 // areaPlanner is one of the planning models, fitted to a horizon.
@@ -32,17 +39,24 @@ type areaPlanner interface {
 	plan(ctx context.Context, improved func(func() proposal)) (proposal, error)
 	// obstacle says why no machine can make an item, or returns "".
 	obstacle(item string) string
+	// explain says why an order is late that could be made, and is not yet past due.
+	explain(e *explainer, o plant.OpenOrder, short float64) (cause, reason string)
 }
 
-// models has, for each of an area's planners, its methods and how to fit it to a horizon.
-var models = map[string]struct {
+// model is one of an area's planners.
+type model struct {
 	methods []string
 	fit     func(*horizon) areaPlanner
-}{
-	"lots": {lots.Methods(), func(h *horizon) areaPlanner { return newLotsArea(h) }},
 }
 
-// Validate reports whether the area's planner has the method that is asked for.
+var models = map[string]model{
+	"lots":     {lots.Methods(), func(h *horizon) areaPlanner { return newLotsArea(h) }},
+	"dyehouse": {dyehouse.Methods(), func(h *horizon) areaPlanner { return newDyehouseArea(h) }},
+	"burnin":   {burnin.Methods(), func(h *horizon) areaPlanner { return newBurninArea(h) }},
+	"foundry":  {foundry.Methods(), func(h *horizon) areaPlanner { return newFoundryArea(h) }},
+}
+
+// Validate reports whether the area's planner can do what the area and the request ask for.
 func Validate(s *plant.Snapshot) error {
 	model, known := models[s.Area.Planner]
 	if !known {
@@ -51,7 +65,11 @@ func Validate(s *plant.Snapshot) error {
 	if method := s.Search().Method; method != "" && !slices.Contains(model.methods, method) {
 		return fmt.Errorf("the %s planner has no method %q; it has %s", s.Area.Planner, method, strings.Join(model.methods, ", "))
 	}
-	return nil
+	if furnaces := slices.DeleteFunc(slices.Clone(s.Machines), func(m plant.Machine) bool { return m.KgPerHour == 0 }); len(furnaces) > 1 && s.Area.Planner == "foundry" {
+		return fmt.Errorf("%s and %s are both furnaces; give each its own area", furnaces[0].ID, furnaces[1].ID)
+	}
+	_, err := parseRanking(objectives[s.Area.Planner], s.Ranking())
+	return err
 }
 
 // Plan returns the next version of the area's schedule. improved, which may be
@@ -64,10 +82,11 @@ func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)
 	h := newHorizon(s)
 	area := models[s.Area.Planner].fit(h)
 	fingerprint := h.fingerprint()
-	if previous := s.Previous; h.unchanged(fingerprint) {
-		same := proposal{lots: h.open, costs: previous.Costs, bound: previous.Bound, problems: previous.Basis.Problems}
-		if schedule := h.schedule(area, same, fingerprint); Check(s, schedule) == nil {
-			schedule.Basis.Search = previous.Basis.Search
+	if chosen, err := h.choose(ctx, area, fingerprint); chosen != nil || err != nil {
+		return chosen, err
+	}
+	if h.unchanged(s.Previous, fingerprint) && h.Options.Ranking == (plant.Ranking{}) {
+		if schedule := h.repeat(area, fingerprint); Check(s, schedule) == nil {
 			return schedule, nil
 		}
 	}
@@ -84,17 +103,25 @@ func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)
 	return h.schedule(area, best, fingerprint), nil
 }
 
+// repeat is the previous schedule, rolled forward.
+func (h *horizon) repeat(area areaPlanner, fingerprint string) *plant.Schedule {
+	was := h.Previous
+	schedule := h.schedule(area, proposal{h.open, was.Costs, was.Bound, was.Basis.Problems, was.Objectives, was.Front, was.Basis.Alternatives}, fingerprint)
+	schedule.Basis.Search = was.Basis.Search
+	return schedule
+}
+
 func (h *horizon) schedule(area areaPlanner, p proposal, fingerprint string) *plant.Schedule {
 	s := &plant.Schedule{
-		Plant: h.Plant, Area: h.Area.ID, Planner: h.Area.Planner, Version: 1, Requests: []string{}, Timezone: h.Zone.String(),
-		PlannedAt: h.Now, HorizonEnd: h.span.End, Costs: map[string]float64{},
+		Plant: h.Plant, Area: h.Area.ID, Planner: h.Area.Planner, Version: h.version(), Requests: []string{}, Timezone: h.Zone.String(),
+		PlannedAt: h.Now, HorizonEnd: h.span.End, Costs: map[string]float64{}, Objectives: p.objectives, Front: p.front,
 		Problems: append([]plant.Problem{}, slices.Concat(h.Problems, h.problems, p.problems)...),
-		Basis:    &plant.Basis{Search: h.Search(), Fingerprint: fingerprint, Down: h.Down, Unexplained: h.Unexplained, Problems: p.problems},
+		Basis: &plant.Basis{Search: h.Search(), Fingerprint: fingerprint, Down: h.Down, Unexplained: h.Unexplained, Problems: p.problems,
+			Pins: h.Pins, Alternatives: p.alternatives},
 	}
-	if h.Previous != nil {
-		s.Version = h.Previous.Version + 1
-	}
-	s.Lots = append([]plant.Lot{}, slices.Concat(h.kept, h.identify(p.lots, s.Version))...)
+	s.Lots = append([]plant.Lot{}, slices.Concat(h.kept.Lots, h.identify(p.Lots))...)
+	s.Loads = slices.Concat(h.kept.Loads, h.identifyLoads(p.Loads))
+	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return cmp.Or(cmp.Compare(a.Machine, b.Machine), a.Start.Compare(b.Start)) })
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int {
 		return cmp.Or(cmp.Compare(a.Machine, b.Machine), a.Start.Compare(b.Start))
 	})
@@ -109,23 +136,27 @@ func (h *horizon) schedule(area areaPlanner, p proposal, fingerprint string) *pl
 		}
 		s.Bound, s.Gap = &bound, new(tidy((s.Cost-bound)/max(s.Cost, 1e-9)))
 	}
-	s.Changes = s.Compare(h.Previous, func(lot string) bool { return h.progress[lot].Finished })
+	s.Changes = s.Compare(h.Previous, h.finished)
+	if furnace, ok := area.(*foundryArea); ok {
+		furnace.complete(s)
+		defer furnace.redate(s)
+	}
 	h.peg(s, area)
 	return s
 }
 
 // unchanged reports whether the plant is as it was planned, and the request asks for no other search.
-func (h *horizon) unchanged(fingerprint string) bool {
-	if h.Previous == nil || h.Previous.Basis == nil || h.Previous.Basis.Fingerprint != fingerprint {
+func (h *horizon) unchanged(since *plant.Schedule, fingerprint string) bool {
+	if since == nil || since.Basis == nil || since.Basis.Fingerprint != fingerprint {
 		return false
 	}
-	return h.Options.Search == plant.Search{} || h.Search() == h.Previous.Basis.Search
+	return h.Options.Search == plant.Search{} || h.Search() == since.Basis.Search
 }
 
 // fingerprint is equal for two horizons that differ only by time having passed within a period.
 func (h *horizon) fingerprint() string {
 	facts := []any{h.Snapshot, h.Zone.String(), h.span.End.Unix()}
-	for _, lot := range h.kept {
+	for _, lot := range h.kept.all() {
 		if lot.Overdue {
 			facts = append(facts, lot.ID)
 		}

@@ -189,7 +189,7 @@ func TestReplanOfAnUnchangedPlantChangesNoLot(t *testing.T) {
 }
 
 var (
-	examples     = []string{"lots"}
+	examples     = []string{"lots", "dyehouse", "burnin", "foundry"}
 	exampleStart = testbed.Time("2027-03-01T05:30:00+01:00")
 )
 

@@ -90,7 +90,8 @@ func (s *Snapshot) Periods() []Span { return s.periodsFrom(s.Now, s.Area.Horizon
 func (s *Snapshot) periodsFrom(t time.Time, count int) (periods []Span) {
 	length, _ := s.Area.periodLength()
 	// Go's zero time is a Monday, so weeks start on one.
-	for wall := wallClock(t, s.Zone).Truncate(length); len(periods) < count; wall = wall.Add(length) {
+	offset := time.Duration(s.Area.DayStart) * time.Minute
+	for wall := wallClock(t, s.Zone).Add(-offset).Truncate(length).Add(offset); len(periods) < count; wall = wall.Add(length) {
 		if p := (Span{onWall(wall, s.Zone), onWall(wall.Add(length), s.Zone)}); p.End.After(t) && p.Length() > 0 {
 			periods = append(periods, p)
 		}

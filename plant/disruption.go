@@ -1,21 +1,22 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 )
 
-// Disruption says what has happened since the published schedule that calls for
+// Disruption says what has happened since the latest schedule that calls for
 // a new one, or returns "". With no schedule yet, only what is newer than the
 // area itself counts.
 func (s *Snapshot) Disruption() string {
-	planned := s.Previous
+	planned := cmp.Or(s.Draft, s.Previous)
 	if planned == nil || planned.Basis == nil {
-		planned = &Schedule{Basis: &Basis{Unexplained: s.Unexplained}}
+		planned = &Schedule{Basis: &Basis{Unexplained: s.Unexplained, Pins: s.Pins}}
 	}
-	for _, find := range []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection} {
+	for _, find := range []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection, s.changedPins} {
 		if reason := find(planned); reason != "" {
 			return reason
 		}
@@ -28,7 +29,7 @@ func (s *Snapshot) changedDowntime(planned *Schedule) string {
 	ahead := Span{s.Now, periods[len(periods)-1].End}
 	for _, m := range s.Machines {
 		now, then := s.Down[m.ID].Within(ahead), planned.Basis.Down[m.ID].Within(ahead)
-		if s.Previous == nil && (len(now) == 0 || now[0].Start.After(s.Now)) {
+		if planned.Version == 0 && (len(now) == 0 || now[0].Start.After(s.Now)) {
 			continue
 		}
 		if more := now.Without(then); more.Length() > time.Minute {
@@ -54,7 +55,7 @@ func (s *Snapshot) rushOrder(planned *Schedule) string {
 		line := orderLine{o.Order, o.Line}
 		was, seen := known[line]
 		switch {
-		case o.Refused != "" || s.Previous == nil && !o.Changed.After(s.Area.Time):
+		case o.Refused != "" || planned.Version == 0 && !o.Changed.After(s.Area.Time):
 		case refused[line]:
 			return fmt.Sprintf("order %s can now be planned", o.Order)
 		case o.Priority == 0 && o.Due.After(s.Now.Add(time.Duration(s.Area.RushWindow))):
@@ -82,4 +83,13 @@ func (s *Snapshot) stockCorrection(planned *Schedule) string {
 		return ""
 	}
 	return "stock correction of " + s.Items[index].ID
+}
+
+func (s *Snapshot) changedPins(planned *Schedule) string {
+	for _, pin := range s.Pins {
+		if !slices.Contains(planned.Basis.Pins, pin) {
+			return "a pin on " + pin.Lot
+		}
+	}
+	return ""
 }

@@ -16,9 +16,16 @@ type ledger struct {
 	stock    map[string]float64
 	flows    map[string]float64 // output less shipments, over all time
 	lots     map[string]*lotHistory
+	loads    map[string]*LoadProgress
+	sales    []sale
 	orders   map[orderLine]*Order
 	shipped  map[orderLine]float64
 	problems []Problem
+}
+
+type sale struct {
+	item string
+	sample
 }
 
 type orderLine struct{ order, line string }
@@ -27,6 +34,7 @@ type lotHistory struct {
 	Progress
 	reports  []sample // cumulative
 	receipts []sample // one for each stock movement
+	cost     float64
 }
 
 type sample struct {
@@ -37,7 +45,7 @@ type sample struct {
 func newLedger(r *Records) *ledger {
 	l := &ledger{
 		Records: r, items: map[string]Item{}, counted: map[string]time.Time{}, stock: map[string]float64{}, flows: map[string]float64{},
-		lots: map[string]*lotHistory{}, orders: make(map[orderLine]*Order, len(r.Orders)), shipped: map[orderLine]float64{},
+		loads: map[string]*LoadProgress{}, lots: map[string]*lotHistory{}, orders: make(map[orderLine]*Order, len(r.Orders)), shipped: map[orderLine]float64{},
 	}
 	for _, item := range r.Items {
 		l.items[item.ID] = item
@@ -53,11 +61,26 @@ func newLedger(r *Records) *ledger {
 			l.stock[count.Item], l.counted[count.Item] = quantity, count.Time
 		}
 	}
+	for _, count := range r.Untested {
+		if shelf := untested(count.Item); count.Time.After(l.counted[shelf]) {
+			l.stock[shelf], l.counted[shelf] = count.Quantity, count.Time
+		}
+	}
 	l.identifyLots()
 	l.readMovements()
 	l.readOutput()
+	l.readLoads()
 	l.readShipments()
 	return l
+}
+
+// areaFor is an item's area, or an empty one.
+func (l *ledger) areaFor(item string) *Area {
+	id := l.areaOf(l.items[item].Area)
+	if i := slices.IndexFunc(l.Areas, func(a Area) bool { return a.ID == id }); i >= 0 {
+		return &l.Areas[i]
+	}
+	return &Area{}
 }
 
 // convert reports a unit that does not fit. An unknown item is left for later.
@@ -112,7 +135,8 @@ func (l *ledger) identifyLots() {
 		note(r.LotReport)
 	}
 	for _, r := range l.Finishes {
-		note(r.LotReport).Finished = true
+		h := note(r.LotReport)
+		h.Finished, h.cost = true, r.Cost
 	}
 	for _, m := range l.Movements {
 		if h := l.lots[m.Lot]; m.Quantity > 0 && (issued[m.Lot].Item == m.Item || h != nil && cmp.Or(h.Item, m.Item) == m.Item) {
@@ -165,8 +189,9 @@ func (l *ledger) readOutput() {
 		}
 		slices.SortStableFunc(h.reports, func(a, b sample) int { return a.time.Compare(b.time) })
 		h.Good = h.output(h.Reported)
-		l.stock[h.Item] += h.Good - h.output(l.counted[h.Item])
-		l.flows[h.Item] += h.Good
+		shelf := l.shelf(h.Item)
+		l.stock[shelf] += h.Good - h.output(l.counted[shelf])
+		l.flows[shelf] += h.Good
 	}
 }
 
@@ -187,16 +212,21 @@ func (h *lotHistory) output(by time.Time) float64 {
 	return max(reported, received)
 }
 
+func (l *ledger) itemOf(s Shipment) string {
+	if order := l.orders[orderLine{s.Order, s.Line}]; s.Item == "" && order != nil {
+		return order.Item
+	}
+	return s.Item
+}
+
 func (l *ledger) readShipments() {
 	for _, s := range l.Shipments {
-		line, item := orderLine{s.Order, s.Line}, s.Item
+		line, item := orderLine{s.Order, s.Line}, l.itemOf(s)
 		order := l.orders[line]
-		if item == "" && order != nil {
-			item = order.Item
-		}
 		if quantity, ok := l.convert(item, s.Quantity, s.Unit, "a shipment"); ok {
 			l.add(item, -quantity, s.Time)
 			l.flows[item] -= quantity
+			l.sales = append(l.sales, sale{item, sample{s.Time, quantity}})
 			if order != nil && order.Item == item {
 				l.shipped[line] += quantity
 			}

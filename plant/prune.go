@@ -35,6 +35,7 @@ func (s State) Prune(cutoff time.Time) (folded []Entry, dropped []string, err er
 	p := pruner{ledger: newLedger(all), keys: keys, cutoff: cutoff, dropped: dropped, touched: map[string]float64{}}
 	p.closedOrders()
 	p.finishedLots()
+	p.finishedLoads()
 	p.movements()
 	p.stops()
 	slices.Sort(p.dropped)
@@ -104,7 +105,7 @@ func (p *pruner) closedOrders() {
 		}
 	}
 	for _, s := range p.Shipments {
-		active[s.Order] = active[s.Order] || !p.old(s.Dated)
+		active[s.Order] = active[s.Order] || !p.old(s.Dated) || p.setsMinStock(s)
 	}
 	for _, c := range p.Closings {
 		active[c.Order] = active[c.Order] || !p.old(c.Dated)
@@ -130,18 +131,21 @@ func (p *pruner) closedOrders() {
 	}
 	for i, s := range p.Shipments {
 		line := orderLine{s.Order, s.Line}
-		item := s.Item
-		if order := p.orders[line]; item == "" && order != nil {
-			item = order.Item
-		}
-		if quantity, ok := p.convert(item, s.Quantity, s.Unit, ""); ok && p.old(s.Dated) && !live[line] {
+		item := p.itemOf(s)
+		if quantity, ok := p.convert(item, s.Quantity, s.Unit, ""); ok && p.old(s.Dated) && !live[line] && !p.setsMinStock(s) {
 			p.touched[item] -= quantity
 			p.drop(&p.Shipments[i])
 		}
 	}
 }
 
-// finishedLots drops the finished ones, except each machine's last, which says what it is set up for.
+func (p *pruner) setsMinStock(s Shipment) bool {
+	item := p.itemOf(s)
+	return p.cutoff.Sub(s.Time) < salesWindow+7*day && p.items[item].sellsForStock() && p.areaFor(item).Planner == "dyehouse"
+}
+
+// finishedLots drops the finished ones, except each machine's last, which says
+// what it is set up for, and those that recipes are learned from.
 func (p *pruner) finishedLots() {
 	last, done, pinned := map[string]*lotHistory{}, map[string]bool{}, map[string]bool{}
 	for _, h := range p.lots {
@@ -152,10 +156,11 @@ func (p *pruner) finishedLots() {
 	for _, pin := range p.Pins {
 		pinned[pin.Lot] = true
 	}
+	teaching := p.latestBatches()
 	for id, h := range p.lots {
-		if _, known := p.items[h.Item]; known && h.Finished && !h.Reported.After(p.cutoff) && last[h.Machine] != h {
+		if _, known := p.items[h.Item]; known && !slices.Contains(teaching[[2]string{h.Item, h.Machine}], h) && h.Finished && !h.Reported.After(p.cutoff) && last[h.Machine] != h {
 			done[id] = true
-			p.touched[h.Item] += h.Good
+			p.touched[p.shelf(h.Item)] += h.Good
 		}
 	}
 	dropWhere(p, p.Starts, func(r *LotStarted) bool { return done[r.Lot] })

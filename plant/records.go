@@ -21,12 +21,18 @@ type Records struct {
 	Downtime     []Downtime    `type:"downtime" table:"downtime" topic:"master"`
 	Forecasts    []Forecast    `type:"forecast" table:"forecasts" topic:"master"`
 	Pins         []Pin         `type:"pin" table:"pins" topic:"master"`
+	Links        []Link        `type:"link" table:"links" topic:"master"`
+	Recipes      []Recipe      `type:"recipe" table:"recipes" topic:"master"`
+	Cleanings    []Cleaning    `type:"cleaning" table:"cleanings" topic:"master"`
+	OvenItems    []OvenItem    `type:"oven_item" table:"oven_items" topic:"master"`
+	Alloys       []Alloy       `type:"alloy" table:"alloys" topic:"master"`
 
 	Orders    []Order         `type:"order" table:"orders" topic:"orders"`
 	Closings  []OrderClosed   `type:"order_closed" topic:"orders"`
 	Shipments []Shipment      `type:"shipment" table:"shipments" topic:"orders" keyed:"event"`
 	Counts    []StockCount    `type:"stock_count" table:"stock" topic:"stock"`
 	Movements []StockMovement `type:"stock_movement" topic:"stock" keyed:"event"`
+	Untested  []UntestedCount `type:"untested_count" table:"untested" topic:"stock"`
 
 	Starts   []LotStarted  `type:"lot_started" topic:"production"`
 	Progress []LotProgress `type:"lot_progress" topic:"production" keyed:"time"`
@@ -34,9 +40,14 @@ type Records struct {
 	Downs    []MachineDown `type:"machine_down" topic:"production" keyed:"time"`
 	Ups      []MachineUp   `type:"machine_up" topic:"production" keyed:"time"`
 
+	LoadStarts   []LoadStarted  `type:"load_started" topic:"production"`
+	LoadFinishes []LoadFinished `type:"load_finished" topic:"production"`
+	AlloyChanges []AlloyChanged `type:"alloy_changed" topic:"production"`
+
 	// These are written by Lotwise itself, and have no topic.
-	Issued []IssuedLot `type:"issued_lot"`
-	Folded []Folded    `type:"folded"`
+	Issued      []IssuedLot  `type:"issued_lot"`
+	IssuedLoads []IssuedLoad `type:"issued_load"`
+	Folded      []Folded     `type:"folded"`
 }
 
 // Dated gives a record the time of the event that carried it.
@@ -55,10 +66,12 @@ type Site struct {
 type Area struct {
 	Dated
 	ID      string `json:"area" key:"required"`
-	Planner string `json:"planner" default:"lots" oneof:"lots"`
+	Planner string `json:"planner" default:"lots" oneof:"lots dyehouse burnin foundry"`
 	Period  string `json:"period" default:"day"`
-	Horizon int    `json:"horizon" default:"14" min:"1" max:"400"`
-	Cron    string `json:"cron,omitempty"`
+	// DayStart is the time of day from which periods are counted.
+	DayStart TimeOfDay `json:"day_start,omitempty"`
+	Horizon  int       `json:"horizon" default:"14" min:"1" max:"400"`
+	Cron     string    `json:"cron,omitempty"`
 	// Freeze is how far ahead published lots stay as they are.
 	Freeze Duration `json:"freeze,omitempty" min:"0"`
 	Search
@@ -67,10 +80,29 @@ type Area struct {
 	RushWindow     Duration `json:"rush_window" default:"48h" min:"0"`
 	StockTolerance float64  `json:"stock_tolerance" default:"0.1" min:"0"`
 
+	// Publish holds each plan as a draft if it is on-approval. PerMachine and B2MML publish it in more forms.
+	Publish    string `json:"publish" default:"at-once" oneof:"at-once on-approval"`
+	PerMachine bool   `json:"per_machine,omitempty"`
+	B2MML      bool   `json:"b2mml,omitempty"`
+
 	Setups        string   `json:"setups" default:"sequenced" oneof:"sequenced by-period"`
 	Warehouse     *float64 `json:"warehouse,omitempty" min:"0"`
 	LotsPerPeriod int      `json:"lots_per_period,omitempty" min:"0"`
 	ChangeCost    *float64 `json:"change_cost,omitempty" min:"0"`
+
+	// For planners with a front.
+	Ranking
+	Alternatives int `json:"alternatives" default:"24" min:"1" max:"100"`
+
+	// For a dyehouse.
+	Objectives      string  `json:"objectives" default:"standard" oneof:"standard paper"`
+	Recipes         string  `json:"recipes" default:"stated" oneof:"stated learned"`
+	MaxShadeStep    int     `json:"max_shade_step" default:"1" min:"0"`
+	CleaningMinutes float64 `json:"cleaning_minutes" default:"250" min:"0"`
+	CleaningFactor  float64 `json:"cleaning_factor" default:"10" min:"1"`
+
+	// Buffer caps a burn-in area's untested units.
+	Buffer *float64 `json:"buffer,omitempty" min:"0"`
 }
 
 // Item is a product. Costs of holding and of being short are per unit and period.
@@ -86,6 +118,14 @@ type Item struct {
 	MinLot      float64  `json:"min_lot,omitempty" min:"0"`
 	LotMultiple float64  `json:"lot_multiple,omitempty" min:"0"`
 	WholeUnits  *bool    `json:"whole_units,omitempty"`
+
+	// Of a colour. A higher shade is darker.
+	Shade    int      `json:"shade,omitempty" min:"0" max:"1000000"`
+	MinStock *float64 `json:"min_stock,omitempty" min:"0"`
+	MaxStock *float64 `json:"max_stock,omitempty" min:"0"`
+	// Space is what a unit takes in an oven, and Weight the kg that it takes from a furnace.
+	Space  float64 `json:"space,omitempty" min:"0"`
+	Weight float64 `json:"weight,omitempty" min:"0"`
 }
 
 // Machine is a line or machine. With no calendar it never stops.
@@ -97,6 +137,17 @@ type Machine struct {
 	// OvertimeCost is per minute; MaxOvertime is in minutes per period.
 	OvertimeCost *float64 `json:"overtime_cost,omitempty" min:"0"`
 	MaxOvertime  *float64 `json:"max_overtime,omitempty" min:"0"`
+
+	// Group names vats of like size.
+	Group string `json:"group,omitempty"`
+	// A machine with Space is an oven. With no LoadMinutes, a load takes its working time in the period.
+	Space       float64 `json:"space,omitempty" min:"0"`
+	LoadCost    float64 `json:"load_cost,omitempty" min:"0"`
+	LoadMinutes float64 `json:"load_minutes,omitempty" min:"0"`
+	// A machine with KgPerHour is a furnace, and holds Alloy.
+	KgPerHour       float64 `json:"kg_per_hour,omitempty" min:"0"`
+	Alloy           string  `json:"alloy,omitempty"`
+	AlloyChangeCost float64 `json:"alloy_change_cost,omitempty" min:"0"`
 }
 
 // Route lets a machine make an item.
@@ -109,6 +160,18 @@ type Route struct {
 	// The setup applies in each period, or where no changeover does.
 	SetupMinutes float64 `json:"setup_minutes,omitempty" min:"0"`
 	SetupCost    float64 `json:"setup_cost,omitempty" min:"0"`
+}
+
+// Link is a route that could be added at a price. Only the flexibility study reads it.
+type Link struct {
+	Item    string  `json:"item" key:"required"`
+	Machine string  `json:"machine" key:"required"`
+	Price   float64 `json:"price" default:"1" min:"1e-9"`
+	// What is left empty is the mean of the item's routes.
+	MinutesPerUnit *float64 `json:"minutes_per_unit,omitempty" min:"1e-9"`
+	UnitCost       *float64 `json:"unit_cost,omitempty" min:"0"`
+	SetupMinutes   *float64 `json:"setup_minutes,omitempty" min:"0"`
+	SetupCost      *float64 `json:"setup_cost,omitempty" min:"0"`
 }
 
 // Changeover is the step from one item to another. An empty field matches any.
@@ -180,6 +243,7 @@ type Pin struct {
 	Machine  string  `json:"machine,omitempty"`
 	Start    Moment  `json:"start,omitempty"`
 	Quantity float64 `json:"quantity,omitempty" min:"0"`
+	By       string  `json:"by,omitempty"`
 }
 
 // Order is a customer's demand. Each step of Priority adds the item's backlog cost once more.

@@ -66,6 +66,7 @@ type LotFinished struct {
 	LotReport
 	Good  *float64 `json:"good,omitempty" min:"0"`
 	Scrap float64  `json:"scrap,omitempty" min:"0"`
+	Cost  float64  `json:"cost,omitempty" min:"0"` // of the whole lot, for learning a recipe
 }
 
 // MachineDown stops a machine until MachineUp, or until Until if that comes first.

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Request asks for a new plan of an area, or of every area if it names none.
@@ -12,20 +13,38 @@ type Request struct {
 	ID     string `json:"id" required:""`
 	Plant  string `json:"plant" required:""`
 	Area   string `json:"area,omitempty"`
+	Action string `json:"action,omitempty" oneof:"replan what_if approve discard"`
+	By     string `json:"by,omitempty"`
 	Reason string `json:"reason,omitempty"`
+	// Changes are what a what-if supposes.
+	Changes []Change `json:"changes,omitempty" column:"no"`
+	// Draft is the draft to approve or discard; if empty, whichever waits.
+	Draft string `json:"draft,omitempty"`
 	// AcceptDataLoss lets planning go on although Kafka has lost events that the state needed.
 	AcceptDataLoss bool `json:"accept_data_loss,omitempty"`
 	Options
 }
 
+// The actions of a request. With none, it is a replan.
+const (
+	Replan  = "replan"
+	WhatIf  = "what_if"
+	Approve = "approve"
+	Discard = "discard"
+)
+
 // MergesWith reports whether one plan can answer both requests.
 func (r Request) MergesWith(other Request) bool {
-	return r.Options == other.Options && r.AcceptDataLoss == other.AcceptDataLoss
+	return cmp.Or(r.Action, Replan) == Replan && cmp.Or(other.Action, Replan) == Replan && r.Options == other.Options && r.AcceptDataLoss == other.AcceptDataLoss
 }
 
 // Options override the area's settings for one plan.
 type Options struct {
 	Search
+	Ranking
+	// Alternative is one of the front's to take with no new search. Solved, if given, must be that front's.
+	Alternative int `json:"alternative,omitempty" min:"0"`
+	Solved      int `json:"solved,omitempty" min:"0"`
 }
 
 var requestColumns = columnsOf(reflect.TypeFor[Request]())
@@ -50,6 +69,9 @@ func (s *Snapshot) Search() Search {
 // The statuses of an answer.
 const (
 	Published = "published"
+	Drafted   = "draft"
+	Discarded = "discarded"
+	Simulated = "simulated"
 	Rejected  = "rejected" // the request is wrong, and sending it again will not help
 	Failed    = "failed"
 )
@@ -61,6 +83,12 @@ type Answer struct {
 	Status string    `json:"status"`
 	Reason string    `json:"reason"`
 	Areas  []Outcome `json:"areas,omitempty"`
+
+	// These say who asked for what, and when it was done.
+	Action string    `json:"action,omitempty"`
+	By     string    `json:"by,omitempty"`
+	Note   string    `json:"note,omitempty"` // the request's reason
+	Time   time.Time `json:"time,omitzero"`
 }
 
 // Summarise sets the status and reason from the areas'.
@@ -85,4 +113,8 @@ type Outcome struct {
 	Status  string `json:"status"`
 	Reason  string `json:"reason"`
 	Version int    `json:"version,omitempty"`
+	Draft   string `json:"draft,omitempty"`
+	// A what-if has its schedule and its difference from the published one, as far as they fit in a message.
+	Difference *Difference `json:"difference,omitempty"`
+	Schedule   *Schedule   `json:"schedule,omitempty"`
 }

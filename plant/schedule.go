@@ -2,7 +2,6 @@ package plant
 
 import (
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 )
@@ -17,11 +16,16 @@ type Schedule struct {
 	Timezone   string    `json:"timezone"`
 	PlannedAt  time.Time `json:"planned_at"`
 	HorizonEnd time.Time `json:"horizon_end"`
+	// Draft names a schedule that is not published: one that waits for approval, or a what-if.
+	Draft      string `json:"draft,omitempty"`
+	ApprovedBy string `json:"approved_by,omitempty"`
 	// Part and Parts number the messages of a schedule too large for one.
 	Part  int `json:"part,omitempty"`
 	Parts int `json:"parts,omitempty"`
 
 	Lots       []Lot       `json:"lots"`
+	Loads      []Load      `json:"loads,omitempty"`
+	Melts      []Melt      `json:"melts,omitempty"`
 	LateOrders []LateOrder `json:"late_orders"`
 	Orders     []Pegging   `json:"orders"`
 	Problems   []Problem   `json:"problems"`
@@ -34,6 +38,10 @@ type Schedule struct {
 	Bound *float64 `json:"bound"`
 	Gap   *float64 `json:"gap"`
 
+	// Objectives has this plan's values where the planner has several, and Front its alternatives.
+	Objectives map[string]float64 `json:"objectives,omitempty"`
+	Front      *Front             `json:"front,omitempty"`
+
 	// Basis is stored with the schedule and not published.
 	Basis *Basis `json:"basis,omitempty"`
 }
@@ -44,8 +52,24 @@ type Basis struct {
 	Fingerprint string             `json:"fingerprint"`
 	Down        map[string]Spans   `json:"down,omitempty"`
 	Unexplained map[string]float64 `json:"unexplained,omitempty"`
+	Pins        []Pin              `json:"pins,omitempty"`
+	// Alloy is what the furnace held.
+	Alloy *Melt `json:"alloy,omitempty"`
+	// Alternatives has the lots of the front's plans, packed, in the order of their ids.
+	Alternatives [][]byte `json:"alternatives,omitempty"`
 	// Problems are the ones that the search found, which stand while its plan does.
 	Problems []Problem `json:"problems,omitempty"`
+}
+
+// Supply lists the lots whose output can be shipped: of a burn-in area, the contents of its loads.
+func (s *Schedule) Supply() (lots []Lot) {
+	if s.Planner != "burnin" {
+		return s.Lots
+	}
+	for _, load := range s.Loads {
+		lots = append(lots, load.Lots()...)
+	}
+	return lots
 }
 
 // Key names an area in Kafka and Redis. A slash in a name cannot pass for the separator.
@@ -72,6 +96,7 @@ type Lot struct {
 	Machine  string  `json:"machine"`
 	Quantity float64 `json:"quantity"`
 	Unit     string  `json:"unit,omitempty"`
+	Alloy    string  `json:"alloy,omitempty"`
 	Span
 	// Pauses are the stretches between Start and End in which the machine stands.
 	Pauses     Spans  `json:"pauses,omitempty"`
@@ -101,7 +126,8 @@ func (l *Lot) Ready() time.Time {
 type Setup struct {
 	From string `json:"from,omitempty"`
 	Span
-	Cost float64 `json:"cost"`
+	Cost     float64 `json:"cost"`
+	Cleaning bool    `json:"cleaning,omitempty"`
 }
 
 // The statuses of an order.
@@ -141,6 +167,7 @@ const (
 	CauseFrozen   = "frozen"
 	CauseCapacity = "capacity"
 	CauseCheaper  = "cheaper"
+	CauseRule     = "rule" // a stock ceiling, the cleaning rule, or the wait for an oven
 )
 
 // LateOrder is an order that will not be met by its due date.
@@ -151,8 +178,10 @@ type LateOrder struct {
 	Short    float64    `json:"short"` // at the due date
 	Due      time.Time  `json:"due"`
 	Expected *time.Time `json:"expected,omitempty"`
-	Cause    string     `json:"cause"`
-	Reason   string     `json:"reason"`
+	// Estimated marks an Expected beyond the horizon, for which no lot is planned yet.
+	Estimated bool   `json:"estimated,omitempty"`
+	Cause     string `json:"cause"`
+	Reason    string `json:"reason"`
 }
 
 // Problem is something that a planner should look at.
@@ -162,61 +191,4 @@ type Problem struct {
 	Item    string `json:"item,omitempty"`
 	Machine string `json:"machine,omitempty"`
 	Lot     string `json:"lot,omitempty"`
-}
-
-// Changes lists lots by id, against an earlier version.
-type Changes struct {
-	Since    int      `json:"since"`
-	Added    []string `json:"added"`
-	Changed  []string `json:"changed"`
-	Removed  []string `json:"removed"`
-	Finished []string `json:"finished"`
-}
-
-// Compare finds what differs from an earlier schedule, which may be nil. A lot
-// that the MES has started is not changed by the plan.
-func (s *Schedule) Compare(earlier *Schedule, finished func(lot string) bool) Changes {
-	c := Changes{Added: []string{}, Changed: []string{}, Removed: []string{}, Finished: []string{}}
-	if earlier == nil {
-		earlier = &Schedule{}
-	}
-	c.Since = earlier.Version
-	was := make(map[string]*Lot, len(earlier.Lots))
-	for i, lot := range earlier.Lots {
-		was[lot.ID] = &earlier.Lots[i]
-	}
-	for _, lot := range s.Lots {
-		if old := was[lot.ID]; old == nil {
-			c.Added = append(c.Added, lot.ID)
-		} else if lot.Status != Running && (old.Machine != lot.Machine || old.Quantity != lot.Quantity || !old.Start.Equal(lot.Start) || !old.End.Equal(lot.End)) {
-			c.Changed = append(c.Changed, lot.ID)
-		}
-		delete(was, lot.ID)
-	}
-	for _, lot := range earlier.Lots {
-		if was[lot.ID] != nil && finished(lot.ID) {
-			c.Finished = append(c.Finished, lot.ID)
-		} else if was[lot.ID] != nil {
-			c.Removed = append(c.Removed, lot.ID)
-		}
-	}
-	return c
-}
-
-// Issues returns the entries that record the schedule's new and changed lots in the state.
-func (s *Schedule) Issues() (entries []Entry) {
-	news := map[string]bool{}
-	for _, ids := range [][]string{s.Changes.Added, s.Changes.Changed} {
-		for _, id := range ids {
-			news[id] = true
-		}
-	}
-	for _, lot := range s.Lots {
-		if news[lot.ID] || s.Parts > 1 {
-			event := Event{ID: strconv.Itoa(s.Version), Time: s.PlannedAt, Plant: s.Plant,
-				Record: &IssuedLot{Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Quantity: lot.Quantity, End: lot.End.UTC()}}
-			entries = append(entries, event.Entry())
-		}
-	}
-	return entries
 }

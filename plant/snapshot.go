@@ -17,6 +17,7 @@ type Snapshot struct {
 	Now      time.Time      `json:"-"`
 	Options  Options        `json:"-"` // of the request
 	Previous *Schedule      `json:"-"` // the published schedule, or nil
+	Draft    *Schedule      `json:"-"` // one that waits for approval, or nil
 
 	Items        []Item
 	Machines     []Machine
@@ -27,12 +28,20 @@ type Snapshot struct {
 	Overtime     []Overtime
 	OvertimeCaps []OvertimeCap
 	Pins         []Pin
+	Links        []Link `json:"-"`
+	Recipes      []Recipe
+	Cleanings    []Cleaning
+	OvenItems    []OvenItem
+	Alloys       []Alloy
 
-	Down      map[string]Spans // by machine
-	Stock     map[string]float64
-	Orders    []OpenOrder
-	Forecasts []NetForecast
-	Lots      []Progress // every lot that has been reported on
+	Down       map[string]Spans // by machine
+	Stock      map[string]float64
+	Orders     []OpenOrder
+	Forecasts  []NetForecast
+	Lots       []Progress // every lot that has been reported on
+	Loads      []LoadProgress
+	Untested   map[string]float64
+	AlloySince time.Time // when the furnace last reported its alloy
 	// Unexplained is each item's stock less all output plus all shipments. Only counts and corrections move it.
 	Unexplained map[string]float64
 	Problems    []Problem
@@ -93,6 +102,17 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 	}
 	s.readPins(r)
 	s.readDemand(l)
+	switch s.Area.Planner {
+	case "dyehouse":
+		s.Routes = nil
+		s.readDyehouse(l)
+	case "burnin":
+		s.readBurnin(l)
+	case "foundry":
+		s.readFoundry(l)
+	default:
+		s.Links = keep(r.Links, func(link Link) bool { return s.hasItem(link.Item) && s.hasMachine(link.Machine) })
+	}
 	return s, nil
 }
 
@@ -140,7 +160,14 @@ func (s *Snapshot) readPins(r *Records) {
 			lot := r.Issued[i]
 			pin.Item, pin.Machine, pin.Quantity = cmp.Or(pin.Item, lot.Item), cmp.Or(pin.Machine, lot.Machine), cmp.Or(pin.Quantity, lot.Quantity)
 		}
-		if pin.Item == "" || s.hasItem(pin.Item) {
+		if i := slices.IndexFunc(r.IssuedLoads, func(l IssuedLoad) bool { return l.Load == pin.Lot }); i >= 0 {
+			for _, c := range r.IssuedLoads[i].Contents {
+				part := Pin{pin.Lot + "/" + c.Item, c.Item, cmp.Or(pin.Machine, r.IssuedLoads[i].Machine), pin.Start, c.Quantity, pin.By}
+				if s.hasItem(c.Item) && !slices.ContainsFunc(r.Pins, func(own Pin) bool { return own.Lot == part.Lot }) {
+					s.Pins = append(s.Pins, part)
+				}
+			}
+		} else if pin.Item == "" || s.hasItem(pin.Item) {
 			s.Pins = append(s.Pins, pin)
 		}
 	}

@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -40,3 +41,6 @@ func (i Item) Multiple() float64 {
 	}
 	return i.LotMultiple
 }
+
+// Kg is the weight of one of the item's units: as given, as its unit says, or else 1.
+func (i Item) Kg() float64 { return cmp.Or(i.Weight, grams[strings.ToLower(i.Unit)]/grams["kg"], 1) }

@@ -23,7 +23,7 @@ func main() {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	root := &cobra.Command{Use: "lotwise", Short: "Production planning, from events or from tables", SilenceUsage: true, SilenceErrors: true}
 	root.AddCommand(
-		demoCommand(), serveCommand(), planCommand(), importCommand(), replanCommand(), showCommand(), checkCommand(),
+		demoCommand(), serveCommand(), planCommand(), importCommand(), replanCommand(), showCommand(), checkCommand(), flexibilityCommand(),
 		topicsCommand(), solverCommand(), versionCommand(), solveCommand(),
 	)
 	if err := root.ExecuteContext(ctx); err != nil {
@@ -85,6 +85,11 @@ func searchFlags(cmd *cobra.Command, search *plant.Search) {
 	flags.IntVar(&search.Seed, "seed", 0, "seed of the search")
 	flags.IntVar(&search.Iterations, "iterations", 0, "stop after this much work, which makes the result repeatable")
 	flags.IntVar(&search.Threads, "threads", 0, "cores to use (default all)")
+}
+
+func rankingFlags(cmd *cobra.Command, ranking *plant.Ranking) {
+	cmd.Flags().StringVar(&ranking.Priority, "priority", "", "`objectives` from the most important: cost,deviation,weight or setup,holding,oven")
+	cmd.Flags().StringVar(&ranking.Weights, "weights", "", "a weight for each objective, in the order of priority (default ROC weights)")
 }
 
 func writeJSON(w io.Writer, value any) error {

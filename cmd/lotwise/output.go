@@ -1,7 +1,10 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
+	"io"
+	"os"
 
 	"github.com/spf13/cobra"
 
@@ -39,4 +42,17 @@ func (o *output) write(cmd *cobra.Command, schedules []*plant.Schedule) error {
 		report.Text(cmd.OutOrStdout(), s)
 	}
 	return nil
+}
+
+// writeFile touches the file only once all of its content is there.
+func writeFile(cmd *cobra.Command, path string, write func(io.Writer) error) error {
+	var content bytes.Buffer
+	err := write(&content)
+	if err == nil {
+		err = os.WriteFile(path, content.Bytes(), 0o666)
+	}
+	if err == nil {
+		cmd.PrintErrln("Wrote", path)
+	}
+	return err
 }

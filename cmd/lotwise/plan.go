@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -15,9 +16,10 @@ func planCommand() *cobra.Command {
 	var now, only string
 	var options plant.Options
 	cmd := &cobra.Command{Use: "plan DIR", Short: "Plan a plant folder or workbook, with no server", Args: cobra.ExactArgs(1)}
-	cmd.Flags().StringVar(&now, "now", "", "plan as of this `time` (default the present)")
+	cmd.Flags().StringVar(&now, "now", "", "plan as of this `time` (default the plant's as_of, or the present)")
 	cmd.Flags().StringVar(&only, "area", "", "plan only this area")
 	searchFlags(cmd, &options.Search)
+	rankingFlags(cmd, &options.Ranking)
 	output := outputFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		snapshots, err := snapshotsOf(cmd, args[0], only, now)
@@ -26,7 +28,9 @@ func planCommand() *cobra.Command {
 		}
 		var schedules []*plant.Schedule
 		for _, snapshot := range snapshots {
-			snapshot.Options = options
+			if snapshot.Options = options; len(snapshots) > 1 && snapshot.Area.Planner != "dyehouse" && snapshot.Area.Planner != "burnin" {
+				snapshot.Options.Ranking = plant.Ranking{}
+			}
 			meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
 			schedule, err := planner.Plan(cmd.Context(), snapshot, func(s *plant.Schedule) {
 				meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, len(s.LateOrders)))
@@ -54,7 +58,7 @@ func snapshotsOf(cmd *cobra.Command, path, only, now string) (snapshots []*plant
 	if err != nil {
 		return nil, err
 	}
-	at, err := parseTime("now", now, records.Zone())
+	at, err := parseTime("now", cmp.Or(now, string(loaded.AsOf)), records.Zone())
 	if err != nil {
 		return nil, err
 	}

@@ -101,7 +101,7 @@ func open(m *kafka.Message, value []byte) (*fields, error) {
 	return f, nil
 }
 
-// scalar returns a JSON value as text. A list of texts is joined by commas.
+// scalar returns a JSON value as text. A list is joined by commas.
 func scalar(raw json.RawMessage) (text string, ok bool) {
 	switch {
 	case len(raw) == 0 || raw[0] == 'n':
@@ -109,9 +109,15 @@ func scalar(raw json.RawMessage) (text string, ok bool) {
 	case raw[0] == '{':
 		return "", false
 	case raw[0] == '[':
-		var list []string
-		err := json.Unmarshal(raw, &list)
-		return strings.Join(list, ","), err == nil
+		var list []json.RawMessage
+		_ = json.Unmarshal(raw, &list) // it is a part of valid JSON
+		texts := make([]string, len(list))
+		for i, element := range list {
+			if texts[i], ok = scalar(element); !ok || element[0] == '[' {
+				return "", false
+			}
+		}
+		return strings.Join(texts, ","), true
 	case raw[0] != '"':
 		return string(raw), true
 	case bytes.IndexByte(raw, '\\') < 0:

@@ -38,7 +38,7 @@ func cloudEvent(topic, key, eventType string, s *plant.Schedule, value []byte, c
 const headroom = 4000
 
 func encodeParts(s plant.Schedule, limit int, wrap func(part *plant.Schedule, value []byte) kafka.Message) ([]kafka.Message, error) {
-	for parts, most := 1, len(s.Lots)+len(s.Orders)+len(s.Problems)+len(s.Changes.Removed)+len(s.Requests)+1; parts <= 2*most; {
+	for parts, most := 1, len(s.Lots)+len(s.Loads)+len(s.Orders)+len(s.Problems)+len(s.Changes.Removed)+len(s.Requests)+1; parts <= 2*most; {
 		var messages []kafka.Message
 		largest := 0
 		for index := range parts {
@@ -62,7 +62,10 @@ func partOf(s plant.Schedule, index, parts int) plant.Schedule {
 	if parts > 1 {
 		s.Part, s.Parts = index+1, parts
 		s.Lots, s.Orders, s.LateOrders = share(s.Lots, index, parts), share(s.Orders, index, parts), share(s.LateOrders, index, parts)
-		s.Problems = share(s.Problems, index, parts)
+		s.Problems, s.Loads, s.Melts = share(s.Problems, index, parts), share(s.Loads, index, parts), share(s.Melts, index, parts)
+		if index > 0 {
+			s.Front = nil
+		}
 		for _, ids := range changeLists(&s) {
 			*ids = share(*ids, index, parts)
 		}
@@ -115,6 +118,7 @@ func (a *Assembler) Add(m *kafka.Message) (part, whole *plant.Schedule, err erro
 	for _, p := range seen[1:] {
 		joined.Lots, joined.Orders = append(joined.Lots, p.Lots...), append(joined.Orders, p.Orders...)
 		joined.LateOrders, joined.Problems = append(joined.LateOrders, p.LateOrders...), append(joined.Problems, p.Problems...)
+		joined.Loads, joined.Melts = append(joined.Loads, p.Loads...), append(joined.Melts, p.Melts...)
 		for i, ids := range changeLists(&joined) {
 			*ids = append(*ids, *changeLists(p)[i]...)
 		}

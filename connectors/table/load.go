@@ -25,6 +25,8 @@ const (
 type Plant struct {
 	ID   string
 	Zone *time.Location
+	// AsOf is the time that the tables are written for, if they say.
+	AsOf plant.Moment
 	// Warnings tell of what was left out or looks like a mistake.
 	Warnings []string
 

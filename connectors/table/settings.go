@@ -20,7 +20,7 @@ func (l *loader) readYAML(name, text string) {
 		return
 	}
 	root := document.Content[0]
-	fields := l.yamlFields(name, root, "plant", "timezone", "decimal", "date_order", "areas")
+	fields := l.yamlFields(name, root, "plant", "timezone", "decimal", "date_order", "as_of", "areas")
 	l.readSite(name, "key", func(key string) string { return fields[key] })
 	kind, keys := plant.KindOf("area"), []string{"id"}
 	for _, column := range kind.Columns {
@@ -81,6 +81,9 @@ func (l *loader) readSite(place, what string, field func(string) string) {
 	l.failFields(place, what, (&plant.Event{Plant: l.ID, Time: l.Origin()}).Validate())
 	if zone, err := record.(*plant.Site).Zone(); err == nil {
 		l.Zone = zone
+	}
+	if text, err := (spelling{dateOrder: l.settings.dateOrder}).canonical("moment", field("as_of")); err != nil || text != "" && l.AsOf.UnmarshalText([]byte(text)) != nil {
+		l.fail(place+", "+what+" as_of", "must be a time such as 2027-03-01T06:00")
 	}
 	if !slices.Contains([]string{"", "point", "comma"}, l.settings.decimal) {
 		l.fail(place+", "+what+" decimal", "must be point or comma")

@@ -14,13 +14,17 @@ import (
 const headerSearch = 20
 
 // aliases are other usual names for columns.
-var aliases = map[string]string{"qty": "quantity", "duedate": "due", "sku": "item", "color": "colour", "uom": "unit"}
+var aliases = map[string]string{
+	"qty": "quantity", "duedate": "due", "sku": "item", "uom": "unit",
+	"colour": "item", "color": "item", "casting": "item", "vat": "machine", "oven": "machine", "lastcolour": "initial_item",
+}
 
 // columnsOf is a kind's columns, and those that only tables have.
 func columnsOf(kind *plant.Kind) []plant.Column {
 	columns := slices.Clone(kind.Columns)
 	if kind.Type == "plant" {
-		return append(columns, plant.Column{Name: "plant", Type: "text", Required: true}, plant.Column{Name: "decimal", Type: "text"}, plant.Column{Name: "date_order", Type: "text"})
+		return append(columns, plant.Column{Name: "plant", Type: "text", Required: true}, plant.Column{Name: "decimal", Type: "text"}, plant.Column{Name: "date_order", Type: "text"},
+			plant.Column{Name: "as_of", Type: "moment"})
 	}
 	if kind.Topic != "master" {
 		columns = append(columns, plant.Column{Name: "time", Type: "moment"})

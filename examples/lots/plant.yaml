@@ -1,6 +1,7 @@
-# A made-up bottling hall. Plan it as of 2027-03-01T05:30:00+01:00.
+# A made-up bottling hall.
 plant: bottling
 timezone: Europe/Berlin
+as_of: 2027-03-01T05:30 # `lotwise plan` plans from here; without this line, from now
 areas:
   - id: filling
     planner: lots

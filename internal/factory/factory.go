@@ -5,6 +5,7 @@ package factory
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,7 +16,7 @@ import (
 )
 
 const (
-	orderInterval = 5 * time.Hour
+	orderInterval = 3 * time.Hour
 	repairTime    = 9 * time.Hour
 	firstFailure  = 4 * time.Hour
 	failureGap    = 30 * time.Hour
@@ -31,6 +32,7 @@ type Factory struct {
 	schedules map[string]*plant.Schedule
 	running   map[string]plant.Lot
 	done      map[string]bool
+	loaded    map[string]plant.Load
 	broken    string
 	serial    int
 
@@ -46,7 +48,7 @@ func New(plantID string, state plant.State, now time.Time, seed uint64) (*Factor
 	records, err := state.Records()
 	return &Factory{
 		plant: plantID, records: records, state: state, random: rand.New(rand.NewPCG(seed, 1)),
-		schedules: map[string]*plant.Schedule{}, running: map[string]plant.Lot{}, done: map[string]bool{},
+		schedules: map[string]*plant.Schedule{}, running: map[string]plant.Lot{}, done: map[string]bool{}, loaded: map[string]plant.Load{},
 		nextOrder: now.Add(time.Hour), nextFailure: now.Add(firstFailure), nextReport: now,
 	}, err
 }
@@ -69,6 +71,7 @@ func (f *Factory) Advance(now time.Time) (events []plant.Event, news []string) {
 	defer f.mu.Unlock()
 	f.now, f.events, f.news = now, nil, nil
 	f.produce()
+	f.test()
 	f.breakDown()
 	if !now.Before(f.nextOrder) {
 		f.nextOrder = now.Add(orderInterval)
@@ -94,8 +97,8 @@ func (f *Factory) produce() {
 		for _, lot := range cmp.Or(f.schedules[area.ID], &plant.Schedule{}).Lots {
 			_, started := f.running[lot.ID]
 			switch {
-			case f.done[lot.ID] || lot.Machine == f.broken && !started:
-			case !started && !lot.Start.After(f.now):
+			case f.done[lot.ID] || !started && (lot.Machine == f.broken || lot.Start.After(f.now)):
+			case !started:
 				f.running[lot.ID] = lot
 				f.emit(lot.Start, &plant.LotStarted{LotReport: plant.LotReport{Lot: lot.ID}})
 			case started && lot.Status == plant.Running: // the planner's estimate, after a breakdown
@@ -107,13 +110,31 @@ func (f *Factory) produce() {
 	if report {
 		f.nextReport = f.now.Add(2 * time.Hour)
 	}
-	for id, lot := range f.running {
-		switch {
+	for _, id := range slices.Sorted(maps.Keys(f.running)) {
+		switch lot := f.running[id]; {
 		case lot.Machine == f.broken:
 		case !lot.End.After(f.now):
 			f.finish(lot, lot.End, lot.Quantity)
 		case report:
 			f.emit(f.now, &plant.LotProgress{LotReport: plant.LotReport{Lot: id}, Good: f.made(lot)})
+		}
+	}
+}
+
+// test runs the ovens' loads.
+func (f *Factory) test() {
+	for _, area := range f.records.Areas {
+		for _, load := range cmp.Or(f.schedules[area.ID], &plant.Schedule{}).Loads {
+			if _, started := f.loaded[load.ID]; !started && !cmp.Or(load.Expected, &load.Span).Start.After(f.now) {
+				f.loaded[load.ID] = load
+				f.emit(load.Start, &plant.LoadStarted{Load: load.ID})
+			}
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(f.loaded)) {
+		if load := f.loaded[id]; !f.done[id] && !load.End.After(f.now) {
+			f.done[id] = true
+			f.emit(load.End, &plant.LoadFinished{Load: id})
 		}
 	}
 }
@@ -139,10 +160,17 @@ func (f *Factory) breakDown() {
 		return
 	}
 	var machines []string
-	for _, lot := range f.running {
-		machines = append(machines, lot.Machine)
+	for first, k := f.random.IntN(len(f.records.Areas)), 0; k < len(f.records.Areas) && machines == nil; k++ {
+		area := f.records.Areas[(first+k)%len(f.records.Areas)] // or it would nearly always be one of the many vats
+		for _, lot := range cmp.Or(f.schedules[area.ID], &plant.Schedule{}).Lots {
+			if _, running := f.running[lot.ID]; running {
+				machines = append(machines, lot.Machine)
+			}
+		}
 	}
-	slices.Sort(machines)
+	if machines == nil {
+		return
+	}
 	f.broken, f.repaired, f.nextFailure = machines[f.random.IntN(len(machines))], f.now.Add(repairTime), f.now.Add(failureGap)
 	for _, lot := range f.running {
 		if lot.Machine == f.broken {

@@ -33,6 +33,9 @@ func Number(value float64) string {
 func Headline(s *plant.Schedule) string {
 	line := fmt.Sprintf("%s/%s version %d, planned %s: %s, %d of %s late, cost %.2f", s.Plant, s.Area, s.Version,
 		s.PlannedAt.In(zoneOf(s)).Format(clock), count(len(s.Lots), "lot"), len(s.LateOrders), count(len(s.Orders), "order"), s.Cost)
+	if s.Draft != "" {
+		line = strings.Replace(line, ", planned", " (not published), planned", 1)
+	}
 	if s.Gap != nil && *s.Gap == 0 {
 		line += " (optimal)"
 	} else if s.Gap != nil {
@@ -51,7 +54,10 @@ func count(n int, noun string) string {
 // Text writes the whole schedule as tables.
 func Text(w io.Writer, s *plant.Schedule) {
 	fmt.Fprintf(w, "%s\nTimes are in %s.\n\n", Headline(s), s.Timezone)
+	frontTable(w, s)
+	meltTable(w, s)
 	lotTable(w, s, s.Lots, func(plant.Lot) string { return "" })
+	loadTable(w, s, s.Loads)
 	var costs []string
 	for _, kind := range slices.Sorted(maps.Keys(s.Costs)) {
 		if s.Costs[kind] != 0 {
@@ -86,6 +92,8 @@ func Changes(w io.Writer, s *plant.Schedule, limit int) {
 	if len(lots) > limit {
 		fmt.Fprintf(w, "  and %d more\n", len(lots)-limit)
 	}
+	loads := slices.DeleteFunc(slices.Clone(s.Loads), func(l plant.Load) bool { return marks[l.ID] == "" })
+	loadTable(w, s, loads[:min(len(loads), limit)])
 	if len(c.Removed) > 0 {
 		fmt.Fprintf(w, "- %s\n", strings.Join(c.Removed[:min(len(c.Removed), limit)], ", "))
 	}
@@ -119,10 +127,18 @@ func notes(lot plant.Lot, zone *time.Location) string {
 	note(lot.Overdue, "overdue")
 	note(lot.Blocked, "blocked")
 	note(len(lot.Pauses) > 0, count(len(lot.Pauses), "pause"))
+	note(lot.Alloy != "", lot.Alloy)
 	if c := lot.Changeover; c != nil {
-		note(true, "changeover at "+c.Start.In(zone).Format("15:04"))
+		note(true, setupName(c)+" at "+c.Start.In(zone).Format("15:04"))
 	}
 	return strings.Join(notes, ", ")
+}
+
+func setupName(s *plant.Setup) string {
+	if s.Cleaning {
+		return "cleaning"
+	}
+	return "changeover"
 }
 
 func troubles(w io.Writer, s *plant.Schedule, limit int) {
@@ -133,6 +149,9 @@ func troubles(w io.Writer, s *plant.Schedule, limit int) {
 		expected := "not covered"
 		if late.Expected != nil {
 			expected = "expected " + late.Expected.In(zoneOf(s)).Format(clock)
+		}
+		if late.Estimated {
+			expected += ", beyond the horizon"
 		}
 		fmt.Fprintf(w, "  %s (%s): %s\n", strings.TrimSuffix(late.Order+"/"+late.Line, "/"), expected, late.Reason)
 	}

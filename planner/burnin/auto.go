@@ -17,6 +17,7 @@ const (
 	movesPerSlot = 150 // of a short run, for each open slot
 	patience     = 400 // runs in a row that add nothing
 	largestMIP   = 20_000
+	justBelow    = 1e-3
 )
 
 // auto is an epsilon-constraint search. Each run takes a plan of the front, caps
@@ -75,52 +76,92 @@ func (g *goal) best(plans []Plan) Plan {
 	return slices.MinFunc(plans, func(a, b Plan) int { return cmp.Compare(g.value(a), g.value(b)) })
 }
 
+// The ways to leave a plan of the front.
+const (
+	fewerLoads = iota
+	fewerSetups
+	lessHolding
+	moreLoads
+	fewerLoadsMoreSetups
+	directions
+)
+
+type departure struct {
+	from      pareto.Point
+	direction int
+}
+
+// mostly weighs one objective, and the others just enough to settle ties.
+func (p *Problem) mostly(objective int) (weights pareto.Point) {
+	var unit [3]pareto.Point
+	unit[0][0], unit[1][1], unit[2][2] = 1, 1, 1
+	for k := range weights {
+		weights[k] = 1e-3 * p.dearest(unit[objective]) / p.dearest(unit[k])
+	}
+	weights[objective] = 1
+	return weights
+}
+
 func (s *solver) next(stream int, random *rand.Rand) trial {
-	const slight = 1e-3
 	t := trial{goal: weighted(pareto.Point{1, 1, 1}), front: s.front(), hot: 0.02 * math.Exp(random.NormFloat64()), length: 1, stream: stream + 1}
-	kind := random.IntN(20)
-	if stream < 4 {
-		kind = 3 * stream
+	opening, kind := []int{0, 6, 7, 5, 2, 8}, random.IntN(22)
+	if stream < len(opening) {
+		kind = opening[stream]
 	}
 	switch {
 	case kind < 2: // what the three costs come to together
 		t.length = 4
 	case kind < 5:
-		t.length, t.ovenCap = 4, t.best(t.front).OvenCost-float64(random.IntN(2))*slight
+		t.length, t.ovenCap = 4, t.best(t.front).OvenCost-float64(random.IntN(2))*justBelow
 	case kind < 8:
-		t.weights = pareto.Point{slight, slight, slight}
-		t.weights[random.IntN(3)] = 1
+		t.weights = s.mostly(kind - 5)
 	case kind < 10:
 		t.weights = pareto.Slopes(objectives(t.front), s.weights())
 	default:
-		t.start, t.weights = t.front[random.IntN(len(t.front))], pareto.Point{slight, 1, slight}
-		t.setupCap, t.ovenCap = t.start.SetupCost, t.start.OvenCost
-		switch random.IntN(6) {
-		case 0, 1:
-			t.ovenCap -= slight
-		case 2:
-			t.setupCap -= slight
-		case 3:
-			t.ovenCap += s.dearest(pareto.Point{0, 0, 1}) * random.Float64()
-		}
-		if random.IntN(3) == 0 {
-			t.setupCap, t.weights[0] = math.Inf(1), math.Exp(2*random.NormFloat64())
-		}
+		s.depart(&t, random)
 	}
 	if t.ovenCap = max(t.ovenCap, 0); kind < 10 {
 		uncapped := weighted(t.weights)
 		t.start = uncapped.best(t.front)
 	}
-	if stream >= 4 && t.start.violation == 0 { // a low price lets a run pass through plans that are short
+	if stream >= len(opening) && t.start.violation == 0 { // a low price lets a run pass through plans that are short
 		t.latePrice = 0.02 * math.Pow(100, random.Float64())
 	}
 	return t
+}
+
+// depart takes the plan and the direction that have been tried least.
+func (s *solver) depart(t *trial, random *rand.Rand) {
+	var chosen departure
+	least := math.Inf(1)
+	for _, plan := range t.front {
+		for direction := range directions {
+			if d := (departure{plan.Objectives(), direction}); float64(s.tries[d])+random.Float64() < least {
+				chosen, t.start, least = d, plan, float64(s.tries[d])+random.Float64()/2
+			}
+		}
+	}
+	s.tries[chosen]++
+	t.weights, t.setupCap, t.ovenCap = s.mostly(1), t.start.SetupCost, t.start.OvenCost
+	switch chosen.direction {
+	case fewerLoads:
+		t.ovenCap -= justBelow
+	case fewerSetups:
+		t.setupCap -= justBelow
+	case moreLoads:
+		t.ovenCap += s.dearest(pareto.Point{0, 0, 1}) * 2 * random.Float64()
+	case fewerLoadsMoreSetups:
+		t.ovenCap, t.setupCap, t.weights[0] = t.ovenCap-justBelow, math.Inf(1), math.Exp(2*random.NormFloat64())
+	}
 }
 
 func (s *solver) attempt(ctx context.Context, t trial) (found []Plan) {
 	random := budget.Random(s.search.Seed, t.stream)
 	m := mover{newDraft(newModel(s.Problem, t.goal)), random}
 	open := m.slotsOf(t.start.Work)
+	for s := m.setups; s < len(open) && t.weights == m.mostly(1) && math.IsInf(t.ovenCap, 1); s++ {
+		open[s] = true // nothing waits where every oven runs
+	}
 	m.ration(open, random)
 	m.adopt(open)
 	open = m.anneal(ctx, t.length*movesPerSlot*(20+len(m.listed[0])+len(m.listed[1])), min(t.hot, 0.2))
@@ -133,16 +174,19 @@ func (s *solver) attempt(ctx context.Context, t trial) (found []Plan) {
 	if err != nil {
 		return nil
 	}
-	// HiGHS gets the slots whose quantities promised a better plan than rounding gave.
+	// HiGHS gets the slots whose quantities promised more than rounding gave, and now and then those of the best plan.
 	found = []Plan{plan}
-	record := t.best(append(slices.Clone(t.front), plan))
-	promising := hope < t.value(record)*(1-1e-6) || plan.violation > violation+1e-6 && hope < t.value(t.best(t.front))
-	if s.highs != nil && len(d.lp.Cost) <= largestMIP && violation < t.start.violation+1e-6 && (promising || violation < t.start.violation-1e-6 && plan.violation > violation+1e-6) {
+	record, lost := t.best(t.front), plan.violation > violation+1e-6 || hope < t.value(plan)*(1-1e-6)
+	promising := lost && (violation < record.violation-1e-6 || violation < record.violation+1e-6 && hope < t.value(record)*(1-1e-6))
+	if !promising && random.IntN(6) == 0 && !math.IsInf(t.value(record), 1) {
+		promising, plan, open = true, record, d.slotsOf(record.Work)
+	}
+	if promising && s.highs != nil && len(d.lp.Cost) <= largestMIP {
 		step, cancel := budget.Step(ctx, s.search, 1/max(1, 40*float64(budget.Left(ctx))/float64(s.search.TimeLimit)))
 		defer cancel()
 		f := newFormulation(d.model)
-		f.confine(open, random.IntN(30), random)
-		found = append(found, f.solve(step, s.highs, highs.Run{Gap: 1e-5, Nodes: 60, Seed: uint64(t.stream)}, &plan.Work)...)
+		f.confine(open, random.IntN(60), random)
+		found = append(found, f.solve(step, s.highs, highs.Run{Gap: 1e-5, Nodes: 200, Seed: uint64(t.stream)}, &plan.Work)...)
 	}
 	return found
 }

@@ -31,7 +31,7 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	if err = cmp.Or(err, p.validate()); err != nil {
 		return Front{}, err
 	}
-	s := &solver{Problem: p, search: search, improved: improved}
+	s := &solver{Problem: p, search: search, improved: improved, tries: map[departure]int{}}
 	if s.highs, err = highs.Load(); err != nil {
 		front.Warnings, method, search.Method = []string{err.Error() + "; the plan is from the built-in search alone"}, methods["auto"], "auto"
 	}
@@ -87,6 +87,7 @@ type solver struct {
 	search   plant.Search
 	highs    *highs.Library // nil without HiGHS
 	improved func(Plan)
+	tries    map[departure]int
 
 	mu    sync.Mutex
 	plans []Plan // ranked; it is replaced, never changed

@@ -48,13 +48,17 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	return front, err
 }
 
-// Adopt fits the published plan to the problem with no search: it drops what is no longer valid, and covers orders.
+// Adopt fits the published plan to the problem with no search: it drops what is no longer valid, covers orders, and avoids cleanings.
 func Adopt(p *Problem) (Plan, error) {
 	s, err := newSolver(p, plant.Search{Threads: 1}, nil)
 	if err != nil {
 		return Plan{}, err
 	}
-	return s.adopt().plan()
+	// Only a change that saves more than a batch costs is made, as avoiding a cleaning does.
+	m := s.adopt()
+	m.slopes, m.changeCost = pareto.Point{1, 0, 0}, 2*s.dearest/max(m.count, 1)
+	m.improve(20_000+20*s.batches, 0)
+	return m.plan()
 }
 
 type solver struct {

@@ -1,0 +1,146 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// columns writes rows of tab-separated cells as a table.
+func columns(w io.Writer, header string, rows []string) {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "%s\n%s\n", header, strings.Join(rows, "\n"))
+	_ = table.Flush() // a failing terminal has nowhere to be reported
+}
+
+var objectiveTitles = map[string]string{
+	"cost": "Cost per kg", "deviation": "Deviation (kg)", "weight": "Weight (kg)", "setup": "Setup cost", "holding": "Holding cost", "oven": "Oven cost",
+}
+
+func frontTable(w io.Writer, s *plant.Schedule) {
+	if s.Front == nil {
+		return
+	}
+	header, rows := "RANK\tALTERNATIVE\tSCORE", []string{}
+	var weights []string
+	for _, name := range s.Front.Objectives {
+		header, weights = header+"\t"+strings.ToUpper(objectiveTitles[name]), append(weights, fmt.Sprintf("%s %.2f", name, s.Front.Weights[name]))
+	}
+	for _, a := range s.Front.Alternatives {
+		row := fmt.Sprintf("%d\t%d\t%.3f", a.Rank, a.ID, a.Score)
+		for _, name := range s.Front.Objectives {
+			row += "\t" + Number(a.Values[name])
+		}
+		if row += "\t"; a.ID == s.Front.Chosen {
+			row += "chosen "
+		}
+		if a.Moved > 0 {
+			row += fmt.Sprintf("moves %.0f%%", 100*a.Moved)
+		}
+		rows = append(rows, row)
+	}
+	fmt.Fprintf(w, "The front, weighted by %s:\n", strings.Join(weights, ", "))
+	columns(w, header+"\t", rows)
+	fmt.Fprintln(w)
+}
+
+func meltTable(w io.Writer, s *plant.Schedule) {
+	var rows []string
+	for _, m := range s.Melts {
+		row := fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%.0f%%\t", m.Machine, m.Alloy, m.Start.In(zoneOf(s)).Format(clock), m.End.In(zoneOf(s)).Format(clock), Number(m.Kg), 100*m.Fill)
+		if m.Change {
+			row += "alloy change"
+		}
+		rows = append(rows, row)
+	}
+	if rows != nil {
+		columns(w, "FURNACE\tALLOY\tSTART\tEND\tKG\tFILL\t", rows)
+		fmt.Fprintln(w)
+	}
+}
+
+func contents(load plant.Load) string {
+	var parts []string
+	for _, c := range load.Contents {
+		parts = append(parts, Number(c.Quantity)+" "+c.Item)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func loadTable(w io.Writer, s *plant.Schedule, loads []plant.Load) {
+	var rows []string
+	zone := zoneOf(s)
+	for _, l := range loads {
+		status := notes(plant.Lot{Status: l.Status, Pinned: l.Pinned, Overdue: l.Overdue, Blocked: l.Blocked}, zone)
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%.0f%%\t%s\t%s", l.ID, l.Machine, l.Start.In(zone).Format(clock), l.End.In(zone).Format(clock), 100*l.Fill, contents(l), status))
+	}
+	if rows != nil {
+		fmt.Fprintln(w)
+		columns(w, "LOAD\tOVEN\tSTART\tEND\tFILL\tCONTENTS\tNOTES", rows)
+	}
+}
+
+// Orders writes what covers each order, and when.
+func Orders(w io.Writer, s *plant.Schedule) {
+	var rows []string
+	zone := zoneOf(s)
+	for _, p := range s.Orders {
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", orderName(p), p.Item, Number(p.Quantity), due(p.Due, zone), outlook(p, zone), cover(p)))
+	}
+	fmt.Fprintf(w, "%s\n\n", Headline(s))
+	columns(w, "ORDER\tITEM\tQUANTITY\tDUE\tEXPECTED\tCOVERED BY", rows)
+	troubles(w, s, len(s.LateOrders)+len(s.Problems))
+}
+
+func orderName(p plant.Pegging) string { return strings.TrimSuffix(p.Order+"/"+p.Line, "/") }
+
+// due shows the end of a day as that day.
+func due(t time.Time, zone *time.Location) string {
+	if t = t.In(zone); t.Hour() == 0 && t.Minute() == 0 {
+		return t.Add(-1).Format("Mon 02 Jan")
+	}
+	return t.Format(clock)
+}
+
+func outlook(p plant.Pegging, zone *time.Location) string {
+	status := strings.ReplaceAll(p.Status, "_", " ")
+	if p.Expected == nil {
+		return status
+	}
+	return p.Expected.In(zone).Format(clock) + ", " + status
+}
+
+func cover(p plant.Pegging) string {
+	var parts []string
+	if p.Stock > 0 {
+		parts = append(parts, Number(p.Stock)+" from stock")
+	}
+	for _, share := range p.Lots {
+		parts = append(parts, Number(share.Quantity)+" from "+share.Lot)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Difference writes how a schedule differs from another.
+func Difference(w io.Writer, s *plant.Schedule, d *plant.Difference) {
+	fmt.Fprintf(w, "Against version %d: cost %+.2f, late orders %+d; %d lots added, %d changed, %d removed.\n",
+		d.Since, d.Cost, d.LateOrders, len(d.Added), len(d.Changed), len(d.Removed))
+	var rows []string
+	zone := zoneOf(s)
+	for _, o := range d.Orders {
+		before := "new"
+		if o.Before != nil {
+			before = outlook(*o.Before, zone)
+		}
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s", orderName(o.After), o.After.Item, due(o.After.Due, zone), before, outlook(o.After, zone)))
+	}
+	if rows != nil {
+		fmt.Fprintln(w)
+		columns(w, "ORDER\tITEM\tDUE\tBEFORE\tAFTER", rows)
+	}
+	troubles(w, s, len(s.LateOrders)+len(s.Problems))
+}
