@@ -86,6 +86,9 @@ func (r ranking) rank(alternatives []plant.Alternative, solved int, changeCost f
 	}
 	scores := pareto.Scores(points, r.weights)
 	merits := slices.Clone(scores)
+	if changeCost > 0 {
+		merits = pareto.Scores(pareto.Widen(points), r.weights)[:len(points)]
+	}
 	for i, a := range alternatives {
 		merits[i] -= changeCost * a.Moved
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,7 +40,7 @@ func Headline(s *plant.Schedule) string {
 	if s.Gap != nil && *s.Gap == 0 {
 		line += " (optimal)"
 	} else if s.Gap != nil {
-		line += fmt.Sprintf(" (at most %.1f%% above the best possible)", 100**s.Gap)
+		line += fmt.Sprintf(" (at most %.1f%% above the best possible)", math.Ceil(1000**s.Gap)/10)
 	}
 	return line
 }

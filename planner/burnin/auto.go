@@ -14,10 +14,11 @@ import (
 )
 
 const (
-	movesPerSlot = 150 // of a short run, for each open slot
-	patience     = 400 // runs in a row that add nothing
-	largestMIP   = 20_000
-	justBelow    = 1e-3
+	movesPerSlot     = 150 // of a short run, for each open slot
+	patience         = 400 // runs in a row that add nothing
+	largestMIP       = 20_000
+	smallestConfined = 200 // slots; HiGHS can search all of a smaller problem
+	justBelow        = 1e-3
 )
 
 // auto is an epsilon-constraint search. Each run takes a plan of the front, caps
@@ -123,9 +124,15 @@ func (s *solver) next(stream int, random *rand.Rand) trial {
 	if t.ovenCap = max(t.ovenCap, 0); kind < 10 {
 		uncapped := weighted(t.weights)
 		t.start = uncapped.best(t.front)
+		// A sum that has long been at its best gives way to the rest of the front.
+		again := departure{t.start.Objectives(), directions + kind}
+		if s.tries[again]++; random.IntN(s.tries[again]) > 1 {
+			t.goal, t.length = weighted(pareto.Point{}), 1
+			s.depart(&t, random)
+		}
 	}
 	if stream >= len(opening) && t.start.violation == 0 { // a low price lets a run pass through plans that are short
-		t.latePrice = 0.02 * math.Pow(100, random.Float64())
+		t.latePrice = 0.3 * math.Pow(20, random.Float64())
 	}
 	return t
 }
@@ -162,7 +169,9 @@ func (s *solver) attempt(ctx context.Context, t trial) (found []Plan) {
 	for s := m.setups; s < len(open) && t.weights == m.mostly(1) && math.IsInf(t.ovenCap, 1); s++ {
 		open[s] = true // nothing waits where every oven runs
 	}
-	m.ration(open, random)
+	if !m.ration(open, random) && t.start.Short == 0 {
+		return nil
+	}
 	m.adopt(open)
 	open = m.anneal(ctx, t.length*movesPerSlot*(20+len(m.listed[0])+len(m.listed[1])), min(t.hot, 0.2))
 
@@ -181,11 +190,15 @@ func (s *solver) attempt(ctx context.Context, t trial) (found []Plan) {
 	if !promising && random.IntN(6) == 0 && !math.IsInf(t.value(record), 1) {
 		promising, plan, open = true, record, d.slotsOf(record.Work)
 	}
+	more := random.IntN(60)
+	if len(open) <= smallestConfined && math.IsInf(t.value(record), 1) && violation > 0 && random.IntN(3) == 0 {
+		promising, more = true, len(open) // the search has found no plan within these caps
+	}
 	if promising && s.highs != nil && len(d.lp.Cost) <= largestMIP {
 		step, cancel := budget.Step(ctx, s.search, 1/max(1, 40*float64(budget.Left(ctx))/float64(s.search.TimeLimit)))
 		defer cancel()
 		f := newFormulation(d.model)
-		f.confine(open, random.IntN(60), random)
+		f.confine(open, more, random)
 		found = append(found, f.solve(step, s.highs, highs.Run{Gap: 1e-5, Nodes: 200, Seed: uint64(t.stream)}, &plan.Work)...)
 	}
 	return found

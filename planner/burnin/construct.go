@@ -49,8 +49,9 @@ func (m *model) construct() []bool {
 }
 
 // ration closes loads, and opens cheaper ones, until they cost at most the cap.
-// Of some random ways to do that, it takes the one that keeps the most space.
-func (m *model) ration(open []bool, random *rand.Rand) {
+// Of some random ways to do that, it takes the one that keeps the most space, and
+// reports whether all demand could fit into that.
+func (m *model) ration(open []bool, random *rand.Rand) bool {
 	loads, best, most := m.slots[m.setups:], []bool(nil), -1.0
 	for range 1 + random.IntN(200) {
 		trial, cost, space := slices.Clone(open[m.setups:]), 0.0, 0.0
@@ -63,7 +64,7 @@ func (m *model) ration(open []bool, random *rand.Rand) {
 			}
 		}
 		if cost <= m.ovenCap {
-			return
+			return true
 		}
 		spare := random.IntN(3)
 		for _, s := range random.Perm(len(loads)) {
@@ -85,4 +86,10 @@ func (m *model) ration(open []bool, random *rand.Rand) {
 		}
 	}
 	copy(open[m.setups:], best)
+	for _, item := range m.Items {
+		for _, demand := range item.Demand {
+			most -= demand * item.Space
+		}
+	}
+	return most > -1e-6
 }

@@ -20,13 +20,10 @@ type draft struct {
 }
 
 func newDraft(m *model) *draft {
-	d := &draft{model: m, open: make([]bool, len(m.slots))}
-	closed := m.lp
-	closed.Upper = slices.Clone(m.lp.Upper)
+	d := &draft{model: m, quantities: simplex.New(&m.lp), open: make([]bool, len(m.slots))}
 	for _, s := range m.slots[:m.setups] {
-		closed.Upper[s.column] = 0
+		d.quantities.SetBounds(s.column, 0, 0)
 	}
-	d.quantities = simplex.New(&closed)
 	for _, s := range m.slots[m.setups:] {
 		d.quantities.SetLimit(s.row, 0)
 	}
@@ -35,11 +32,11 @@ func newDraft(m *model) *draft {
 	return d
 }
 
-// fixedCost is what the open slots cost. Passing a cap costs as much as being short does.
+// fixedCost is what the open slots cost. The setup cap can be passed at a price, on the way to a better plan.
 func (d *draft) fixedCost() float64 {
 	cost := d.fixed.Dot(d.goal.weights)
 	if over := max(0, d.fixed[0]-d.setupCap); over > 1e-9 {
-		cost += d.price * (1 + over/d.dearestSetup)
+		cost += d.price / math.Sqrt(d.latePrice) * (0.5 + over/d.dearestSetup)
 	}
 	if d.fixed[2] > d.ovenCap+1e-9 {
 		return math.Inf(1)
@@ -53,7 +50,7 @@ func (d *draft) violation() (total float64) {
 	for _, term := range d.penalties {
 		total += term.Times * d.quantities.Value(term.Column)
 	}
-	return total
+	return total + 1e-3*max(0, d.fixed[0]-d.setupCap)/d.dearestSetup
 }
 
 // set opens or closes a slot for the next attempt.

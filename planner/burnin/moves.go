@@ -172,10 +172,8 @@ func (m *mover) anneal(ctx context.Context, count int, hot float64) []bool {
 				}
 			}
 		}
-		if hot > 0 {
-			wanted := sweep * hot * math.Pow(cold/hot, float64(done)/float64(count))
-			temperature = min(temperature*math.Exp(0.12*max(-2, (wanted-changes)/max(wanted, 2))), m.price)
-		}
+		wanted := sweep * hot * math.Pow(cold/hot, float64(done)/float64(count))
+		temperature = min(temperature*math.Exp(0.12*max(-2, (wanted-changes)/max(wanted, 2))), m.price)
 	}
 	return best
 }

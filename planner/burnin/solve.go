@@ -46,7 +46,7 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 		s.begin()
 	}
 	if front.Plans = s.front(); published {
-		g := weighted(pareto.Slopes(objectives(front.Plans), p.weights()))
+		g := weighted(pareto.Slopes(pareto.Widen(objectives(front.Plans)), p.weights()))
 		g.changeCost = 3 * p.ChangeCost / float64(len(p.Published.Lots)+len(p.Published.Loads))
 		if plan, err := p.adopt(ctx, g, true); err == nil && plan.violation <= 1.02*front.Plans[0].violation+1e-6 {
 			front.Steady = &plan
@@ -72,7 +72,7 @@ func (p *Problem) adopt(ctx context.Context, g goal, improve bool) (Plan, error)
 	}
 	m := mover{newDraft(newModel(p, g)), budget.Random(0, 0)}
 	if m.adopt(m.slotsOf(p.Published)); improve || m.violation() > 1e-6 {
-		m.adopt(m.anneal(ctx, movesPerSlot*(20+len(m.listed[0])), 0))
+		m.adopt(m.anneal(ctx, 2*movesPerSlot*(20+len(m.listed[0])), 0.03))
 	}
 	plan, failure := Check(p, m.round())
 	if err == nil && (failure != nil || asIs.violation < plan.violation+1e-6 && (!improve || g.value(asIs) < g.value(plan)+g.changeCost)) {

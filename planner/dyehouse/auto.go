@@ -30,7 +30,7 @@ func (s *solver) auto(ctx context.Context) []*draft {
 	finish := func(worker int, child *draft, random *rand.Rand, effort int) pareto.Fitness {
 		m := s.mover(worker, child, random, child.aim)
 		m.repair()
-		m.improve(2000+effort*s.batches, temperature*random.Float64())
+		m.improve(500+effort*s.batches, temperature*random.Float64())
 		return child.fitness()
 	}
 	seed := func(worker int, child *draft, random *rand.Rand, aim pareto.Point) pareto.Fitness {
@@ -79,7 +79,7 @@ func (s *solver) auto(ctx context.Context) []*draft {
 		Continue: func(generation int, members []*draft, fitness []pareto.Fitness) bool {
 			s.report(members)
 			if s.search.Iterations > 0 {
-				return generation < s.search.Iterations
+				return generation+1 < s.search.Iterations
 			}
 			return progress.continues(fitness)
 		},

@@ -136,6 +136,7 @@ func (s *solver) adopt() *mover {
 
 func (s *solver) steady(front []*draft) (*Plan, error) {
 	s.rescale(front)
+	s.scale = pareto.Widen(s.scale)
 	m := s.adopt()
 	// Each batch may cost more than its share, or many small gains would add up to a new plan.
 	m.changeCost *= 3

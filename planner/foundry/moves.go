@@ -125,8 +125,8 @@ func (w *walker) walk(ctx context.Context, patience, kicks int) {
 	w.attempt(home, best)
 	for futile := 0; futile < patience && kicks > 0 && ctx.Err() == nil; futile, kicks = futile+1, kicks-1 {
 		if w.descend(ctx); w.cost < best-1e-9*(1+w.cost) {
-			best, futile = w.cost, 0
-			w.publish()
+			w.publish() // which may find that the cost is higher than the flow's
+			best, homeCost, futile = w.cost, math.Inf(1), 0
 		}
 		// Now and then a worse optimum is the next start, or the search would circle the best.
 		if w.cost < homeCost*(1+0.02*w.random.ExpFloat64()) || futile%25 == 24 {

@@ -81,9 +81,7 @@ type edit struct {
 
 // newDraft starts with no setups, and must be loaded next.
 func newDraft(m *model) *draft {
-	closed := m.lp
-	closed.Upper = slices.Clone(m.lp.Upper)
-	d := &draft{model: m, runs: make(setups, len(m.Machines)), spare: make([][]run, len(m.Machines)), starts: make([]int, len(m.Items))}
+	d := &draft{model: m, quantities: simplex.New(&m.lp), runs: make(setups, len(m.Machines)), spare: make([][]run, len(m.Machines)), starts: make([]int, len(m.Items))}
 	for k := range m.Machines {
 		mounted := noRoute
 		if m.Sequenced {
@@ -93,12 +91,11 @@ func newDraft(m *model) *draft {
 		for r, columns := range m.made[k] {
 			for _, column := range columns {
 				if r != mounted && !m.pinned[column] {
-					closed.Upper[column] = 0
+					d.quantities.SetBounds(column, 0, 0)
 				}
 			}
 		}
 	}
-	d.quantities = simplex.New(&closed)
 	d.quantities.Solve(math.Inf(1)) // backlog makes it feasible
 	d.quantities.Commit()
 	return d

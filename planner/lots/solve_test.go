@@ -136,3 +136,12 @@ func TestBadProblemsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestPublishedLotCanGrow(t *testing.T) {
+	p := &Problem{Periods: 2, ChangeCost: 10, Published: []Lot{{Quantity: 10}}, Items: []Item{{Demand: []float64{500, 0}, Backlog: 5}},
+		Machines: []Machine{{Capacity: []float64{900, 900}, Routes: []Route{{UnitTime: 1, Setup: Setup{Cost: 1}}}}}}
+	d := newDraft(newModel(p))
+	if d.adopt(d.setupsOf(p.Published)); !slices.Equal(d.lots(), []Lot{{Quantity: 500}}) {
+		t.Errorf("got %v", d.lots())
+	}
+}

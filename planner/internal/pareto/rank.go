@@ -50,3 +50,13 @@ func Slopes(points []Point, weights Point) Point {
 	}
 	return weights
 }
+
+// Widen adds a point that gives each objective a range of at least a fifth of
+// its best value. On a narrow front, a trifle would otherwise outweigh keeping the published plan.
+func Widen(points []Point) []Point {
+	best, _ := Range(points)
+	for k := range best {
+		best[k] += math.Abs(best[k]) / 5
+	}
+	return append(slices.Clip(points), best)
+}

@@ -1,0 +1,104 @@
+package planner_test
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/planner"
+	"github.com/lotwise/lotwise/plant"
+)
+
+func (r *rolling) wantLate(order, cause, reason string) {
+	r.t.Helper()
+	i := slices.IndexFunc(r.last.LateOrders, func(l plant.LateOrder) bool { return l.Order == order })
+	if i < 0 || r.last.LateOrders[i].Cause != cause || !strings.Contains(r.last.LateOrders[i].Reason, reason) {
+		r.t.Errorf("want %s late for %s (%s), got %+v", order, cause, reason, r.last.LateOrders)
+	}
+}
+
+func (r *rolling) prune(cutoff time.Time) int {
+	r.t.Helper()
+	folded, dropped, err := r.State.Prune(cutoff)
+	testbed.Must(r.t, err)
+	for _, key := range dropped {
+		delete(r.State, key)
+	}
+	for _, entry := range folded {
+		r.State.Apply(entry)
+	}
+	return len(dropped)
+}
+
+func TestSmallChangeDisturbsLittle(t *testing.T) {
+	for example, item := range map[string]string{"dyehouse": "navy", "burnin": "sensor", "foundry": "hub"} {
+		r := rollExample(t, example)
+		first := r.plan(exampleStart)
+		r.Apply(exampleStart, `"type": "order", "order": "new", "item": %q, "quantity": 5, "due": "2027-03-05"`, item)
+		if c := r.plan(exampleStart).Changes; 5*(len(c.Added)+len(c.Removed)) > len(first.Lots)+len(first.Loads) {
+			t.Errorf("%s: of %d lots, %d were added and %d removed; %+v", example, len(first.Lots), len(c.Added), len(c.Removed), r.last.Front)
+		}
+	}
+}
+
+func TestPinsInEveryPlanner(t *testing.T) {
+	for example, plantText := range smallPlants {
+		r := roll(t, plantText)
+		first := r.plan(exampleStart)
+		for _, lot := range []plant.Lot{first.Lots[len(first.Lots)-1], first.Supply()[len(first.Supply())-1]} {
+			r.Apply(exampleStart, `"type": "pin", "lot": %q`, lot.ID)
+			r.options.Seed++
+			next := r.plan(exampleStart)
+			if !slices.ContainsFunc(slices.Concat(next.Lots, next.Supply()), func(l plant.Lot) bool {
+				return l.ID == lot.ID && l.Pinned && l.Machine == lot.Machine && l.Quantity == lot.Quantity
+			}) {
+				t.Errorf("%s: %s is not held: %v", example, lot.ID, next.Problems)
+			}
+		}
+		r.Apply(exampleStart, `"type": "pin", "lot": %q, "quantity": 1e6`, first.Lots[len(first.Lots)-1].ID)
+		testbed.Contains(t, r.plan(exampleStart).Problems, "cannot hold")
+	}
+}
+
+var smallPlants = map[string]string{
+	"lots":     workshop + orders("O1,A,100,2027-03-03\nO2,B,200,2027-03-04"),
+	"dyehouse": mill + orders("O1,white,200,2027-03-02\nO2,black,200,2027-03-03"),
+	"burnin":   ovens + orders("O1,A,150,2027-03-03\nO2,B,90,2027-03-04\nO3,B,40,2027-03-02"),
+	"foundry":  furnace + orders("O1,A,90,2027-03-02\nO2,B,30,2027-03-01"),
+}
+
+func TestEveryPlannerLivesThroughAWeek(t *testing.T) {
+	for name, plantText := range smallPlants {
+		for seed := range uint64(3) {
+			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
+				t.Parallel()
+				roll(t, plantText).live(exampleStart, 16, seed)
+			})
+		}
+	}
+}
+
+func TestCheckRefusesBrokenBatchesLoadsAndMelts(t *testing.T) {
+	millOrders, ovenOrders, castOrders := mill+orders("O1,white,500,2027-03-01"), ovens+orders("O1,B,50,2027-03-02"), furnace+orders("O1,A,114,2027-03-01")
+	for _, c := range []struct {
+		plant, want string
+		damage      func(*plant.Schedule)
+	}{
+		{millOrders, "follows no recipe", func(s *plant.Schedule) { s.Lots[0].Quantity++ }},
+		{millOrders, "lacks the cleaning", func(s *plant.Schedule) { s.Lots[0].Item = "white" }},
+		{millOrders, "stock ceiling", func(s *plant.Schedule) { s.Lots[0].Remaining = 1000 }},
+		{ovenOrders, "does not accept", func(s *plant.Schedule) { s.Loads[0].Machine = "small" }},
+		{ovenOrders, "overfills", func(s *plant.Schedule) { s.Loads[0].Contents[0].Quantity = 101 }},
+		{ovenOrders, "before it is made", func(s *plant.Schedule) { s.Loads[0].Contents[0].Quantity = 51 }},
+		{castOrders, "period's alloy", func(s *plant.Schedule) { s.Lots[0].Alloy = "ductile" }},
+		{castOrders, "furnace can melt", func(s *plant.Schedule) { s.Lots[0].Quantity, s.Lots[0].End = 200, s.Lots[0].Start.Add(200*time.Minute) }},
+	} {
+		r := roll(t, c.plant)
+		schedule := r.plan(monday)
+		c.damage(schedule)
+		testbed.Contains(t, planner.Check(r.Snapshot(monday), schedule), c.want)
+	}
+}
