@@ -1,7 +1,8 @@
 GO ?= go
 TESTFLAGS ?=
+DATA ?= ../shared/benchmarks
 
-.PHONY: build solver demo test test-real
+.PHONY: build solver demo test test-real bench
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/lotwise ./cmd/lotwise
@@ -19,3 +20,10 @@ test: solver
 # Needs redis-server, kcat, Java 17 and Maven, which fetches Kafka.
 test-real: solver
 	LOTWISE_TEST_REAL=1 $(GO) test $(TESTFLAGS) -count=1 ./store ./e2e
+
+# TABLES picks some of: scale foundry burnin dyehouse lots.
+bench: solver
+	test -d bin/venv || python3 -m venv bin/venv
+	bin/venv/bin/pip install -q -r bench/peers/requirements.txt
+	$(GO) build -o bin/bench ./bench
+	bin/bench compare --data $(DATA) --python bin/venv/bin/python $(TABLES)

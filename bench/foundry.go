@@ -44,11 +44,17 @@ func (f *foundryFile) problem() *foundry.Problem {
 	return p
 }
 
-func solveFoundry(ctx context.Context, j job) (any, error) {
-	var file foundryFile
-	if err := readJSON(j.path, &file); err != nil {
-		return nil, err
+func foundryFormat(read func(path string, into *foundryFile) error) func(context.Context, job) (any, error) {
+	return func(ctx context.Context, j job) (any, error) {
+		var file foundryFile
+		if err := read(j.path, &file); err != nil {
+			return nil, err
+		}
+		return solveFoundry(ctx, j, &file)
 	}
+}
+
+func solveFoundry(ctx context.Context, j job, file *foundryFile) (lotsResult, error) {
 	begun := time.Now()
 	result := lotsResult{Lots: []lot{}}
 	plan, err := foundry.Solve(ctx, file.problem(), j.search, func(foundry.Plan) { result.FirstPlan = cmp.Or(result.FirstPlan, time.Since(begun).Seconds()) })

@@ -30,14 +30,18 @@ var formats = map[string]func(context.Context, job) (any, error){
 	"glsppl":      lotsFormat(readGLSPPL),
 	"lines":       lotsFormat(readLines),
 	"flexibility": solveFlexibility,
-	"foundry":     solveFoundry,
+	"foundry":     foundryFormat(func(path string, f *foundryFile) error { return readJSON(path, f) }),
 	"burnin":      solveBurnin,
 	"dyehouse":    solveDyehouse,
+
+	// These take a size in place of a file.
+	"random-lots":    lotsFormat(randomLots),
+	"random-foundry": foundryFormat(randomFoundry),
 }
 
 func main() {
 	root := &cobra.Command{Use: "bench", SilenceUsage: true}
-	root.AddCommand(solveCommand())
+	root.AddCommand(solveCommand(), compareCommand())
 	if root.Execute() != nil {
 		os.Exit(1)
 	}
