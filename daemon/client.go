@@ -104,6 +104,7 @@ func (c *Client) CreateTopics(ctx context.Context, partitions, replication int) 
 type TopicInfo struct {
 	Role, Name string
 	Partitions int
+	Optional   bool
 	Messages   int64 // offsets in its log
 }
 
@@ -118,7 +119,7 @@ func (c *Client) Topics(ctx context.Context) (infos []TopicInfo, err error) {
 		if err := errors.Join(startErr, endErr); err != nil && !errors.Is(err, kafka.ErrNoTopic) {
 			return nil, err
 		}
-		info := TopicInfo{Role: t.role, Name: t.name, Partitions: len(ends)}
+		info := TopicInfo{Role: t.role, Name: t.name, Partitions: len(ends), Optional: !isRequired(t)}
 		for p, end := range ends {
 			info.Messages += end - starts[p]
 		}
@@ -141,7 +142,7 @@ func (c *Client) Send(ctx context.Context, events ...plant.Event) error {
 		messages[i] = message.EncodeEvent(names[e.Kind().Topic], e)
 	}
 	slices.SortStableFunc(messages, func(a, b kafka.Message) int { return strings.Compare(a.Topic, b.Topic) })
-	if err := c.reach(ctx, c.config.topicNames(func(t topic) bool { return t.events })...); err != nil {
+	if err := c.reach(ctx, c.config.topicNames(isEventTopic)...); err != nil {
 		return err
 	}
 	return c.kafka.Send(ctx, messages...)

@@ -13,6 +13,7 @@ import (
 	"github.com/go-viper/mapstructure/v2"
 	"github.com/spf13/viper"
 
+	"github.com/lotwise/lotwise/connectors/message"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -35,6 +36,8 @@ type Config struct {
 		Orders, Stock, Production, Master string
 		Replan, Schedules, Results        string
 		DeadLetter                        string `key:"dead_letter"`
+		MachineSchedules                  string `key:"machine_schedules"`
+		B2MML                             string
 	}
 	Redis struct {
 		Addresses    []string
@@ -69,6 +72,10 @@ type Config struct {
 	}
 	State struct{ Retain time.Duration }
 	Log   struct{ Level, Format string }
+	// Mappings is YAML text, because viper would change the case of its keys.
+	Mappings string
+
+	mappings message.Mappings // set by Validate
 }
 
 // secret is text that does not print.
@@ -83,6 +90,7 @@ var defaults = map[string]any{
 	"kafka.session_timeout": "10s", "kafka.max_message_bytes": 900_000,
 	"topics.orders": "factory.orders", "topics.stock": "factory.stock", "topics.production": "factory.production",
 	"topics.master": "factory.master", "topics.replan": "lotwise.replan", "topics.schedules": "mes.schedules",
+	"topics.machine_schedules": "mes.machine-schedules", "topics.b2mml": "mes.b2mml",
 	"topics.results": "lotwise.results", "topics.dead_letter": "lotwise.dead-letter",
 	"redis.addresses": []string{"localhost:6379"}, "redis.prefix": "lotwise",
 	"http.listen":             "127.0.0.1:8080",
@@ -125,6 +133,9 @@ func LoadConfig(path string) (*Config, error) {
 
 func configKeys(prefix string, t reflect.Type) (keys []string) {
 	for field := range t.Fields() {
+		if !field.IsExported() {
+			continue
+		}
 		name := field.Tag.Get("key")
 		if name == "" {
 			name = strings.ToLower(field.Name)
@@ -196,6 +207,8 @@ func (c *Config) Validate() error {
 	need(err == nil, "http.listen", "must be host:port")
 	need(err != nil || isLoopback(c.HTTP.Listen) || c.HTTP.Token != "" || c.HTTP.AllowAnonymous, "http.listen",
 		"is not on loopback, which needs http.token, or http.allow_anonymous to do without")
+	c.mappings, err = message.ParseMappings(c.Mappings)
+	errs = append(errs, err)
 	roles := map[string]string{}
 	for _, t := range c.topics() {
 		need(t.name != "", "topics."+t.role, "is empty")
@@ -224,10 +237,14 @@ type topic struct {
 // topics lists the event topics first; only they may share a name.
 func (c *Config) topics() []topic {
 	t := c.Topics
-	return []topic{
-		{"orders", t.Orders, true}, {"stock", t.Stock, true}, {"production", t.Production, true}, {"master", t.Master, true},
-		{"replan", t.Replan, false}, {"schedules", t.Schedules, false}, {"results", t.Results, false}, {"dead_letter", t.DeadLetter, false},
+	topics := []topic{{"orders", t.Orders, true}, {"stock", t.Stock, true}, {"production", t.Production, true}, {"master", t.Master, true}}
+	for _, name := range c.mappings.Topics() {
+		topics = append(topics, topic{"mapped", name, true})
 	}
+	return append(topics, []topic{
+		{"replan", t.Replan, false}, {"schedules", t.Schedules, false}, {"results", t.Results, false}, {"dead_letter", t.DeadLetter, false},
+		{"machine_schedules", t.MachineSchedules, false}, {"b2mml", t.B2MML, false},
+	}...)
 }
 
 func (c *Config) topicNames(wanted func(topic) bool) (names []string) {
@@ -241,6 +258,11 @@ func (c *Config) topicNames(wanted func(topic) bool) (names []string) {
 }
 
 func anyTopic(topic) bool { return true }
+
+func isEventTopic(t topic) bool { return t.events }
+
+// isRequired is false of the topics that only some areas use.
+func isRequired(t topic) bool { return t.role != "machine_schedules" && t.role != "b2mml" }
 
 // feedsState is true of the topics that a plan must have caught up with. What
 // was published is among them, so that versions go on rising if Redis is lost.

@@ -33,6 +33,11 @@ func readConfigFile(v *viper.Viper, path string, known map[string]bool) (errs []
 				value = value.Alias
 			}
 			switch key := prefix + name; {
+			case key == "mappings":
+				text, err := yaml.Marshal(value)
+				if values[name] = string(text); err != nil {
+					errs = append(errs, err)
+				}
 			case known[key]:
 				if value.Tag != "!!null" {
 					values[name] = asText(value)

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -41,6 +42,7 @@ type Daemon struct {
 	joined, loaded atomic.Bool
 	workers        sync.WaitGroup
 	wake           map[store.Outbox]chan struct{}
+	previews       chan struct{} // bounds the solves that looking at the board can start
 	desk           *desk
 }
 
@@ -53,7 +55,7 @@ func New(ctx context.Context, config *Config, options Options) (*Daemon, error) 
 	if err != nil {
 		return nil, err
 	}
-	d := &Daemon{client: client, options: options, log: options.Log, wake: map[store.Outbox]chan struct{}{
+	d := &Daemon{client: client, options: options, log: options.Log, previews: make(chan struct{}, 1), wake: map[store.Outbox]chan struct{}{
 		store.Plans: make(chan struct{}, 1), store.DeadLetters: make(chan struct{}, 1),
 	}}
 	d.config.Store(config)
@@ -61,7 +63,7 @@ func New(ctx context.Context, config *Config, options Options) (*Daemon, error) 
 		d.log = slog.Default()
 	}
 	reached := make(chan error, 1)
-	go func() { reached <- client.reach(ctx, config.topicNames(anyTopic)...) }()
+	go func() { reached <- client.reach(ctx, config.topicNames(isRequired)...) }()
 	d.store, err = client.Store(ctx)
 	if err = errors.Join(err, <-reached); err == nil {
 		d.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", config.HTTP.Listen)
@@ -178,7 +180,8 @@ func (d *Daemon) Reload(config *Config) error {
 	for section, same := range map[string]bool{
 		"kafka": reflect.DeepEqual(old.Kafka, config.Kafka), "topics": old.Topics == config.Topics, "redis": reflect.DeepEqual(old.Redis, config.Redis),
 		"http.listen": old.HTTP.Listen == config.HTTP.Listen, "solver.concurrency": old.Solver.Concurrency == config.Solver.Concurrency,
-		"log.format": old.Log.Format == config.Log.Format,
+		"the topics of mappings": slices.Equal(old.mappings.Topics(), config.mappings.Topics()),
+		"log.format":             old.Log.Format == config.Log.Format,
 	} {
 		if !same {
 			return fmt.Errorf("a change to %s needs a restart", section)

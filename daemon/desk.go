@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
-	"github.com/lotwise/lotwise/connectors/message"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -140,10 +139,15 @@ func areasOf(request plant.Request, records *plant.Records) (areas []string, err
 	if records == nil || len(records.Areas) == 0 {
 		return nil, fmt.Errorf("plant %q is not known, or has no area; `lotwise import` sends one", request.Plant)
 	}
+	var holding []string
 	for _, area := range records.Areas {
-		areas = append(areas, area.ID)
+		if areas = append(areas, area.ID); area.Publish == "on-approval" {
+			holding = append(holding, area.ID)
+		}
 	}
-	if request.Area == "" {
+	if request.Area == "" && holding != nil && (request.Action == plant.Approve || request.Action == plant.Discard) {
+		return holding, nil
+	} else if request.Area == "" {
 		return areas, nil
 	}
 	if !slices.Contains(areas, request.Area) {
@@ -169,7 +173,7 @@ func (k *desk) work(plantID, area string) {
 		k.mu.Lock()
 		queue := k.queues[key]
 		count := 0
-		for count < min(len(queue), maxMerged) && queue[count].request.MergesWith(queue[0].request) {
+		for count < min(len(queue), maxMerged) && (count == 0 || queue[count].request.MergesWith(queue[0].request)) {
 			count++
 		}
 		if k.queues[key] = queue[count:]; count == 0 {
@@ -188,7 +192,7 @@ func (k *desk) work(plantID, area string) {
 // answer posts a request's answer once each of its areas has an outcome.
 func (k *desk) answer(request plant.Request, tickets []*ticket, refusal error) {
 	defer k.release(request)
-	answer := plant.Answer{ID: request.ID, Plant: request.Plant}
+	answer := plant.Answer{ID: request.ID, Plant: request.Plant, Action: request.Action, By: request.By, Note: request.Reason}
 	if refusal != nil {
 		answer.Areas = []plant.Outcome{{Area: request.Area, Status: plant.Rejected, Reason: refusal.Error()}}
 	}
@@ -201,8 +205,8 @@ func (k *desk) answer(request plant.Request, tickets []*ticket, refusal error) {
 		return
 	}
 	answer.Summarise()
-	encoded := message.EncodeAnswer(k.config.Load().Topics.Results, answer)
-	if k.store.Answer(k.life, store.Answered{Plant: request.Plant, ID: request.ID, Letter: letter(encoded)}) == nil {
+	answer.Time = k.now().UTC().Truncate(time.Millisecond)
+	if config := k.config.Load(); k.store.Answer(k.life, answered(config.Topics.Results, answer, config.Kafka.MaxMessageBytes)) == nil {
 		k.metrics.requests.WithLabelValues(answer.Status).Inc()
 		k.nudge(store.Plans)
 	}

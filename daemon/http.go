@@ -10,6 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lotwise/lotwise/daemon/internal/board"
+
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 )
 
@@ -17,7 +19,11 @@ func (d *Daemon) serveHTTP(ctx context.Context) error {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	mux.HandleFunc("GET /readyz", d.serveReady)
-	mux.Handle("GET /metrics", d.guard(promhttp.HandlerFor(d.metrics.registry, promhttp.HandlerOpts{})))
+	guarded := http.NewServeMux()
+	guarded.Handle("GET /metrics", promhttp.HandlerFor(d.metrics.registry, promhttp.HandlerOpts{}))
+	guarded.Handle("GET /", http.FileServerFS(board.Files))
+	d.api(guarded)
+	mux.Handle("/", d.guard(http.NewCrossOriginProtection().Handler(guarded)))
 	server := &http.Server{
 		Handler: mux, ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
 		MaxHeaderBytes: 64 << 10, BaseContext: func(net.Listener) context.Context { return ctx },
@@ -60,6 +66,9 @@ func (d *Daemon) guard(next http.Handler) http.Handler {
 		case config.Token == "" && !config.AllowAnonymous && !isLoopback(r.Host):
 			http.Error(w, "this host name needs http.token or http.allow_anonymous", http.StatusForbidden)
 		default:
+			w.Header().Set("Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'")
+			w.Header().Set("X-Content-Type-Options", "nosniff")
+			w.Header().Set("Cache-Control", "no-cache")
 			next.ServeHTTP(w, r)
 		}
 	})

@@ -88,7 +88,7 @@ func (r *reader) stored(batch *store.Batch, end int64) {
 		r.log.Warn("messages went to the dead-letter topic", "count", count, "partition", batch.Partition, "first_reason", first.Header("lotwise_reason"))
 		r.nudge(store.DeadLetters)
 	}
-	if len(batch.Replies)+len(batch.Requests) > 0 {
+	if len(batch.Refusals)+len(batch.Requests) > 0 {
 		r.nudge(store.Plans)
 	}
 	if batch.Gap != "" {
@@ -137,26 +137,28 @@ func (r *reader) decode(ctx context.Context, messages []kafka.Message, batch *st
 		if reason := add(&messages[i], batch); reason != nil && !errors.Is(reason, message.ErrSkip) {
 			dead := message.DeadLetter(config.Topics.DeadLetter, &messages[i], reason, config.Kafka.MaxMessageBytes)
 			batch.DeadLetters = append(batch.DeadLetters, letter(dead))
+			batch.Rejects = append(batch.Rejects, store.Reject{Time: messages[i].Time, Origin: message.Origin(&messages[i]), Reason: dead.Header("lotwise_reason"),
+				Excerpt: strings.ToValidUTF8(fmt.Sprintf("%.500s", dead.Value), "\uFFFD")})
 		}
 	}
 	return err
 }
 
 func (r *reader) addEvent(m *kafka.Message, batch *store.Batch) error {
-	event, err := message.DecodeEvent(m)
-	if err != nil {
-		return err
-	}
-	if cutoff := batch.Cutoffs[event.Plant]; !event.Time.After(cutoff) && event.IsHistory() {
-		if event.Import.ID == "" {
-			return fmt.Errorf("time: history up to %s has been folded, so this event cannot be told from a repeat; if it is new, send it with a later time",
-				cutoff.Format(time.RFC3339))
+	events, err := r.config.Load().mappings.Decode(batch.Events, m)
+	for i := len(batch.Events); i < len(events); i++ {
+		event := &events[i]
+		if cutoff := batch.Cutoffs[event.Plant]; !event.Time.After(cutoff) && event.IsHistory() {
+			if event.Import.ID == "" {
+				return fmt.Errorf("time: history up to %s has been folded, so this event cannot be told from a repeat; if it is new, send it with a later time",
+					cutoff.Format(time.RFC3339))
+			}
+			// The import must still be completed, so the row becomes a deletion that loses to any record.
+			event.Deleted, event.Time = true, time.Unix(0, 0)
 		}
-		// The import must still be completed, so the row becomes a deletion that loses to any record.
-		event.Deleted, event.Time = true, time.Unix(0, 0)
 	}
-	batch.Events = append(batch.Events, event)
-	return nil
+	batch.Events = events
+	return err
 }
 
 func (r *reader) addRequest(m *kafka.Message, batch *store.Batch) error {
@@ -186,14 +188,15 @@ func (r *reader) refuse(request plant.Request, m *kafka.Message, reason error, b
 		request.ID = message.Origin(m)
 	}
 	r.metrics.requests.WithLabelValues(plant.Rejected).Inc()
-	answer := plant.Answer{ID: request.ID, Plant: request.Plant, Status: plant.Rejected, Reason: reason.Error()}
-	batch.Replies = append(batch.Replies, letter(message.EncodeAnswer(r.config.Load().Topics.Results, answer)))
+	answer := plant.Answer{ID: request.ID, Plant: request.Plant, Status: plant.Rejected, Reason: fmt.Sprintf("%.2000s", reason)}
+	config := r.config.Load()
+	batch.Refusals = append(batch.Refusals, answered(config.Topics.Results, answer, config.Kafka.MaxMessageBytes))
 }
 
 // addAnswer remembers an answer, unless it refused a request on sight: that one may be mended and sent again.
 func addAnswer(m *kafka.Message, batch *store.Batch) error {
 	if answer, err := message.DecodeAnswer(m); err == nil && len(answer.Areas) > 0 {
-		batch.Answered = append(batch.Answered, store.Answered{Plant: answer.Plant, ID: answer.ID, Letter: letter(*m)})
+		batch.Answered = append(batch.Answered, answered(m.Topic, answer, 0))
 	}
 	return nil
 }
@@ -212,6 +215,10 @@ func (r *reader) addSchedule(m *kafka.Message, batch *store.Batch, versions map[
 		batch.Published = append(batch.Published, whole)
 	}
 	return nil
+}
+
+func answerLetter(topic string, a plant.Answer) store.Letter {
+	return letter(message.EncodeAnswer(topic, a))
 }
 
 func letter(m kafka.Message) store.Letter {

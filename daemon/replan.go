@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
 	"github.com/lotwise/lotwise/internal/solving"
 	"github.com/lotwise/lotwise/plant"
@@ -39,10 +40,10 @@ func (d *Daemon) replan(ctx context.Context, plantID, area string, tickets []*ti
 // job is one replan of one area.
 type job struct {
 	*Daemon
-	plant, area string
-	tickets     []*ticket // those still without an outcome
-	view        *store.View
-	previous    *plant.Schedule
+	plant, area     string
+	tickets         []*ticket // those still without an outcome
+	view            *store.View
+	draft, previous *plant.Schedule
 }
 
 func failed(reason string) (plant.Outcome, error) {
@@ -64,22 +65,32 @@ func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 			return plant.Outcome{}, err
 		}
 	}
-	begun := time.Now()
-	schedule, err := j.solve(ctx, request)
-	if ctx.Err() != nil {
-		return plant.Outcome{}, ctx.Err()
+	switch request.Action {
+	case plant.Approve, plant.Discard:
+		return j.decide(ctx, request)
+	case plant.WhatIf:
+		return j.suppose(ctx, request)
 	}
-	if refusal := (solving.Refusal("")); errors.As(err, &refusal) && request.Options != (plant.Options{}) {
-		return plant.Outcome{Status: plant.Rejected, Reason: err.Error()}, nil
-	} else if err != nil {
-		j.metrics.failedSolves.Inc()
-		return failed(err.Error())
+	schedule, outcome, err := j.solve(ctx, j.task(request))
+	if schedule == nil {
+		return outcome, err
 	}
-	j.metrics.solveSeconds.Observe(time.Since(begun).Seconds())
 	for _, t := range j.tickets {
 		schedule.Requests = append(schedule.Requests, t.request.ID)
 	}
-	return j.save(ctx, schedule)
+	if j.settings().Publish == "on-approval" {
+		return j.hold(ctx, schedule)
+	}
+	return j.save(ctx, schedule, "")
+}
+
+// settings is the area's own record, which is found without decoding the whole plant.
+func (j *job) settings() plant.Area {
+	key := (&plant.Event{Record: &plant.Area{ID: j.area}}).Entry().Key
+	if records, err := (plant.State{key: j.view.State[key]}).Records(); err == nil && len(records.Areas) == 1 {
+		return records.Areas[0]
+	}
+	return plant.Area{}
 }
 
 // load reads the plant, and settles the tickets that need no plan after all.
@@ -95,9 +106,16 @@ func (j *job) load(ctx context.Context) (err error) {
 	if j.previous, err = j.store.Previous(ctx, j.view, j.plant, j.area); err != nil {
 		return err
 	}
+	if j.draft, err = j.store.Draft(ctx, j.plant, j.area); err != nil {
+		return err
+	}
 	j.tickets = slices.DeleteFunc(j.tickets, func(t *ticket) bool {
 		if j.previous != nil && slices.Contains(j.previous.Requests, t.request.ID) { // a crash came between plan and answer
 			t.outcome <- published(j.previous)
+			return true
+		}
+		if j.draft != nil && slices.Contains(j.draft.Requests, t.request.ID) {
+			t.outcome <- drafted(j.draft)
 			return true
 		}
 		pending, failure := j.store.IsPending(ctx, t.request)
@@ -107,23 +125,70 @@ func (j *job) load(ctx context.Context) (err error) {
 	return err
 }
 
-func (j *job) solve(ctx context.Context, request plant.Request) (*plant.Schedule, error) {
-	config := j.config.Load().Solver
-	child := solving.Child{Command: j.options.Solver, MemoryLimit: int64(config.MemoryLimitMiB) << 20, MaxTime: config.MaxTimeLimit, HighsPath: config.HighsPath}
-	return child.Plan(ctx, solving.Job{Plant: j.plant, Area: j.area, Now: j.now(), State: j.view.State, Previous: j.previous, Options: request.Options})
+func (j *job) task(request plant.Request) solving.Job {
+	return solving.Job{Plant: j.plant, Area: j.area, Now: j.now(), State: j.view.State, Previous: j.previous, Draft: j.draft, Options: request.Options}
 }
 
-func (j *job) save(ctx context.Context, schedule *plant.Schedule) (plant.Outcome, error) {
-	config := j.config.Load()
-	messages, err := message.EncodeSchedule(config.Topics.Schedules, *schedule, config.Kafka.MaxMessageBytes)
+// solve returns a schedule, or else the outcome that says why there is none.
+func (j *job) solve(ctx context.Context, task solving.Job) (*plant.Schedule, plant.Outcome, error) {
+	config, begun := j.config.Load().Solver, time.Now()
+	child := solving.Child{Command: j.options.Solver, MemoryLimit: int64(config.MemoryLimitMiB) << 20, MaxTime: config.MaxTimeLimit, HighsPath: config.HighsPath}
+	schedule, err := child.Plan(ctx, task)
+	switch refusal := solving.Refusal(""); {
+	case ctx.Err() != nil:
+		return nil, plant.Outcome{}, ctx.Err()
+	case errors.As(err, &refusal) && task.Options != plant.Options{}:
+		return nil, plant.Outcome{Status: plant.Rejected, Reason: err.Error()}, nil
+	case err != nil:
+		j.metrics.failedSolves.Inc()
+		return nil, plant.Outcome{Status: plant.Failed, Reason: err.Error()}, nil
+	}
+	j.metrics.solveSeconds.Observe(time.Since(begun).Seconds())
+	return schedule, plant.Outcome{}, nil
+}
+
+// forms lists how the area is published. A form whose topic is missing becomes a problem, since it would block the outbox.
+func (j *job) forms(ctx context.Context, schedule *plant.Schedule) ([]form, error) {
+	topics, area := j.config.Load().Topics, j.settings()
+	forms := []form{{topics.Schedules, true, message.EncodeSchedule}}
+	for _, f := range []form{{topics.MachineSchedules, area.PerMachine, message.EncodeMachines}, {topics.B2MML, area.B2MML, message.EncodeB2MML}} {
+		if !f.wanted {
+			continue
+		}
+		if _, err := j.client.kafka.Partitions(ctx, f.topic); errors.Is(err, kafka.ErrNoTopic) {
+			schedule.Problems = append(schedule.Problems, plant.Problem{Kind: "missing_topic", Message: "nothing went to " + err.Error()})
+		} else if forms = append(forms, f); err != nil {
+			return nil, err
+		}
+	}
+	return forms, nil
+}
+
+type form struct {
+	topic  string
+	wanted bool
+	encode func(topic string, s plant.Schedule, limit int) ([]kafka.Message, error)
+}
+
+// save publishes a schedule: a new one, or the draft with this id.
+func (j *job) save(ctx context.Context, schedule *plant.Schedule, draft string) (plant.Outcome, error) {
+	forms, err := j.forms(ctx, schedule)
+	var letters []store.Letter
+	for _, f := range forms {
+		messages, err := f.encode(f.topic, *schedule, j.config.Load().Kafka.MaxMessageBytes)
+		if err != nil {
+			return failed(err.Error())
+		}
+		for _, m := range messages {
+			letters = append(letters, letter(m))
+		}
+	}
+	if err == nil && draft != "" {
+		err = j.store.Approve(ctx, draft, schedule, letters)
+	} else if err == nil {
+		err = j.store.Save(ctx, schedule, letters)
+	}
 	if err != nil {
-		return failed(err.Error())
-	}
-	letters := make([]store.Letter, len(messages))
-	for i, m := range messages {
-		letters[i] = letter(m)
-	}
-	if err := j.store.Save(ctx, schedule, letters); err != nil {
 		return plant.Outcome{}, err
 	}
 	j.nudge(store.Plans)
@@ -138,6 +203,14 @@ func (j *job) save(ctx context.Context, schedule *plant.Schedule) (plant.Outcome
 }
 
 func published(s *plant.Schedule) plant.Outcome {
-	return plant.Outcome{Area: s.Area, Status: plant.Published, Version: s.Version,
-		Reason: fmt.Sprintf("version %d has %d lots and %d late orders", s.Version, len(s.Lots), len(s.LateOrders))}
+	return plant.Outcome{Area: s.Area, Status: plant.Published, Version: s.Version, Reason: fmt.Sprintf("version %d has %s", s.Version, gist(s))}
+}
+
+// gist also tells who has set a pin that it did not hold.
+func gist(s *plant.Schedule) string {
+	text := fmt.Sprintf("%d lots and %d late orders", len(s.Lots), len(s.LateOrders))
+	if i := slices.IndexFunc(s.Problems, func(p plant.Problem) bool { return p.Kind == "broken_pin" }); i >= 0 {
+		text += "; " + s.Problems[i].Message
+	}
+	return text
 }

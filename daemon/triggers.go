@@ -147,6 +147,9 @@ func (w *watcher) examine(ctx context.Context, plantID string) (settled bool, er
 			snapshot.Previous, err = w.store.Previous(ctx, view, plantID, area.ID)
 		}
 		if err == nil {
+			snapshot.Draft, err = w.store.Draft(ctx, plantID, area.ID)
+		}
+		if err == nil {
 			err = w.react(ctx, snapshot, marks)
 		}
 		if err != nil {
@@ -161,7 +164,11 @@ func (w *watcher) react(ctx context.Context, s *plant.Snapshot, marks map[string
 	if s.Previous != nil {
 		version = s.Previous.Version
 	}
-	mark, id := changePrefix+plant.Key(s.Plant, s.Area.ID), fmt.Sprintf("%s%s/%d/%s", changePrefix, shortName(s.Area.ID), version, digest(reason))
+	cause := reason
+	if s.Draft != nil {
+		cause += s.Draft.Draft
+	}
+	mark, id := changePrefix+plant.Key(s.Plant, s.Area.ID), fmt.Sprintf("%s%s/%d/%s", changePrefix, shortName(s.Area.ID), version, digest(cause))
 	if reason == "" || marks[mark] == id {
 		return nil
 	}

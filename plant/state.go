@@ -74,3 +74,10 @@ func (r *Records) Zone() *time.Location {
 	}
 	return time.UTC
 }
+
+// Supersede moves an event's time past that of the record which it replaces, whose clock may have been ahead.
+func (s State) Supersede(e *Event) {
+	if old := (Entry{Value: s[e.Entry().Key]}); old.Value != "" && !e.Time.After(old.time()) {
+		e.Time = old.time().Add(time.Millisecond)
+	}
+}

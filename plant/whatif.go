@@ -56,6 +56,9 @@ func (s State) change(change Change, at time.Time, index int) (err error) {
 			}
 		}
 	}
+	if kind.Type == "order" && fields["due"] == "" { // as soon as possible
+		fields["due"] = at.Format(time.RFC3339)
+	}
 	if event.Record, err = kind.Parse(field, event.Deleted); err == nil {
 		entry := event.Entry()
 		s[entry.Key] = entry.Value

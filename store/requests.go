@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/lotwise/lotwise/plant"
 )
@@ -21,21 +22,46 @@ type Pending struct {
 	Quiet bool `json:"-"`
 }
 
-// Answered is a request's answer as it is sent.
+// Answered is a request's answer: the letter to send, the one to send if the request is repeated, and its line in the log.
 type Answered struct {
-	Plant, ID string
-	Letter    Letter
+	Plant, ID    string
+	Letter, Kept Letter
+	Action       Action
 }
 
 func (w *write) admit(requests []Pending) {
 	for _, p := range requests {
 		body, _ := json.Marshal(p) // plain data
 		w.step("admit", plant.Key(p.Request.Plant, p.Request.ID), body, !p.Quiet)
+		w.beat()
 	}
 }
 
 func (w *write) answered(a Answered) {
-	w.step("answered", plant.Key(a.Plant, a.ID), a.Letter.encode(), keptAnswers)
+	action, _ := json.Marshal(a.Action) // plain data
+	w.step("answered", plant.Key(a.Plant, a.ID), a.Kept.encode(), keptAnswers, "log:"+a.Plant, action, keptActions-1)
+}
+
+// refuse posts the answers to requests that may be mended and sent again.
+func (w *write) refuse(refusals []Answered) {
+	for _, a := range refusals {
+		w.step("recent", "refusals", plant.Key(a.Plant, a.ID), a.Kept.encode(), keptActions)
+		w.post(Plans, []Letter{a.Letter})
+	}
+}
+
+// AnswerTo returns the JSON of a request's answer, or nil while it has none.
+func (s *Store) AnswerTo(ctx context.Context, plantID, id string) ([]byte, error) {
+	if waits, err := s.IsPending(ctx, plant.Request{Plant: plantID, ID: id}); waits || err != nil {
+		return nil, err
+	}
+	for _, key := range []string{"answers", "refusals"} {
+		if encoded, err := s.field(ctx, key, plant.Key(plantID, id)); encoded != "" || err != nil {
+			_, value, _ := strings.Cut(encoded, "\n")
+			return []byte(value), err
+		}
+	}
+	return nil, nil
 }
 
 // Pending lists the waiting requests, each partition's in order.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -19,8 +18,16 @@ const keptVersions = 20
 // Save stores an area's next schedule and posts its messages. It returns
 // ErrConflict unless the stored version is the one before.
 func (s *Store) Save(ctx context.Context, schedule *plant.Schedule, letters []Letter) error {
-	var w write
+	return s.save(ctx, follows(schedule), schedule, letters)
+}
+
+func follows(schedule *plant.Schedule) (w write) {
 	w.expect("versions", plant.Key(schedule.Plant, schedule.Area), formatNumber(int64(schedule.Version-1)))
+	return w
+}
+
+func (s *Store) save(ctx context.Context, w write, schedule *plant.Schedule, letters []Letter) error {
+	w.dropDraft(plant.Key(schedule.Plant, schedule.Area))
 	if err := w.keep(schedule); err != nil {
 		return err
 	}
@@ -77,15 +84,7 @@ func (s *Store) Schedule(ctx context.Context, plantID, area string, version int)
 		}
 		version = history[0]
 	}
-	body, err := s.field(ctx, "schedules:"+plant.Key(plantID, area), strconv.Itoa(version))
-	if body == "" {
-		return nil, err
-	}
-	schedule := new(plant.Schedule)
-	if err := json.Unmarshal([]byte(body), schedule); err != nil {
-		return nil, fmt.Errorf("version %d of %s: %w", version, plant.Key(plantID, area), err)
-	}
-	return schedule, nil
+	return decoded[plant.Schedule](ctx, s, "schedules:"+plant.Key(plantID, area), strconv.Itoa(version))
 }
 
 // Previous returns the schedule that an area had in a view, or nil. Of one that
@@ -102,7 +101,7 @@ func (s *Store) Previous(ctx context.Context, v *View, plantID, area string) (*p
 	return schedule, err
 }
 
-// Summary is an area's published schedule in figures.
+// Summary is an area's schedule in figures.
 type Summary struct {
 	Plant      string    `json:"plant"`
 	Area       string    `json:"area"`
@@ -128,7 +127,11 @@ func summarise(s *plant.Schedule) Summary {
 
 // Summaries describes every area's published schedule, by plant and area.
 func (s *Store) Summaries(ctx context.Context) ([]Summary, error) {
-	bodies, err := s.hash(ctx, "summaries")
+	return s.summaries(ctx, "summaries")
+}
+
+func (s *Store) summaries(ctx context.Context, hash string) ([]Summary, error) {
+	bodies, err := s.hash(ctx, hash)
 	summaries := make([]Summary, len(bodies))
 	for i, key := range slices.Sorted(maps.Keys(bodies)) {
 		err = errors.Join(err, json.Unmarshal([]byte(bodies[key]), &summaries[i]))

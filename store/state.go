@@ -26,9 +26,9 @@ type Batch struct {
 	// Gap says which events were lost before this batch, if any.
 	Gap string
 
-	Replies     []Letter // to requests that are refused on sight
+	Refusals    []Answered // of requests, on sight
 	DeadLetters []Letter
-
+	Rejects     []Reject // one for each dead letter
 	// What was published earlier is read back, so that it survives the loss of Redis.
 	Published []*plant.Schedule
 	Answered  []Answered
@@ -70,7 +70,13 @@ func (s *Store) Ingest(ctx context.Context, b *Batch) error {
 	}
 	w.admit(b.Requests)
 	w.recall(b.Published, b.Answered)
-	w.post(Plans, b.Replies)
+	w.refuse(b.Refusals)
+	for _, reject := range b.Rejects[max(0, len(b.Rejects)-keptRejects):] {
+		w.log("rejects", reject, keptRejects)
+	}
+	for i := range b.Events {
+		w.logPin(&b.Events[i])
+	}
 	w.post(DeadLetters, b.DeadLetters)
 	w.do("HSET", "offsets", b.Partition, formatNumber(b.Next))
 	return s.commit(ctx, w)

@@ -94,10 +94,38 @@ function steps.admit(a)
   end
 end
 
+-- keep sets a field unless it is set, and drops the oldest beyond a number.
+local function keep(hash, field, value, most)
+  if run('HSETNX', hash, field, value) == 0 then return false end
+  if run('RPUSH', 'order-of:' .. hash, field) > tonumber(most) then run('HDEL', hash, run('LPOP', 'order-of:' .. hash)) end
+  return true
+end
+
+function steps.recent(a)
+  if not keep(unpack(ARGV, a, a + 3)) then run('HSET', unpack(ARGV, a, a + 2)) end
+end
+
+-- answered ends a request's wait, and logs it once.
 function steps.answered(a)
   run('HDEL', 'pending', ARGV[a])
-  if run('HSETNX', 'answers', ARGV[a], ARGV[a + 1]) == 1 and run('RPUSH', 'answered', ARGV[a]) > tonumber(ARGV[a + 2]) then
-    run('HDEL', 'answers', run('LPOP', 'answered'))
+  if keep('answers', ARGV[a], ARGV[a + 1], ARGV[a + 2]) then
+    run('LPUSH', ARGV[a + 3], ARGV[a + 4])
+    run('LTRIM', ARGV[a + 3], 0, ARGV[a + 5])
+    run('HINCRBY', 'pulse', 'beats', 1)
+  end
+end
+
+function steps.absent(a) return run('EXISTS', ARGV[a]) == 1 end
+
+function steps.clear()
+  local cursor, keys = '0', {}
+  repeat
+    local page = redis.call('SCAN', cursor, 'MATCH', prefix .. '*', 'COUNT', 1000)
+    cursor = page[1]
+    for _, key in ipairs(page[2]) do keys[#keys + 1] = key end
+  until cursor == '0'
+  for _, key in ipairs(keys) do
+    if key ~= KEYS[1] then redis.call('DEL', key) end
   end
 end
 

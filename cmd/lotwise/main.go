@@ -16,6 +16,7 @@ import (
 	"github.com/lotwise/lotwise/connectors/table"
 	"github.com/lotwise/lotwise/daemon"
 	"github.com/lotwise/lotwise/plant"
+	"github.com/lotwise/lotwise/store"
 )
 
 func main() {
@@ -23,8 +24,9 @@ func main() {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	root := &cobra.Command{Use: "lotwise", Short: "Production planning, from events or from tables", SilenceUsage: true, SilenceErrors: true}
 	root.AddCommand(
-		demoCommand(), serveCommand(), planCommand(), importCommand(), replanCommand(), showCommand(), checkCommand(), flexibilityCommand(),
-		topicsCommand(), solverCommand(), versionCommand(), solveCommand(),
+		demoCommand(), initCommand(), planCommand(), checkCommand(), flexibilityCommand(),
+		serveCommand(), importCommand(), replanCommand(), whatIfCommand(), pinCommand(), approveCommand(), showCommand(), logCommand(), deadLettersCommand(),
+		topicsCommand(), backupCommand(), restoreCommand(), solverCommand(), versionCommand(), solveCommand(),
 	)
 	if err := root.ExecuteContext(ctx); err != nil {
 		fmt.Fprintln(os.Stderr, "lotwise:", err)
@@ -48,6 +50,17 @@ func connected(cmd *cobra.Command, run func(cmd *cobra.Command, args []string, c
 		return run(cmd, args, client)
 	}
 	return cmd
+}
+
+// stored is connected, for a command that needs only Redis.
+func stored(cmd *cobra.Command, run func(cmd *cobra.Command, args []string, s *store.Store) error) *cobra.Command {
+	return connected(cmd, func(cmd *cobra.Command, args []string, client *daemon.Client) error {
+		s, err := client.Store(cmd.Context())
+		if err != nil {
+			return err
+		}
+		return run(cmd, args, s)
+	})
 }
 
 func configFlag(cmd *cobra.Command) *string {

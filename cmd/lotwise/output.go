@@ -2,9 +2,12 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,43 +16,88 @@ import (
 )
 
 // output is how a command prints schedules.
-type output struct{ json bool }
+type output struct {
+	json, orders, outlook bool
+	export                string
+}
+
+// shown is a schedule to print. The snapshot is needed for its outlook, and against may be nil.
+type shown struct {
+	schedule, against *plant.Schedule
+	snapshot          *plant.Snapshot
+}
 
 func outputFlags(cmd *cobra.Command) *output {
-	o := new(output)
-	cmd.Flags().BoolVar(&o.json, "json", false, `print {"schedules": [...]}`)
+	o, flags := new(output), cmd.Flags()
+	flags.BoolVar(&o.json, "json", false, `print {"schedules": [...]}`)
+	flags.BoolVar(&o.orders, "orders", false, "print what covers each order, in place of the lots")
+	flags.BoolVar(&o.outlook, "outlook", false, "also print projected stock and machine load")
+	flags.StringVar(&o.export, "export", "", "also write a .csv, .xlsx, .html or .json `file`")
+	cmd.PreRunE = func(*cobra.Command, []string) error { // before a minute is spent on the plan
+		if _, err := os.Stat(filepath.Dir(o.export)); o.export != "" {
+			return errors.Join(err, report.Export(io.Discard, o.format()))
+		}
+		return nil
+	}
 	return o
 }
 
-func (o *output) write(cmd *cobra.Command, schedules []*plant.Schedule) error {
-	for _, s := range schedules {
-		s.Basis = nil
-	}
-	if o.json {
-		for _, s := range schedules {
-			for _, problem := range s.Problems {
-				if problem.Kind == "solver" {
-					cmd.PrintErrln("warning:", problem.Message)
-				}
+func (o *output) format() string { return strings.TrimPrefix(filepath.Ext(o.export), ".") }
+
+func (o *output) write(cmd *cobra.Command, plans []shown) (err error) {
+	var schedules []*plant.Schedule
+	for i, p := range plans {
+		if p.schedule.Basis, schedules = nil, append(schedules, p.schedule); !o.json {
+			fmt.Fprint(cmd.OutOrStdout(), strings.Repeat("\n", min(i, 1)))
+			o.print(cmd.OutOrStdout(), p)
+		}
+		for _, problem := range p.schedule.Problems {
+			if o.json && problem.Kind == "solver" {
+				cmd.PrintErrln("warning:", problem.Message)
 			}
 		}
-		return writeJSON(cmd.OutOrStdout(), map[string]any{"schedules": schedules})
 	}
-	for i, s := range schedules {
-		if i > 0 {
-			fmt.Fprintln(cmd.OutOrStdout())
-		}
-		report.Text(cmd.OutOrStdout(), s)
+	if o.json {
+		err = writeJSON(cmd.OutOrStdout(), map[string]any{"schedules": schedules})
 	}
-	return nil
+	if o.export == "" || err != nil {
+		return err
+	}
+	return writeFile(cmd, o.export, func(w io.Writer) error { return report.Export(w, o.format(), schedules...) })
 }
 
-// writeFile touches the file only once all of its content is there.
+func (o *output) print(w io.Writer, p shown) {
+	switch {
+	case p.against != nil:
+		report.Difference(w, p.schedule, p.schedule.Difference(p.against))
+	case o.orders:
+		report.Orders(w, p.schedule)
+	default:
+		report.Text(w, p.schedule)
+	}
+	if o.outlook {
+		report.NewOutlook(p.snapshot, p.schedule).Write(w)
+	}
+}
+
+// writeFile replaces a file only once all of the new content is on disk.
 func writeFile(cmd *cobra.Command, path string, write func(io.Writer) error) error {
 	var content bytes.Buffer
-	err := write(&content)
-	if err == nil {
-		err = os.WriteFile(path, content.Bytes(), 0o666)
+	if err := write(&content); err != nil {
+		return err
+	}
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() { // a link, or /dev/stdout
+		return os.WriteFile(path, content.Bytes(), 0o666)
+	}
+	partial := fmt.Sprintf("%s.%d.partial", path, os.Getpid())
+	file, err := os.Create(partial)
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", path, errors.Unwrap(err))
+	}
+	defer os.Remove(partial)
+	_, err = content.WriteTo(file)
+	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+		err = os.Rename(partial, path)
 	}
 	if err == nil {
 		cmd.PrintErrln("Wrote", path)

@@ -20,13 +20,17 @@ func planCommand() *cobra.Command {
 	cmd.Flags().StringVar(&only, "area", "", "plan only this area")
 	searchFlags(cmd, &options.Search)
 	rankingFlags(cmd, &options.Ranking)
-	output := outputFlags(cmd)
+	output, changes := outputFlags(cmd), changeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		snapshots, err := snapshotsOf(cmd, args[0], only, now)
+		supposed, err := changes()
 		if err != nil {
 			return err
 		}
-		var schedules []*plant.Schedule
+		snapshots, err := snapshotsOf(cmd, args[0], only, now, supposed...)
+		if err != nil {
+			return err
+		}
+		var plans []shown
 		for _, snapshot := range snapshots {
 			if snapshot.Options = options; len(snapshots) > 1 && snapshot.Area.Planner != "dyehouse" && snapshot.Area.Planner != "burnin" {
 				snapshot.Options.Ranking = plant.Ranking{}
@@ -41,24 +45,24 @@ func planCommand() *cobra.Command {
 			if err != nil {
 				return fmt.Errorf("area %s: %w", snapshot.Area.ID, err)
 			}
-			schedules = append(schedules, schedule)
+			plans = append(plans, shown{schedule: schedule, snapshot: snapshot})
 		}
-		return output.write(cmd, schedules)
+		return output.write(cmd, plans)
 	}
 	return cmd
 }
 
 // snapshotsOf loads a plant, and returns one area of it or all.
-func snapshotsOf(cmd *cobra.Command, path, only, now string) (snapshots []*plant.Snapshot, err error) {
+func snapshotsOf(cmd *cobra.Command, path, only, now string, changes ...plant.Change) (snapshots []*plant.Snapshot, err error) {
 	loaded, err := loadPlant(cmd, path)
 	if err != nil {
 		return nil, err
 	}
-	records, err := loaded.State().Records()
+	at, err := parseTime("now", cmp.Or(now, string(loaded.AsOf)), loaded.Zone)
 	if err != nil {
 		return nil, err
 	}
-	at, err := parseTime("now", cmp.Or(now, string(loaded.AsOf)), records.Zone())
+	records, err := supposing(loaded.State(), changes, at)
 	if err != nil {
 		return nil, err
 	}

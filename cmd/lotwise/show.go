@@ -1,44 +1,72 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lotwise/lotwise/daemon"
 	"github.com/lotwise/lotwise/plant"
+	"github.com/lotwise/lotwise/store"
 )
 
 func showCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "show PLANT [AREA]", Short: "Print or export stored schedules", Args: cobra.RangeArgs(1, 2)}
 	version := cmd.Flags().Int("version", 0, "an earlier version (default the published one)")
+	draft := cmd.Flags().Bool("draft", false, "the draft that waits for approval")
+	whatIf := cmd.Flags().String("what-if", "", "the what-if of the request with this `id`")
+	against := cmd.Flags().Int("against", 0, "print the difference from this `version`")
+	cmd.MarkFlagsMutuallyExclusive("version", "draft", "what-if")
 	output := outputFlags(cmd)
-	return connected(cmd, func(cmd *cobra.Command, args []string, client *daemon.Client) error {
-		stored, err := client.Store(cmd.Context())
-		if err != nil {
+	return stored(cmd, func(cmd *cobra.Command, args []string, s *store.Store) error {
+		ctx, plans := cmd.Context(), []shown(nil)
+		plantID, only := plantAndArea(args)
+		view, viewErr := s.View(ctx, plantID)
+		records, err := view.State.Records()
+		if err = cmp.Or(viewErr, err); err != nil {
 			return err
 		}
-		summaries, err := stored.Summaries(cmd.Context())
-		if err != nil {
-			return err
-		}
-		plantID, area := plantAndArea(args)
-		var schedules []*plant.Schedule
-		for _, summary := range summaries {
-			if summary.Plant != plantID || area != "" && summary.Area != area {
-				continue
+		for _, area := range slices.DeleteFunc(records.Areas, func(a plant.Area) bool { return cmp.Or(only, a.ID) != a.ID }) {
+			var p shown
+			var supposed *store.WhatIf
+			if *draft {
+				p.schedule, err = s.Draft(ctx, plantID, area.ID)
+			} else if *whatIf == "" {
+				p.schedule, err = s.Schedule(ctx, plantID, area.ID, *version)
+			} else if supposed, err = s.WhatIf(ctx, plantID, area.ID, *whatIf); supposed != nil {
+				p.schedule = supposed.Schedule
 			}
-			schedule, err := stored.Schedule(cmd.Context(), plantID, summary.Area, *version)
+			if err == nil && p.schedule != nil && output.outlook {
+				p.snapshot, err = snapshotFor(view.State, p.schedule, cmp.Or(supposed, &store.WhatIf{}).Changes)
+			}
+			if err == nil && p.schedule != nil && *against != 0 {
+				if p.against, err = s.Schedule(ctx, plantID, area.ID, *against); err == nil && p.against == nil {
+					err = fmt.Errorf("area %s has no stored version %d", area.ID, *against)
+				}
+			}
 			if err != nil {
 				return err
-			} else if schedule == nil {
-				return fmt.Errorf("area %s has no stored version %d; its latest is %d", summary.Area, *version, summary.Version)
+			} else if p.schedule != nil {
+				plans = append(plans, p)
 			}
-			schedules = append(schedules, schedule)
 		}
-		if schedules == nil {
-			return fmt.Errorf("%s has no schedule yet; `lotwise replan` requests one", plant.Key(plantID, area))
+		if plans == nil {
+			return fmt.Errorf("%s has no such schedule; `lotwise replan` requests one, and `lotwise log %s` lists what was planned", plant.Key(plantID, only), plantID)
 		}
-		return output.write(cmd, schedules)
+		return output.write(cmd, plans)
 	})
+}
+
+func snapshotFor(state plant.State, s *plant.Schedule, changes []plant.Change) (*plant.Snapshot, error) {
+	now := time.Now()
+	if now.Before(s.PlannedAt) {
+		now = s.PlannedAt
+	}
+	records, err := supposing(state, changes, now)
+	if err != nil {
+		return nil, err
+	}
+	return records.Snapshot(s.Plant, s.Area, now)
 }

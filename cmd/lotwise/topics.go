@@ -38,7 +38,9 @@ func describeTopics(cmd *cobra.Command, _ []string, client *daemon.Client) error
 	fmt.Fprintln(table, "ROLE\tTOPIC\tPARTITIONS\tMESSAGES")
 	for _, t := range topics {
 		if t.Partitions == 0 {
-			err = errors.New("topics are missing; `lotwise topics create` makes them")
+			if !t.Optional {
+				err = errors.New("topics are missing; `lotwise topics create` makes them")
+			}
 			fmt.Fprintf(table, "%s\t%s\tmissing\t\n", t.Role, t.Name)
 		} else {
 			fmt.Fprintf(table, "%s\t%s\t%d\t%d\n", t.Role, t.Name, t.Partitions, t.Messages)

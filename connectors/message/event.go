@@ -8,12 +8,16 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/plant"
 )
 
 const typePrefix = "lotwise."
+
+// ownHeader marks the events that Lotwise itself sends.
+const ownHeader = "lotwise_event"
 
 // ErrSkip marks a message that carries nothing for Lotwise and is no fault.
 var ErrSkip = errors.New("nothing to apply")
@@ -63,6 +67,9 @@ func (f *fields) event(m *kafka.Message) (plant.Event, error) {
 		e.Import.Rows, _ = strconv.Atoi(f.get("import_rows"))
 	}
 	e.Record, err = kind.Parse(f.get, e.Deleted)
+	if pin, ok := e.Record.(*plant.Pin); ok && e.Deleted && !strings.ContainsFunc(f.get("by"), unicode.IsControl) {
+		pin.By = fmt.Sprintf("%.60s", f.get("by")) // for the log
+	}
 	return e, f.failure(e.Validate(), err)
 }
 
@@ -102,7 +109,7 @@ func EncodeEvent(topic string, e plant.Event) kafka.Message {
 	if e.Import.ID != "" { // compaction must not take a row from an import
 		key += "/" + e.Import.ID
 	}
-	return kafka.Message{Topic: topic, Key: []byte(key), Value: head}
+	return kafka.Message{Topic: topic, Key: []byte(key), Value: head, Headers: [][2]string{{ownHeader, "true"}}}
 }
 
 // DeadLetter returns a message that could not be used, with the reason and its

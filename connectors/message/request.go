@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
@@ -26,7 +27,32 @@ func DecodeRequest(m *kafka.Message) (plant.Request, error) {
 		}
 		return f.get(name)
 	})
+	if request.Changes = f.changes(); len(request.Changes) > 0 {
+		// A supposition must never be published for want of an action.
+		if request.Action = cmp.Or(request.Action, plant.WhatIf); request.Action != plant.WhatIf {
+			f.fail("changes", errors.New("only a what_if takes them; a real change is an event"))
+		}
+	}
 	return request, f.failure(err)
+}
+
+const maxChanges = 1000
+
+func (f *fields) changes() (changes []plant.Change) {
+	var list []object
+	if raw := f.data["changes"]; raw != nil && (json.Unmarshal(raw, &list) != nil || len(list) > maxChanges) {
+		f.fail("changes", fmt.Errorf("must be a list of at most %d objects", maxChanges))
+		return nil
+	}
+	for _, o := range list {
+		change, inner := plant.Change{}, &fields{data: o}
+		for name := range o {
+			change[name] = inner.get(name)
+		}
+		f.fail("changes", inner.failure())
+		changes = append(changes, change)
+	}
+	return changes
 }
 
 // EncodeRequest keys a request by its area, so that one replica plans that.

@@ -16,10 +16,9 @@ import (
 func EncodeSchedule(topic string, s plant.Schedule, limit int) ([]kafka.Message, error) {
 	s.Basis = nil
 	area := plant.Key(s.Plant, s.Area)
-	return encodeParts(s, limit, func(part *plant.Schedule, value []byte) kafka.Message {
-		m := cloudEvent(topic, area, "schedule", part, value, "application/json")
-		m.Headers = append(m.Headers, [2]string{"ce_version", strconv.Itoa(s.Version)})
-		return m
+	return encodeParts(s, limit, func(part *plant.Schedule) (kafka.Message, error) {
+		value, err := json.Marshal(part)
+		return cloudEvent(topic, area, "schedule", part, value, "application/json"), err
 	})
 }
 
@@ -30,24 +29,25 @@ func cloudEvent(topic, key, eventType string, s *plant.Schedule, value []byte, c
 	}
 	return kafka.Message{Topic: topic, Key: []byte(key), Value: value, Headers: [][2]string{
 		{"ce_specversion", "1.0"}, {"ce_id", id}, {"ce_source", "lotwise"}, {"ce_type", typePrefix + eventType},
-		{"ce_subject", key}, {"ce_time", s.PlannedAt.UTC().Format(time.RFC3339Nano)}, {"content-type", contentType},
+		{"ce_subject", key}, {"ce_time", s.PlannedAt.UTC().Format(time.RFC3339Nano)}, {"ce_version", strconv.Itoa(s.Version)},
+		{"content-type", contentType},
 	}}
 }
 
 // headroom is kept for a message's key and headers.
 const headroom = 4000
 
-func encodeParts(s plant.Schedule, limit int, wrap func(part *plant.Schedule, value []byte) kafka.Message) ([]kafka.Message, error) {
-	for parts, most := 1, len(s.Lots)+len(s.Loads)+len(s.Orders)+len(s.Problems)+len(s.Changes.Removed)+len(s.Requests)+1; parts <= 2*most; {
+func encodeParts(s plant.Schedule, limit int, encode func(part *plant.Schedule) (kafka.Message, error)) ([]kafka.Message, error) {
+	for parts, most := 1, len(s.Lots)+len(s.Loads)+len(s.Melts)+len(s.Orders)+len(s.Problems)+len(s.Changes.Removed)+len(s.Requests)+1; parts <= 2*most; {
 		var messages []kafka.Message
 		largest := 0
 		for index := range parts {
 			part := partOf(s, index, parts)
-			value, err := json.Marshal(&part)
+			m, err := encode(&part)
 			if err != nil {
 				return nil, err
 			}
-			messages, largest = append(messages, wrap(&part, value)), max(largest, len(value))
+			messages, largest = append(messages, m), max(largest, len(m.Value))
 		}
 		if largest <= limit-headroom {
 			return messages, nil

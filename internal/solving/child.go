@@ -21,6 +21,7 @@ type Job struct {
 	Now         time.Time
 	State       plant.State
 	Previous    *plant.Schedule
+	Draft       *plant.Schedule
 	Options     plant.Options
 	MaxTime     time.Duration
 }
@@ -47,7 +48,7 @@ func (j *Job) Snapshot() (*plant.Snapshot, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.Previous, s.Options = j.Previous, j.Options
+	s.Previous, s.Draft, s.Options = j.Previous, j.Draft, j.Options
 	return s, nil
 }
 

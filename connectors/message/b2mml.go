@@ -1,0 +1,103 @@
+package message
+
+import (
+	"encoding/xml"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// The schema fixes the order of each element's children.
+type (
+	operationsSchedule struct {
+		XMLName                           xml.Name `xml:"http://www.mesa.org/xml/B2MML OperationsSchedule"`
+		ID                                string
+		Description                       string `xml:",omitempty"`
+		Version                           int
+		PublishedDate, StartTime, EndTime time.Time
+		OperationsType, ScheduleState     string
+		OperationsRequest                 []operationsRequest
+	}
+	operationsRequest struct {
+		ID                           string
+		StartTime, EndTime           time.Time
+		OperationsType, RequestState string
+		SegmentRequirement           []segmentRequirement
+	}
+	segmentRequirement struct {
+		ID                                                            string
+		EarliestStartTime, LatestEndTime                              time.Time
+		ProcessSegmentID, OperationsDefinitionID, OperationsSegmentID string
+		EquipmentRequirement                                          []equipmentRequirement
+		MaterialRequirement                                           []materialRequirement
+	}
+	equipmentRequirement struct{ ID, EquipmentID string }
+	materialRequirement  struct {
+		ID, MaterialDefinitionID string
+		MaterialLotID            string `xml:",omitempty"`
+		MaterialUse              string
+		Quantity                 []quantityValue
+	}
+	quantityValue struct {
+		QuantityString, DataType string
+		UnitOfMeasure            string `xml:",omitempty"`
+	}
+)
+
+// EncodeB2MML writes a schedule as an ISA-95 OperationsSchedule, with a request for each lot and each load.
+func EncodeB2MML(topic string, s plant.Schedule, limit int) ([]kafka.Message, error) {
+	area := plant.Key(s.Plant, s.Area)
+	return encodeParts(s, limit, func(part *plant.Schedule) (kafka.Message, error) {
+		value, err := xml.Marshal(operationsOf(area, part))
+		return cloudEvent(topic, area, "b2mml", part, append([]byte(xml.Header), value...), "application/xml"), err
+	})
+}
+
+func operationsOf(area string, s *plant.Schedule) operationsSchedule {
+	document := operationsSchedule{ID: area, Version: s.Version, PublishedDate: s.PlannedAt, StartTime: s.PlannedAt, EndTime: s.HorizonEnd,
+		OperationsType: "Production", ScheduleState: "Released"}
+	if s.Parts > 1 {
+		document.Description = fmt.Sprintf("Part %d of %d", s.Part, s.Parts)
+	}
+	add := func(id, state string, segments ...segmentRequirement) {
+		document.OperationsRequest = append(document.OperationsRequest,
+			operationsRequest{id, segments[0].EarliestStartTime, segments[len(segments)-1].LatestEndTime, "Production", state, segments})
+	}
+	states := map[string]string{plant.Planned: "Waiting", plant.Frozen: "Released", plant.Running: "Running"}
+	for _, lot := range s.Lots {
+		var segments []segmentRequirement
+		if c := lot.Changeover; c != nil && c.Cleaning {
+			segments = append(segments, segment(lot.ID, "cleaning", lot.Item, lot.Machine, c.Span))
+		} else if c != nil {
+			segments = append(segments, segment(lot.ID, "changeover", lot.Item, lot.Machine, c.Span))
+		}
+		production := segment(lot.ID, "production", lot.Item, lot.Machine, lot.Span, lot)
+		if lot.Alloy != "" {
+			production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{ID: lot.ID + "/alloy", MaterialDefinitionID: lot.Alloy, MaterialUse: "Consumed"})
+		}
+		add(lot.ID, states[lot.Status], append(segments, production)...)
+	}
+	for _, load := range s.Loads {
+		add(load.ID, states[load.Status], segment(load.ID, "burn-in", "load", load.Machine, load.Span, load.Lots()...))
+	}
+	if document.OperationsRequest == nil { // the schema wants one
+		add("none", "Cancelled", segment("none", "idle", "none", "", plant.Span{Start: s.PlannedAt, End: s.PlannedAt}))
+	}
+	return document
+}
+
+func segment(id, process, definition, machine string, span plant.Span, output ...plant.Lot) segmentRequirement {
+	s := segmentRequirement{ID: id + "/" + process, EarliestStartTime: span.Start, LatestEndTime: span.End,
+		ProcessSegmentID: process, OperationsDefinitionID: definition, OperationsSegmentID: process}
+	if machine != "" {
+		s.EquipmentRequirement = []equipmentRequirement{{s.ID + "/" + machine, machine}}
+	}
+	for _, lot := range output {
+		s.MaterialRequirement = append(s.MaterialRequirement, materialRequirement{s.ID + "/" + lot.Item, lot.Item, id, "Produced",
+			[]quantityValue{{strconv.FormatFloat(lot.Quantity, 'f', -1, 64), "decimal", lot.Unit}}})
+	}
+	return s
+}

@@ -1,0 +1,181 @@
+package report
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// ErrFormat means that Export does not know the format.
+var ErrFormat = errors.New("the format must be csv, xlsx, html or json")
+
+// Export writes schedules as a file with this extension.
+func Export(w io.Writer, format string, schedules ...*plant.Schedule) error {
+	switch strings.ToLower(format) {
+	case "csv":
+		return writeCSV(w, lotSheet(schedules))
+	case "xlsx":
+		return Workbook(w, lotSheet(schedules), orderSheet(schedules), meltSheet(schedules), problemSheet(schedules))
+	case "html":
+		return writePage(w, schedules)
+	case "json":
+		return json.NewEncoder(w).Encode(map[string]any{"schedules": schedules})
+	}
+	return ErrFormat
+}
+
+// Sheet is a table whose first row is its header. A cell is text, a number, a time or nil.
+type Sheet struct {
+	Name string
+	Rows [][]any
+}
+
+func newSheet(name, header string) Sheet {
+	s := Sheet{name, [][]any{nil}}
+	for heading := range strings.FieldsSeq("plant area version " + header) {
+		s.Rows[0] = append(s.Rows[0], heading)
+	}
+	return s
+}
+
+func (s *Sheet) add(of *plant.Schedule, cells ...any) {
+	zone := zoneOf(of)
+	for i, cell := range cells {
+		if t, ok := cell.(time.Time); ok && t.IsZero() {
+			cells[i] = nil
+		} else if ok {
+			cells[i] = t.In(zone)
+		}
+	}
+	s.Rows = append(s.Rows, append([]any{of.Plant, of.Area, of.Version}, cells...))
+}
+
+func lotSheet(schedules []*plant.Schedule) Sheet {
+	sheet := newSheet("Lots", "kind id machine item quantity unit start end status pinned alloy changeover_start changeover_end")
+	for _, s := range schedules {
+		for i, lot := range Work(s) {
+			kind, pinned, setup := "lot", "", plant.Span{}
+			if i >= len(s.Lots) {
+				kind = "load"
+			}
+			if lot.Pinned {
+				pinned = "yes"
+			}
+			if lot.Changeover != nil {
+				setup = lot.Changeover.Span
+			}
+			sheet.add(s, kind, lot.ID, lot.Machine, lot.Item, lot.Quantity, lot.Unit, lot.Start, lot.End, lot.Status, pinned, lot.Alloy, setup.Start, setup.End)
+		}
+	}
+	return sheet
+}
+
+func orderSheet(schedules []*plant.Schedule) Sheet {
+	sheet := newSheet("Orders", "order line item quantity due expected status covered_by reason")
+	for _, s := range schedules {
+		late := map[[2]string]plant.LateOrder{}
+		for _, o := range s.LateOrders {
+			late[[2]string{o.Order, o.Line}] = o
+		}
+		for _, p := range s.Orders {
+			why, expected := late[[2]string{p.Order, p.Line}], time.Time{}
+			for _, t := range []*time.Time{why.Expected, p.Expected} {
+				if t != nil {
+					expected = *t
+				}
+			}
+			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, p.Due, expected, p.Status, cover(p), why.Reason)
+		}
+	}
+	return sheet
+}
+
+func meltSheet(schedules []*plant.Schedule) Sheet {
+	sheet := newSheet("Melts", "furnace alloy start end kg fill")
+	for _, s := range schedules {
+		for _, m := range s.Melts {
+			sheet.add(s, m.Machine, m.Alloy, m.Start, m.End, m.Kg, m.Fill)
+		}
+	}
+	return sheet
+}
+
+func problemSheet(schedules []*plant.Schedule) Sheet {
+	sheet := newSheet("Problems", "kind message")
+	for _, s := range schedules {
+		for _, p := range s.Problems {
+			sheet.add(s, p.Kind, p.Message)
+		}
+	}
+	return sheet
+}
+
+func cellText(cell any, layout string) string {
+	switch value := cell.(type) {
+	case nil:
+		return ""
+	case time.Time:
+		return value.Format(layout)
+	case float64:
+		return Number(value)
+	}
+	return fmt.Sprint(cell)
+}
+
+// writeCSV puts an apostrophe before text that a spreadsheet would run as a formula.
+func writeCSV(w io.Writer, sheet Sheet) error {
+	records := make([][]string, len(sheet.Rows))
+	for r, row := range sheet.Rows {
+		for _, cell := range row {
+			text := cellText(cell, time.RFC3339)
+			if _, isText := cell.(string); isText && text != "" && strings.ContainsRune("=+-@＝＋－＠", []rune(text)[0]) {
+				text = "'" + text
+			}
+			records[r] = append(records[r], text)
+		}
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+// Workbook writes the first sheet, and the others that have rows. Text is stored as text, so none can be a formula.
+func Workbook(w io.Writer, sheets ...Sheet) error {
+	book := excelize.NewFile()
+	defer book.Close()
+	heading, headingErr := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
+	moment, momentErr := book.NewStyle(&excelize.Style{CustomNumFmt: new("yyyy-mm-dd hh:mm")})
+	text, textErr := book.NewStyle(&excelize.Style{NumFmt: 49}) // it stays text when someone edits the cell
+	err := errors.Join(headingErr, momentErr, textErr, book.SetSheetName("Sheet1", sheets[0].Name))
+	for i, sheet := range sheets {
+		if i > 0 && len(sheet.Rows) < 2 {
+			continue
+		}
+		_, sheetErr := book.NewSheet(sheet.Name)
+		stream, streamErr := book.NewStreamWriter(sheet.Name)
+		if err = errors.Join(err, sheetErr, streamErr); err != nil {
+			return err
+		}
+		err = errors.Join(stream.SetColWidth(1, len(sheet.Rows[0]), 17), stream.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
+		for r, row := range sheet.Rows {
+			cells := make([]any, len(row))
+			for c, cell := range row {
+				switch cells[c] = cell; cell.(type) {
+				case time.Time:
+					cells[c] = excelize.Cell{StyleID: moment, Value: cell}
+				case string:
+					cells[c] = excelize.Cell{StyleID: []int{heading, text}[min(r, 1)], Value: cell}
+				}
+			}
+			err = errors.Join(err, stream.SetRow(fmt.Sprint("A", r+1), cells))
+		}
+		err = errors.Join(err, stream.Flush())
+	}
+	return errors.Join(err, book.Write(w))
+}

@@ -1,0 +1,170 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Outlook is a schedule held against the plant as it is now.
+type Outlook struct {
+	Timezone    string              `json:"timezone"`
+	FrozenUntil time.Time           `json:"frozen_until"`
+	Periods     []plant.Span        `json:"periods"`
+	Machines    []machineOutlook    `json:"machines"`
+	Items       []itemOutlook       `json:"items"`
+	Progress    map[string]progress `json:"progress"` // by lot or load
+}
+
+type machineOutlook struct {
+	ID       string      `json:"id"`
+	Regular  plant.Spans `json:"regular,omitempty"`
+	Overtime plant.Spans `json:"overtime,omitempty"`
+	Down     plant.Spans `json:"down,omitempty"`
+	// Hours by period, from now on.
+	Capacity   []float64 `json:"capacity"`
+	Production []float64 `json:"production"`
+	Setup      []float64 `json:"setup"`
+}
+
+type itemOutlook struct {
+	ID      string    `json:"id"`
+	Unit    string    `json:"unit,omitempty"`
+	Minimum float64   `json:"minimum"`
+	Stock   []float64 `json:"stock"` // now, and at each period's end
+}
+
+type progress struct {
+	Good     float64 `json:"good"`
+	Finished bool    `json:"finished"`
+}
+
+// Work is a schedule's lots, and one for each item of each load.
+func Work(s *plant.Schedule) []plant.Lot {
+	lots := slices.Clone(s.Lots)
+	for _, load := range s.Loads {
+		lots = append(lots, load.Lots()...)
+	}
+	return lots
+}
+
+// NewOutlook projects stock and load. The schedule may be nil.
+func NewOutlook(s *plant.Snapshot, schedule *plant.Schedule) *Outlook {
+	schedule = cmp.Or(schedule, &plant.Schedule{})
+	o := &Outlook{Timezone: s.Zone.String(), FrozenUntil: s.Now.Add(time.Duration(s.Area.Freeze)), Periods: s.Periods(),
+		Machines: []machineOutlook{}, Items: []itemOutlook{}, Progress: map[string]progress{}}
+	reports := map[string]progress{}
+	for _, p := range s.Lots {
+		reports[p.Lot] = progress{p.Good, p.Finished}
+	}
+	for _, p := range s.Loads {
+		reports[p.Load] = progress{Finished: p.Finished}
+	}
+	for _, lot := range Work(schedule) {
+		if p, ok := reports[lot.ID]; ok {
+			o.Progress[lot.ID] = p
+		}
+	}
+	o.load(s, schedule)
+	o.project(s, schedule)
+	return o
+}
+
+func (o *Outlook) load(s *plant.Snapshot, schedule *plant.Schedule) {
+	making, preparing := map[string][]plant.Span{}, map[string][]plant.Span{}
+	for _, lot := range Work(schedule) {
+		if o.Progress[lot.ID].Finished {
+			continue
+		}
+		if making[lot.Machine] = append(making[lot.Machine], plant.Spans{*cmp.Or(lot.Expected, &lot.Span)}.Without(lot.Pauses)...); lot.Changeover != nil {
+			preparing[lot.Machine] = append(preparing[lot.Machine], lot.Changeover.Span)
+		}
+	}
+	for _, melt := range schedule.Melts {
+		making[melt.Machine] = append(making[melt.Machine], plant.Span{Start: melt.Start, End: melt.Start.Add(time.Duration(melt.Fill * float64(melt.Length())))})
+	}
+	shown := plant.Span{Start: o.Periods[0].Start.AddDate(0, 0, -3), End: o.Periods[len(o.Periods)-1].End}
+	for _, m := range s.Machines {
+		w := s.WorkingTime(m, shown)
+		closed := plant.Spans{shown}.Without(w.Open())
+		made := plant.Union(making[m.ID]...).Without(closed)
+		o.Machines = append(o.Machines, machineOutlook{m.ID, w.Regular, w.Overtime, w.Down,
+			o.hours(w.Regular, s.Now), o.hours(made, s.Now), o.hours(plant.Union(preparing[m.ID]...).Without(closed).Without(made), s.Now)})
+	}
+}
+
+func (o *Outlook) hours(set plant.Spans, now time.Time) []float64 {
+	hours, ahead := make([]float64, len(o.Periods)), set.Within(plant.Span{Start: now, End: plant.Forever})
+	for t, period := range o.Periods {
+		hours[t] = math.Round(100*ahead.Within(period).Length().Hours()) / 100
+	}
+	return hours
+}
+
+func (o *Outlook) project(s *plant.Snapshot, schedule *plant.Schedule) {
+	flows := map[string][]float64{}
+	for _, item := range s.Items {
+		flows[item.ID] = make([]float64, len(o.Periods))
+	}
+	book := func(item string, at time.Time, quantity float64) {
+		if t := slices.IndexFunc(o.Periods, func(p plant.Span) bool { return !at.After(p.End) }); t >= 0 && flows[item] != nil {
+			flows[item][t] += quantity
+		}
+	}
+	for _, lot := range schedule.Supply() {
+		if p := o.Progress[lot.ID]; !p.Finished && !lot.Blocked {
+			book(lot.Item, lot.Ready(), max(0, lot.Quantity-max(p.Good, lot.Reported)))
+		}
+	}
+	for _, order := range s.Orders {
+		if order.Refused == "" {
+			book(order.Item, order.Due, -order.Quantity)
+		}
+	}
+	for _, f := range s.Forecasts {
+		ahead := plant.Spans{f.Span}.Within(plant.Span{Start: o.Periods[0].Start, End: plant.Forever})
+		for t, period := range o.Periods {
+			flows[f.Item][t] -= f.Quantity * float64(ahead.Within(period).Length()) / float64(max(ahead.Length(), 1))
+		}
+	}
+	for _, item := range s.Items {
+		stock := []float64{s.Stock[item.ID]}
+		for t, flow := range flows[item.ID] {
+			stock = append(stock, math.Round(1000*(stock[t]+flow))/1000+0)
+		}
+		o.Items = append(o.Items, itemOutlook{item.ID, item.Unit, *cmp.Or(item.MinStock, &item.SafetyStock), stock})
+	}
+}
+
+// Write prints the projected stock and the machines' load.
+func (o *Outlook) Write(w io.Writer) {
+	var header string
+	for _, period := range o.Periods {
+		header += "\t" + strings.TrimSuffix(period.Start.Format("02 Jan 15:04"), " 00:00")
+	}
+	var stock, load []string
+	for _, item := range o.Items {
+		row := item.ID
+		for _, quantity := range item.Stock {
+			row += "\t" + Number(quantity)
+		}
+		stock = append(stock, row)
+	}
+	for _, m := range o.Machines {
+		row := m.ID
+		for t, capacity := range m.Capacity {
+			row += fmt.Sprintf("\t%.1f/%.1f", m.Production[t]+m.Setup[t], capacity)
+		}
+		load = append(load, row)
+	}
+	fmt.Fprintln(w, "\nStock at the end of each period:")
+	columns(w, "ITEM\tNOW"+header, stock)
+	fmt.Fprintln(w, "\nHours of work, and of regular shifts:")
+	columns(w, "MACHINE"+header, load)
+}

@@ -1,0 +1,97 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// keptWhatIfs is how many of an area's what-ifs stay readable.
+const keptWhatIfs = 20
+
+// SaveDraft puts a schedule in the place of the area's draft. It returns
+// ErrConflict unless the published version is the one before.
+func (s *Store) SaveDraft(ctx context.Context, draft *plant.Schedule) error {
+	body, err := json.Marshal(draft)
+	if err != nil {
+		return err
+	}
+	summary, _ := json.Marshal(summarise(draft)) // plain data
+	w, area := follows(draft), plant.Key(draft.Plant, draft.Area)
+	w.do("HSET", "drafts", area, body)
+	w.do("HSET", "draft-ids", area, draft.Draft)
+	w.do("HSET", "draft-summaries", area, summary)
+	w.beat()
+	return s.commit(ctx, w)
+}
+
+// Draft returns the schedule that waits for approval, or nil.
+func (s *Store) Draft(ctx context.Context, plantID, area string) (*plant.Schedule, error) {
+	return decoded[plant.Schedule](ctx, s, "drafts", plant.Key(plantID, area))
+}
+
+// Drafts describes every draft, by plant and area.
+func (s *Store) Drafts(ctx context.Context) ([]Summary, error) {
+	return s.summaries(ctx, "draft-summaries")
+}
+
+// Approve is Save, provided that the draft with this id still waits.
+func (s *Store) Approve(ctx context.Context, draft string, schedule *plant.Schedule, letters []Letter) error {
+	w := follows(schedule)
+	w.expect("draft-ids", plant.Key(schedule.Plant, schedule.Area), draft)
+	return s.save(ctx, w, schedule, letters)
+}
+
+// Discard drops a draft, and sets a mark to the id of the request that did so.
+// It returns ErrConflict if another draft has taken its place.
+func (s *Store) Discard(ctx context.Context, draft *plant.Schedule, mark, request string) error {
+	var w write
+	w.expect("draft-ids", plant.Key(draft.Plant, draft.Area), draft.Draft)
+	w.dropDraft(plant.Key(draft.Plant, draft.Area))
+	w.do("HSET", "marks", mark, request)
+	return s.commit(ctx, w)
+}
+
+func (w *write) dropDraft(area string) {
+	for _, key := range []string{"drafts", "draft-ids", "draft-summaries"} {
+		w.do("HDEL", key, area)
+	}
+	w.beat()
+}
+
+// WhatIf is a plan with what it supposes.
+type WhatIf struct {
+	Changes  []plant.Change  `json:"changes"`
+	Schedule *plant.Schedule `json:"schedule"`
+}
+
+// SaveWhatIf keeps a what-if under its schedule's Draft, until later ones push it out.
+func (s *Store) SaveWhatIf(ctx context.Context, whatIf WhatIf) error {
+	body, err := json.Marshal(whatIf)
+	if err != nil {
+		return err
+	}
+	var w write
+	w.step("recent", "what-ifs:"+plant.Key(whatIf.Schedule.Plant, whatIf.Schedule.Area), whatIf.Schedule.Draft, body, keptWhatIfs)
+	return s.commit(ctx, w)
+}
+
+// WhatIf returns the what-if of a request, or nil.
+func (s *Store) WhatIf(ctx context.Context, plantID, area, request string) (*WhatIf, error) {
+	return decoded[WhatIf](ctx, s, "what-ifs:"+plant.Key(plantID, area), request)
+}
+
+// decoded returns a field's JSON, or nil if there is no such field.
+func decoded[T any](ctx context.Context, s *Store, key, field string) (*T, error) {
+	body, err := s.field(ctx, key, field)
+	if body == "" {
+		return nil, err
+	}
+	value := new(T)
+	if err := json.Unmarshal([]byte(body), value); err != nil {
+		return nil, fmt.Errorf("%s of %s: %w", field, key, err)
+	}
+	return value, nil
+}
