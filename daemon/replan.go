@@ -134,7 +134,12 @@ func (j *job) solve(ctx context.Context, task solving.Job) (*plant.Schedule, pla
 	config, begun := j.config.Load().Solver, time.Now()
 	child := solving.Child{Command: j.options.Solver, MemoryLimit: int64(config.MemoryLimitMiB) << 20, MaxTime: config.MaxTimeLimit, HighsPath: config.HighsPath}
 	schedule, err := child.Plan(ctx, task)
-	switch refusal := solving.Refusal(""); {
+	refusal := solving.Refusal("")
+	if err != nil && ctx.Err() == nil && !errors.As(err, &refusal) { // nobody may be there to ask again
+		j.log.Warn("the solver gave no plan, and is started once more", "plant", j.plant, "area", j.area, "error", err)
+		schedule, err = child.Plan(ctx, task)
+	}
+	switch {
 	case ctx.Err() != nil:
 		return nil, plant.Outcome{}, ctx.Err()
 	case errors.As(err, &refusal) && task.Options != plant.Options{}:

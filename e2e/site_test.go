@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -54,11 +55,11 @@ O1,A,100,2027-03-04
 
 // site is one installation: its own topics, its own store, and any number of daemons.
 type site struct {
-	t      testing.TB
-	prefix string
-	env    []string
-	redis  string
-	kafka  *kafka.Client
+	t             testing.TB
+	prefix        string
+	env           []string
+	broker, redis string
+	kafka         *kafka.Client
 
 	mu   sync.Mutex
 	seen map[string][]kafka.Message // by the topic's role
@@ -74,7 +75,7 @@ func newSite(t *testing.T, env ...string) *site {
 
 func newSiteOn(t testing.TB, broker, redis string, partitions int, env ...string) *site {
 	t.Helper()
-	s := &site{t: t, prefix: fmt.Sprint("s", sites.Add(1), "."), redis: redis, kafka: kafka.New(kafka.Config{Brokers: []string{broker}}), seen: map[string][]kafka.Message{}}
+	s := &site{t: t, prefix: fmt.Sprint("s", sites.Add(1), "."), broker: broker, redis: redis, kafka: kafka.New(kafka.Config{Brokers: []string{broker}}), seen: map[string][]kafka.Message{}}
 	t.Cleanup(s.kafka.Close)
 	s.env = []string{"LOTWISE_KAFKA_BROKERS=" + broker, "LOTWISE_KAFKA_GROUP=" + s.prefix, "LOTWISE_REDIS_ADDRESSES=" + redis, "LOTWISE_REPLAN_DEBOUNCE=1h"}
 	for _, role := range []string{"orders", "stock", "production", "master", "replan", "schedules", "results", "dead_letter", "machine_schedules", "b2mml"} {
@@ -153,6 +154,25 @@ func (s *site) send(role string, values ...string) {
 		messages[i] = kafka.Message{Topic: s.prefix + role, Value: []byte(value)}
 	}
 	testbed.Must(s.t, s.kafka.Send(s.t.Context(), messages...))
+}
+
+func (s *site) sendEvents(events ...plant.Event) {
+	s.t.Helper()
+	messages := make([]kafka.Message, len(events))
+	for i, e := range events {
+		messages[i] = message.EncodeEvent(s.prefix+e.Kind().Topic, e)
+	}
+	slices.SortStableFunc(messages, func(a, b kafka.Message) int { return strings.Compare(a.Topic, b.Topic) })
+	testbed.Must(s.t, s.kafka.Send(s.t.Context(), messages...))
+}
+
+func (s *site) logs(p *testbed.Process, text string) {
+	s.t.Helper()
+	testbed.Eventually(s.t, text, func() bool { return strings.Contains(p.Output(), text) })
+}
+
+func (s *site) has(role, text string) bool {
+	return slices.ContainsFunc(s.messages(role), func(m kafka.Message) bool { return bytes.Contains(m.Value, []byte(text)) })
 }
 
 func order(id, item string, quantity int, due string) string {

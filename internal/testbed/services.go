@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"cmp"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -45,6 +46,7 @@ func kafkaJars() (string, error) {
 // KafkaOptions add to a broker of one node with a plain-text listener.
 type KafkaOptions struct {
 	Listeners  map[string]string // addresses, by name and protocol as in "SECURE:SSL"
+	Advertise  map[string]string // the address that clients are given in place of a listener's own
 	Properties []string
 	Format     []string // arguments for the storage tool
 }
@@ -57,14 +59,16 @@ func NewKafka(dir string, options KafkaOptions) (*Process, error) {
 	}
 	address, controller := FreeAddress(), FreeAddress()
 	listeners, protocols := "PLAINTEXT://"+address, "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT"
+	advertised := listeners
 	for protocol, at := range options.Listeners {
 		name, _, _ := strings.Cut(protocol, ":")
 		listeners, protocols = listeners+","+name+"://"+at, protocols+","+protocol
+		advertised += "," + name + "://" + cmp.Or(options.Advertise[at], at)
 	}
 	properties := filepath.Join(dir, "server.properties")
 	err = os.WriteFile(properties, []byte(strings.Join(append([]string{
 		"process.roles=broker,controller", "node.id=1", "log.dirs=" + filepath.Join(dir, "log"),
-		"listeners=" + listeners + ",CONTROLLER://" + controller, "advertised.listeners=" + listeners + ",CONTROLLER://" + controller,
+		"listeners=" + listeners + ",CONTROLLER://" + controller, "advertised.listeners=" + advertised + ",CONTROLLER://" + controller,
 		"listener.security.protocol.map=" + protocols, "controller.listener.names=CONTROLLER", "controller.quorum.bootstrap.servers=" + controller,
 		"offsets.topic.replication.factor=1", "offsets.topic.num.partitions=1", "transaction.state.log.replication.factor=1",
 		"transaction.state.log.min.isr=1", "transaction.state.log.num.partitions=1", "group.initial.rebalance.delay.ms=0",

@@ -1,0 +1,194 @@
+package e2e
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// browser is headless Chromium on a daemon's board. A script error fails the test.
+type browser struct {
+	t   testing.TB
+	ctx context.Context
+}
+
+func openBoard(t testing.TB, d *testbed.Process, page string) *browser {
+	t.Helper()
+	path, err := exec.LookPath("chromium")
+	if err != nil && os.Getenv("CI") == "" {
+		t.Skip("needs chromium")
+	}
+	testbed.Must(t, err)
+	ctx, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(path), chromedp.NoSandbox, chromedp.WindowSize(1440, 1100), chromedp.WSURLReadTimeout(time.Minute))...)
+	ctx, closeTab := chromedp.NewContext(ctx)
+	ctx, cancel := context.WithTimeout(ctx, 4*time.Minute)
+	var mu sync.Mutex
+	var thrown []error
+	chromedp.ListenTarget(ctx, func(event any) {
+		if e, ok := event.(*runtime.EventExceptionThrown); ok {
+			mu.Lock()
+			defer mu.Unlock()
+			thrown = append(thrown, e.ExceptionDetails)
+		}
+	})
+	b := &browser{t, ctx}
+	t.Cleanup(func() {
+		mu.Lock()
+		errs := slices.Clone(thrown)
+		mu.Unlock()
+		if errs != nil || t.Failed() {
+			var text string
+			_ = chromedp.Run(ctx, chromedp.Evaluate("document.body.innerText", &text))
+			t.Errorf("the page threw %v, and shows:\n%.3000s", errs, text)
+		}
+		cancel()
+		closeTab()
+		stop()
+	})
+	b.do(chromedp.Navigate("http://" + d.Address + "/" + page))
+	return b
+}
+
+func (b *browser) do(actions ...chromedp.Action) {
+	b.t.Helper()
+	testbed.Must(b.t, chromedp.Run(b.ctx, actions...))
+}
+
+func (b *browser) until(format string, args ...any) {
+	b.t.Helper()
+	script := fmt.Sprintf(format, args...)
+	testbed.Eventually(b.t, script, func() (holds bool) {
+		b.do(chromedp.Evaluate("Boolean("+script+")", &holds))
+		return holds
+	})
+}
+
+func (b *browser) sees(texts ...string) {
+	b.t.Helper()
+	for _, text := range texts {
+		b.until("document.body.innerText.includes(%q)", text)
+	}
+}
+
+// click finds and clicks in one step, since a live update may replace the element between two.
+func (b *browser) click(selector string) {
+	b.t.Helper()
+	b.until("((e) => e && (e.click(), true))(document.querySelector(%q))", selector)
+}
+
+func (b *browser) fill(selector, value string) {
+	b.t.Helper()
+	b.until("((e) => e && (e.value = %q))(document.querySelector(%q))", value, selector)
+}
+
+// shoot saves a picture if LOTWISE_TEST_SCREENSHOTS names a folder.
+func (b *browser) shoot(name string) {
+	if folder := os.Getenv("LOTWISE_TEST_SCREENSHOTS"); folder != "" {
+		var picture []byte
+		b.do(chromedp.Sleep(300*time.Millisecond), chromedp.CaptureScreenshot(&picture))
+		testbed.Must(b.t, os.WriteFile(filepath.Join(folder, name+".png"), picture, 0o600))
+	}
+}
+
+func TestPlannerWorksFromTheBoard(t *testing.T) {
+	const markup = "<img src=x onerror=alert(1)>"
+	s := newSite(t)
+	b := openBoard(t, s.serve(monday), "")
+	b.sees("There is no plant yet")
+	s.load(workshop, "-- plant.yaml --\nplant: p\ntimezone: Europe/Berlin\nareas: [{id: line, horizon: 6, iterations: 1, publish: on-approval}]")
+	s.send("orders", order(markup, "B", 1300, "2027-03-01"), `{"type": "`+markup+`"}`)
+	b.fill("#user", "planner-1")
+	b.click(".areas a")
+	b.sees("Replan makes the first plan")
+	b.click("#replan")
+	b.click("#approve")
+	b.sees("version 1, approved by planner-1")
+
+	b.click("#tab-orders")
+	b.sees(markup, "Why: ", "is missing by the end of Mon 1 Mar because planned lots fill M1")
+
+	b.click("#what-if")
+	b.fill("dialog [name=quantity]", "30")
+	b.shoot("what-if-dialog")
+	b.click("#submit")
+	b.sees("Order what-if-1 could be ready on", "Nothing has changed")
+	b.shoot("what-if")
+	b.click(".banner a.button")
+	b.sees("version 1, approved")
+
+	b.do(chromedp.Focus("canvas"), chromedp.KeyEvent(kb.ArrowRight+kb.ArrowRight+kb.ArrowRight+"+"))
+	lot := s.schedule(1).Lots[2]
+	b.until("document.querySelector('.detail b')?.textContent === %q", lot.ID)
+	b.do(chromedp.KeyEvent(kb.Enter))
+	b.fill("dialog [name=machine]", "M2")
+	b.fill("dialog [name=start]", "2027-03-02T10:00")
+	b.fill("dialog [name=quantity]", "120")
+	b.click("#submit")
+	b.sees("is not published yet", "120 A on M2, Tue 2 Mar 10:00")
+	b.shoot("draft")
+	b.click("#approve")
+	b.sees("version 2, approved")
+	published := s.schedule(2)
+	if i := slices.IndexFunc(published.Lots, func(l plant.Lot) bool { return l.ID == lot.ID }); i < 0 || published.ApprovedBy != "planner-1" ||
+		!published.Lots[i].Pinned || published.Lots[i].Machine != "M2" || published.Lots[i].Quantity != 120 || published.Lots[i].Start.Hour() != 10 {
+		t.Errorf("the MES got %+v", published)
+	}
+
+	b.click("#tab-log")
+	b.sees("planner-1\tpin", "planner-1\tapprove")
+	b.click("a[href='#/dead-letters']")
+	b.sees(markup + `" is not an event type`)
+	b.until("!document.querySelector('main img')")
+}
+
+func TestBoardShowsEveryPlanner(t *testing.T) {
+	s := newSite(t)
+	var areas []string
+	for _, planner := range planners {
+		areas = append(areas, s.example(planner))
+	}
+	d := s.serve(monday)
+	s.ask("first")
+	b := openBoard(t, d, "")
+	b.sees("On time", "Ingest lag")
+	b.shoot("overview")
+	for i, area := range areas {
+		b.until("location.hash = '#/area?plant=p&area=%s'", area)
+		b.until("document.querySelector('h1').textContent === 'p / %s' && document.querySelector('canvas').dataset.paintMilliseconds", area)
+		b.shoot(area)
+		b.click("#tab-stock")
+		b.until("document.querySelector('#content svg rect')")
+		b.shoot(area + "-stock")
+		b.click("#tab-load")
+		b.sees([]string{"Load on regular shifts", "Load on regular shifts", "Oven fill", "Alloy by shift"}[i])
+		b.shoot(area + "-load")
+		b.click("#theme")
+	}
+	b.until("location.hash = '#/area?plant=p&area=%s&tab=front'", areas[1])
+	b.click("a.preview")
+	b.sees("Preview of alternative 2")
+	b.shoot("front")
+	b.click("#choose")
+	if front := s.schedule(2).Front; front.Chosen != 2 || front.Solved != 1 {
+		t.Errorf("got %+v", front)
+	}
+	b.sees("Version 2 has")
+	b.until("location.hash = '#/area?plant=p&area=nowhere'")
+	b.sees(`has no area "nowhere"`)
+	d.Stop(os.Kill)
+	b.sees("Offline")
+}

@@ -1,0 +1,160 @@
+package e2e
+
+import (
+	"encoding/base64"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
+)
+
+const password = "open-sesame"
+
+// works takes a site from an import to a published plan, and returns the daemon.
+func (s *site) works() *testbed.Process {
+	s.t.Helper()
+	s.load(workshop)
+	d := s.serve(monday)
+	wantOrders(s.t, s.replan("r"), "O1")
+	s.run("backup", filepath.Join(s.t.TempDir(), "backup"))
+	if strings.Contains(d.Output(), password) {
+		s.t.Error("the log shows the password")
+	}
+	return d
+}
+
+// refuses starts a daemon with a wrong setting.
+func (s *site) refuses(setting, why string) {
+	s.t.Helper()
+	right := s.env
+	s.env = append(slices.Clone(right), setting)
+	output := s.fails("serve", "--http", "127.0.0.1:0")
+	if testbed.Contains(s.t, output, why); strings.Contains(output, password) {
+		s.t.Error("the error shows the password")
+	}
+	s.env = right
+}
+
+func TestSecuredKafka(t *testing.T) {
+	testbed.NeedReal(t)
+	t.Parallel()
+	withKey, public := testbed.Certificate(t)
+	_, stranger := testbed.Certificate(t)
+	mutual, sasl := testbed.FreeAddress(), testbed.FreeAddress()
+	const module = "listener.name.sasl.%s.sasl.jaas.config=org.apache.kafka.common.security.%s required %s;"
+	server, err := testbed.NewKafka(t.TempDir(), testbed.KafkaOptions{
+		Listeners: map[string]string{"MUTUAL:SSL": mutual, "SASL:SASL_SSL": sasl},
+		Properties: []string{"ssl.keystore.type=PEM", "ssl.keystore.location=" + withKey, "ssl.truststore.type=PEM", "ssl.truststore.location=" + public,
+			"listener.name.mutual.ssl.client.auth=required", "sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+			fmt.Sprintf(module, "plain", "plain.PlainLoginModule", `user_lotwise="`+password+`"`),
+			fmt.Sprintf(module, "scram-sha-256", "scram.ScramLoginModule", ""), fmt.Sprintf(module, "scram-sha-512", "scram.ScramLoginModule", "")},
+		Format: []string{"--add-scram", "SCRAM-SHA-256=[name=lotwise,password=" + password + "]", "--add-scram", "SCRAM-SHA-512=[name=lotwise,password=" + password + "]"},
+	})
+	testbed.Must(t, err)
+	server.Run(t)
+	t.Run("mutual TLS", func(t *testing.T) {
+		s := newSiteOn(t, server.Address, testbed.Redis(t), 1, "LOTWISE_KAFKA_BROKERS="+mutual, "LOTWISE_KAFKA_TLS_CA_FILE="+public,
+			"LOTWISE_KAFKA_TLS_CERT_FILE="+public, "LOTWISE_KAFKA_TLS_KEY_FILE="+withKey)
+		s.works()
+		s.refuses("LOTWISE_KAFKA_TLS_CA_FILE="+stranger, "certificate")
+	})
+	for _, mechanism := range []string{"plain", "scram-sha-256", "scram-sha-512"} {
+		t.Run(mechanism, func(t *testing.T) {
+			s := newSiteOn(t, server.Address, testbed.Redis(t), 1, "LOTWISE_KAFKA_BROKERS="+sasl, "LOTWISE_KAFKA_TLS_CA_FILE="+public,
+				"LOTWISE_KAFKA_SASL_MECHANISM="+mechanism, "LOTWISE_KAFKA_SASL_USERNAME=lotwise", "LOTWISE_KAFKA_SASL_PASSWORD="+password)
+			s.works()
+			s.refuses("LOTWISE_KAFKA_SASL_PASSWORD="+password+"!", "SASL Authentication Failed")
+		})
+	}
+}
+
+func port(address string) string {
+	_, port, _ := net.SplitHostPort(address)
+	return port
+}
+
+func TestRedisWithTLSAndAUser(t *testing.T) {
+	testbed.NeedReal(t)
+	t.Parallel()
+	withKey, public := testbed.Certificate(t)
+	secure := testbed.FreeAddress()
+	testbed.RealRedis(t, "--tls-port", port(secure), "--tls-cert-file", public, "--tls-key-file", withKey, "--tls-auth-clients", "no",
+		"--user", "default", "off", "--user", "lotwise", "on", ">"+password, "~{lotwise}:*", "+@all", "-@dangerous")
+	s := newSiteOn(t, broker, secure, 1, "LOTWISE_REDIS_TLS_CA_FILE="+public, "LOTWISE_REDIS_USERNAME=lotwise", "LOTWISE_REDIS_PASSWORD="+password)
+	s.works()
+	s.refuses("LOTWISE_REDIS_PASSWORD="+password+"!", "WRONGPASS")
+}
+
+func TestRedisSentinelFailsOver(t *testing.T) {
+	testbed.NeedReal(t)
+	t.Parallel()
+	master := testbed.RealRedis(t, "--repl-diskless-sync-delay", "0")
+	testbed.RealRedis(t, "--replicaof", "127.0.0.1", port(master.Address))
+	address, config := testbed.FreeAddress(), filepath.Join(t.TempDir(), "sentinel.conf")
+	testbed.Must(t, os.WriteFile(config, fmt.Appendf(nil, "bind 127.0.0.1\nport %s\nrequirepass %s\nsentinel monitor m 127.0.0.1 %s 1\n"+
+		"sentinel down-after-milliseconds m 1000\nsentinel failover-timeout m 3000\n", port(address), password, port(master.Address)), 0o600))
+	sentinel := (&testbed.Process{Command: []string{"redis-server", config, "--sentinel"}, Address: address}).Run(t)
+	s := newSiteOn(t, broker, address, 1, "LOTWISE_REDIS_SENTINEL_MASTER=m", "LOTWISE_REDIS_SENTINEL_PASSWORD="+password)
+	s.works()
+	s.logs(sentinel, "+slave")
+	master.Stop(os.Kill)
+	s.send("orders", order("after", "A", 1, "2027-03-04"))
+	next := s.replan("failed-over")
+	if wantOrders(t, next, "O1", "after"); next.Version != 2 {
+		t.Errorf("the version is %d", next.Version)
+	}
+}
+
+func TestRedisCluster(t *testing.T) {
+	testbed.NeedReal(t)
+	t.Parallel()
+	var nodes []*testbed.Process
+	create := []string{"redis-cli", "--cluster-yes", "--cluster", "create"}
+	for range 3 {
+		node := testbed.RealRedis(t, "--cluster-enabled", "yes", "--cluster-port", port(testbed.FreeAddress()))
+		nodes, create = append(nodes, node), append(create, node.Address)
+	}
+	s := newSiteOn(t, broker, nodes[0].Address, 1, "LOTWISE_REDIS_CLUSTER=true")
+	s.logs((&testbed.Process{Command: create}).Run(t), "All 16384 slots covered")
+	s.works()
+}
+
+func TestHTTPIsGuarded(t *testing.T) {
+	s := newSite(t)
+	s.load(workshop)
+	open := s.serve(monday)
+	s.refuses("LOTWISE_HTTP_TOKEN_FILE=/no/such/file", "http.token_file")
+	testbed.Contains(t, s.fails("serve", "--http", "0.0.0.0:0"), "needs http.token")
+	s.env = append(s.env, "LOTWISE_HTTP_TOKEN="+password)
+	locked, asJSON := s.serve(monday), []string{"Content-Type", "application/json"}
+	const request = `{"id": "r", "plant": "p"}`
+	for _, c := range []struct {
+		daemon  *testbed.Process
+		body    string
+		headers []string
+		want    int
+	}{
+		{open, request, append(asJSON, "Sec-Fetch-Site", "cross-site"), http.StatusForbidden},
+		{open, request, append(asJSON, "Origin", "http://other.example"), http.StatusForbidden},
+		{open, request, append(asJSON, "Host", "other.example"), http.StatusForbidden},
+		{open, request, []string{"Content-Type", "text/plain"}, http.StatusUnsupportedMediaType},
+		{open, request + strings.Repeat(" ", 70_000), asJSON, http.StatusRequestEntityTooLarge},
+		{locked, request, asJSON, http.StatusUnauthorized},
+		{locked, request, append(asJSON, "Authorization", "Bearer wrong"), http.StatusUnauthorized},
+		{locked, request, append(asJSON, "Authorization", "Basic "+base64.StdEncoding.EncodeToString([]byte("planner-1:"+password))), http.StatusAccepted},
+	} {
+		if status, text := call(c.daemon, http.MethodPost, "/api/v1/requests", c.body, c.headers...); status != c.want {
+			t.Errorf("%v gave %d: %s", c.headers, status, text)
+		}
+	}
+	if answer := s.answer("r"); answer.Status != plant.Published || answer.By != "planner-1" || len(s.messages("replan")) > 1 {
+		t.Errorf("got %+v, of %d requests", answer, len(s.messages("replan")))
+	}
+}

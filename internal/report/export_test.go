@@ -1,0 +1,60 @@
+package report
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
+)
+
+func TestExportsKeepTextAsText(t *testing.T) {
+	const formula, markup = `=HYPERLINK("x")`, "<script>alert(1)</script>"
+	span := plant.Span{Start: testbed.Time("2027-03-01T07:00:00Z"), End: testbed.Time("2027-03-01T08:00:00Z")}
+	s := &plant.Schedule{Plant: "p", Area: "a", Timezone: "Europe/Berlin", PlannedAt: span.Start, HorizonEnd: span.End,
+		Lots: []plant.Lot{{ID: "00123", Item: formula, Machine: markup, Quantity: 2.5, Span: span}}}
+	export := func(format string) *bytes.Buffer {
+		var file bytes.Buffer
+		testbed.Must(t, Export(&file, format, s))
+		return &file
+	}
+	testbed.Contains(t, export("csv"), `"'=HYPERLINK(""x"")",2.5,,2027-03-01T08:00:00+01:00`)
+	if page := export("html").String(); strings.Contains(page, "<script") || strings.Contains(page, "ZgotmplZ") || !strings.Contains(page, "&lt;script&gt;") {
+		t.Errorf("the page is:\n%s", page)
+	}
+	book, err := excelize.OpenReader(export("xlsx"))
+	testbed.Must(t, err)
+	rows, _ := book.GetRows("Lots")
+	runs, _ := book.GetCellFormula("Lots", "G2")
+	if want := []string{"00123", markup, formula, "2.5", "", "2027-03-01 08:00"}; runs != "" || !slices.Equal(rows[1][4:10], want) {
+		t.Errorf("the row is %q, with the formula %q", rows[1], runs)
+	}
+}
+
+func TestOutlookCountsReportedOutputOnce(t *testing.T) {
+	p := testbed.Load(t, testbed.Folder(t, `
+-- plant.yaml --
+plant: p
+areas: [{id: a, horizon: 2}]
+-- items.csv --
+item
+A
+-- machines.csv --
+machine
+M
+-- orders.csv --
+order,item,quantity,due
+O,A,50,2027-03-02
+`))
+	now := testbed.Time("2027-03-01T12:00:00Z")
+	p.Apply(now, `"type": "lot_progress", "lot": "L", "item": "A", "machine": "M", "good": 10`)
+	lot := plant.Lot{ID: "L", Item: "A", Machine: "M", Quantity: 40, Span: plant.Span{Start: testbed.Time("2027-03-01T11:00:00Z"), End: testbed.Time("2027-03-01T15:00:00Z")}}
+	o := NewOutlook(p.Snapshot(now), &plant.Schedule{Lots: []plant.Lot{lot}})
+	if m := o.Machines[0]; !slices.Equal(o.Items[0].Stock, []float64{10, 40, -10}) || !slices.Equal(m.Production, []float64{3, 0}) || !slices.Equal(m.Capacity, []float64{12, 24}) {
+		t.Errorf("got %+v and %+v", o.Items, m)
+	}
+}
