@@ -1,8 +1,12 @@
 GO ?= go
 TESTFLAGS ?=
+FAULTS ?= 56
+SEED ?= 1
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/arm64
 DATA ?= ../shared/benchmarks
 
-.PHONY: build solver demo test test-real bench
+.PHONY: build solver demo test test-real chaos load bench dist
 
 build:
 	CGO_ENABLED=0 $(GO) build -o bin/lotwise ./cmd/lotwise
@@ -17,9 +21,27 @@ demo: solver
 test: solver
 	$(GO) test $(TESTFLAGS) ./...
 
-# Needs redis-server, kcat, Java 17 and Maven, which fetches Kafka.
+# These three need redis-server, kcat, Java 17 and Maven, which fetches Kafka.
 test-real: solver
 	LOTWISE_TEST_REAL=1 $(GO) test $(TESTFLAGS) -count=1 ./store ./e2e
+
+chaos: solver
+	$(GO) test -count=1 -v -timeout 40m -run TestChaos ./e2e -faults $(FAULTS) -seed $(SEED)
+
+load: solver
+	LOTWISE_TEST_REAL=1 $(GO) test -v -timeout 40m -run '^$$' -bench . -benchtime 1x ./e2e
+
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		name=lotwise-$(VERSION)-$${platform%/*}-$${platform#*/}; \
+		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o dist/$$name/lotwise ./cmd/lotwise; \
+		cp -R LICENSE README.md docs configs api examples dist/$$name; \
+		rm dist/$$name/examples/*.go; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && shasum -a 256 *.tar.gz > SHA256SUMS
 
 # TABLES picks some of: scale foundry burnin dyehouse lots.
 bench: solver

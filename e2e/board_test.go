@@ -33,26 +33,25 @@ func openBoard(t testing.TB, d *testbed.Process, page string) *browser {
 	}
 	testbed.Must(t, err)
 	ctx, stop := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(path), chromedp.NoSandbox, chromedp.WindowSize(1440, 1100), chromedp.WSURLReadTimeout(time.Minute))...)
+		chromedp.ExecPath(path), chromedp.NoSandbox, chromedp.WindowSize(1440, 1100))...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	ctx, cancel := context.WithTimeout(ctx, 4*time.Minute)
 	var mu sync.Mutex
 	var thrown []error
-	chromedp.ListenTarget(ctx, func(event any) {
+	testbed.Must(t, chromedp.Listen(ctx, func(event any) {
 		if e, ok := event.(*runtime.EventExceptionThrown); ok {
 			mu.Lock()
 			defer mu.Unlock()
-			thrown = append(thrown, e.ExceptionDetails)
+			thrown = append(thrown, fmt.Errorf("%+v", *e.ExceptionDetails.Exception))
 		}
-	})
+	}))
 	b := &browser{t, ctx}
 	t.Cleanup(func() {
 		mu.Lock()
 		errs := slices.Clone(thrown)
 		mu.Unlock()
 		if errs != nil || t.Failed() {
-			var text string
-			_ = chromedp.Run(ctx, chromedp.Evaluate("document.body.innerText", &text))
+			text, _ := chromedp.Run(ctx, chromedp.Evaluate[string]("document.body.innerText"))
 			t.Errorf("the page threw %v, and shows:\n%.3000s", errs, text)
 		}
 		cancel()
@@ -63,18 +62,22 @@ func openBoard(t testing.TB, d *testbed.Process, page string) *browser {
 	return b
 }
 
-func (b *browser) do(actions ...chromedp.Action) {
+func (b *browser) do(actions ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
-	testbed.Must(b.t, chromedp.Run(b.ctx, actions...))
+	testbed.Must(b.t, chromedp.Do(b.ctx, actions...))
+}
+
+func result[T any](b *browser, action chromedp.Action[T]) T {
+	b.t.Helper()
+	value, err := chromedp.Run(b.ctx, action)
+	testbed.Must(b.t, err)
+	return value
 }
 
 func (b *browser) until(format string, args ...any) {
 	b.t.Helper()
 	script := fmt.Sprintf(format, args...)
-	testbed.Eventually(b.t, script, func() (holds bool) {
-		b.do(chromedp.Evaluate("Boolean("+script+")", &holds))
-		return holds
-	})
+	testbed.Eventually(b.t, script, func() bool { return result(b, chromedp.Evaluate[bool]("Boolean("+script+")")) })
 }
 
 func (b *browser) sees(texts ...string) {
@@ -98,8 +101,8 @@ func (b *browser) fill(selector, value string) {
 // shoot saves a picture if LOTWISE_TEST_SCREENSHOTS names a folder.
 func (b *browser) shoot(name string) {
 	if folder := os.Getenv("LOTWISE_TEST_SCREENSHOTS"); folder != "" {
-		var picture []byte
-		b.do(chromedp.Sleep(300*time.Millisecond), chromedp.CaptureScreenshot(&picture))
+		time.Sleep(300 * time.Millisecond)
+		picture := result(b, chromedp.CaptureScreenshot())
 		testbed.Must(b.t, os.WriteFile(filepath.Join(folder, name+".png"), picture, 0o600))
 	}
 }
@@ -130,7 +133,7 @@ func TestPlannerWorksFromTheBoard(t *testing.T) {
 	b.click(".banner a.button")
 	b.sees("version 1, approved")
 
-	b.do(chromedp.Focus("canvas"), chromedp.KeyEvent(kb.ArrowRight+kb.ArrowRight+kb.ArrowRight+"+"))
+	b.do(chromedp.Focus(chromedp.CSS("canvas")), chromedp.KeyEvent(kb.ArrowRight+kb.ArrowRight+kb.ArrowRight+"+"))
 	lot := s.schedule(1).Lots[2]
 	b.until("document.querySelector('.detail b')?.textContent === %q", lot.ID)
 	b.do(chromedp.KeyEvent(kb.Enter))

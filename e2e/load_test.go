@@ -228,16 +228,14 @@ func BenchmarkGantt(b *testing.B) {
 	s.awaitIngest()
 	board := openBoard(b, d, "#/area?plant=p&area=line")
 	board.until("document.querySelector('canvas')?.dataset.paintMilliseconds")
-	board.do(chromedp.Evaluate(`(async () => {
+	board.do(chromedp.Evaluate[chromedp.Void](`(async () => {
 		const canvas = document.querySelector("canvas"), begun = performance.now();
 		for (let frame = 0; frame < 240; frame++) {
 			canvas.dispatchEvent(new WheelEvent("wheel", {ctrlKey: true, deltaY: frame % 60 < 30 ? -8 : 8, clientX: 700}));
 			await new Promise(requestAnimationFrame);
 		}
 		window.rate = 240e3 / (performance.now() - begun);
-	})()`, nil))
+	})()`))
 	board.until("window.rate")
-	var rate float64
-	board.do(chromedp.Evaluate("window.rate", &rate))
-	b.ReportMetric(rate, "frames/s")
+	b.ReportMetric(result(board, chromedp.Evaluate[float64]("window.rate")), "frames/s")
 }
