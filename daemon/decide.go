@@ -91,6 +91,8 @@ func verdict(s *plant.Schedule, d *plant.Difference) string {
 		case o.Before != nil || len(parts) == 3 || err != nil || d.Since == 0 && !strings.HasPrefix(o.After.Order, "what-if"):
 		case o.After.Expected != nil:
 			parts = append(parts, fmt.Sprintf("order %s could be ready on %s", o.After.Order, o.After.Expected.In(zone).Format("Mon 2 Jan 15:04")))
+		case o.After.Status == plant.BeyondHorizon:
+			parts = append(parts, fmt.Sprintf("order %s is due after the horizon, so nothing would be planned for it yet", o.After.Order))
 		default:
 			parts = append(parts, fmt.Sprintf("order %s would not be ready within the horizon", o.After.Order))
 		}

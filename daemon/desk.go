@@ -106,15 +106,19 @@ func (k *desk) release(requests ...plant.Request) {
 // While Kafka or Redis fails, the requests stay pending.
 func (k *desk) dispatch(requests []plant.Request) {
 	ends, err := k.catchUp(k.life)
+	var gaps []string
 	var catalog map[string]*plant.Records
 	if err == nil {
 		catalog, err = k.store.Catalog(k.life)
 	}
 	if err == nil && slices.ContainsFunc(requests, func(r plant.Request) bool { return catalog[r.Plant] == nil }) {
 		var offsets map[string]int64
+		var gapsErr error
+		gaps, gapsErr = k.store.Gaps(k.life)
 		if offsets, err = k.store.Offsets(k.life); behind(offsets, ends) > 0 {
-			err = errors.Join(err, errRewound)
+			err = errRewound
 		}
+		err = errors.Join(err, gapsErr)
 	}
 	if err != nil {
 		if k.life.Err() == nil {
@@ -127,11 +131,17 @@ func (k *desk) dispatch(requests []plant.Request) {
 	defer k.mu.Unlock()
 	for _, request := range requests {
 		areas, err := areasOf(request, catalog[request.Plant])
+		var refusal *plant.Outcome
+		if catalog[request.Plant] == nil && gaps != nil { // its import may have lost a row
+			refusal = new(lost(gaps))
+		} else if err != nil {
+			refusal = &plant.Outcome{Area: request.Area, Status: plant.Rejected, Reason: err.Error()}
+		}
 		var tickets []*ticket
 		for _, area := range areas {
 			tickets = append(tickets, k.enqueue(request, area, ends))
 		}
-		k.workers.Go(func() { k.answer(request, tickets, err) })
+		k.workers.Go(func() { k.answer(request, tickets, refusal) })
 	}
 }
 
@@ -190,11 +200,11 @@ func (k *desk) work(plantID, area string) {
 }
 
 // answer posts a request's answer once each of its areas has an outcome.
-func (k *desk) answer(request plant.Request, tickets []*ticket, refusal error) {
+func (k *desk) answer(request plant.Request, tickets []*ticket, refusal *plant.Outcome) {
 	defer k.release(request)
 	answer := plant.Answer{ID: request.ID, Plant: request.Plant, Action: request.Action, By: request.By, Note: request.Reason}
 	if refusal != nil {
-		answer.Areas = []plant.Outcome{{Area: request.Area, Status: plant.Rejected, Reason: refusal.Error()}}
+		answer.Areas = []plant.Outcome{*refusal}
 	}
 	complete := true
 	for _, t := range tickets {

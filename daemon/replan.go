@@ -10,6 +10,7 @@ import (
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/internal/report"
 	"github.com/lotwise/lotwise/internal/solving"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
@@ -50,6 +51,11 @@ func failed(reason string) (plant.Outcome, error) {
 	return plant.Outcome{Status: plant.Failed, Reason: reason}, nil
 }
 
+func lost(gaps []string) plant.Outcome {
+	return plant.Outcome{Status: plant.Failed, Reason: "events were lost: " + strings.Join(gaps, "; ") +
+		". Restore a backup, or import the plant again and send a request with accept_data_loss"}
+}
+
 func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 	if err := j.load(ctx); err != nil || len(j.tickets) == 0 {
 		return plant.Outcome{}, err
@@ -57,8 +63,7 @@ func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 	request := j.tickets[0].request
 	if len(j.view.Gaps) > 0 {
 		if !request.AcceptDataLoss {
-			return failed("events were lost: " + strings.Join(j.view.Gaps, "; ") +
-				". Restore a backup, or import the plant again and send a request with accept_data_loss")
+			return lost(j.view.Gaps), nil
 		}
 		j.log.Warn("an operator accepted the loss of events", "request", request.ID, "gaps", j.view.Gaps)
 		if err := j.store.AcceptGaps(ctx); err != nil {
@@ -213,7 +218,7 @@ func published(s *plant.Schedule) plant.Outcome {
 
 // gist also tells who has set a pin that it did not hold.
 func gist(s *plant.Schedule) string {
-	text := fmt.Sprintf("%d lots and %d late orders", len(s.Lots), len(s.LateOrders))
+	text := report.Count(len(s.Lots), "lot") + " and " + report.Count(len(s.LateOrders), "late order")
 	if i := slices.IndexFunc(s.Problems, func(p plant.Problem) bool { return p.Kind == "broken_pin" }); i >= 0 {
 		text += "; " + s.Problems[i].Message
 	}

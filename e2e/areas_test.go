@@ -35,7 +35,7 @@ func (s *site) example(planner string, adjust ...func(*plant.Area)) (area string
 
 func TestDyehouseFollowsThePriority(t *testing.T) {
 	s := newSite(t)
-	s.example("dyehouse")
+	s.example("dyehouse", func(a *plant.Area) { a.Freeze = 0 })
 	s.serve(monday)
 	cheap, heavy := s.replan("cheap"), s.replan("heavy", `"priority": "weight,cost,deviation"`)
 	if heavy.Objectives["weight"] <= cheap.Objectives["weight"] || reflect.DeepEqual(cheap.Lots, heavy.Lots) || heavy.Front.Solved != 1 || len(cheap.Lots) == 0 {

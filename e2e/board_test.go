@@ -171,7 +171,7 @@ func TestBoardShowsEveryPlanner(t *testing.T) {
 	b.shoot("overview")
 	for i, area := range areas {
 		b.until("location.hash = '#/area?plant=p&area=%s'", area)
-		b.until("document.querySelector('h1').textContent === 'p / %s' && document.querySelector('canvas').dataset.paintMilliseconds", area)
+		b.until("document.querySelector('h1')?.textContent === 'p / %s' && document.querySelector('canvas').dataset.paintMilliseconds", area)
 		b.shoot(area)
 		b.click("#tab-stock")
 		b.until("document.querySelector('#content svg rect')")

@@ -67,9 +67,10 @@ func TestLostEventsStopPublishing(t *testing.T) {
 	wantOrders(t, s.replan("restored"), "O1")
 
 	testbed.Must(t, s.client().FlushAll(t.Context()).Err())
+	s.load(workshop)
 	testbed.Contains(t, s.fails("replan", "p"), "accept_data_loss")
 	testbed.Contains(t, s.run("replan", "p", "--accept-data-loss"), "version 3")
-	wantOrders(t, s.schedule(3))
+	wantOrders(t, s.schedule(3), "O1")
 }
 
 // The fixture is a backup in format 1, with a schedule, a draft and a pin. Every release must open it.

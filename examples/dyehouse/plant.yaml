@@ -9,7 +9,7 @@ areas:
     horizon: 6
     freeze: 3h
     time_limit: 3s
-    priority: cost, deviation, weight
+    priority: deviation, cost, weight
     max_shade_step: 1
     cleaning_minutes: 250
     cleaning_factor: 10

@@ -33,7 +33,7 @@ func Number(value float64) string {
 // Headline is a schedule in one line.
 func Headline(s *plant.Schedule) string {
 	line := fmt.Sprintf("%s/%s version %d, planned %s: %s, %d of %s late, cost %.2f", s.Plant, s.Area, s.Version,
-		s.PlannedAt.In(zoneOf(s)).Format(clock), count(len(s.Lots), "lot"), len(s.LateOrders), count(len(s.Orders), "order"), s.Cost)
+		s.PlannedAt.In(zoneOf(s)).Format(clock), Count(len(s.Lots), "lot"), len(s.LateOrders), Count(len(s.Orders), "order"), s.Cost)
 	if s.Draft != "" {
 		line = strings.Replace(line, ", planned", " (not published), planned", 1)
 	}
@@ -45,7 +45,8 @@ func Headline(s *plant.Schedule) string {
 	return line
 }
 
-func count(n int, noun string) string {
+// Count is a number with its noun.
+func Count(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}
@@ -69,7 +70,7 @@ func Text(w io.Writer, s *plant.Schedule) {
 		fmt.Fprintf(w, "\nCosts: %s\n", strings.Join(costs, ", "))
 	}
 	if beyond := slices.DeleteFunc(slices.Clone(s.Orders), func(p plant.Pegging) bool { return p.Status != plant.BeyondHorizon }); len(beyond) > 0 {
-		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(zoneOf(s)).Format(clock), count(len(beyond), "order"))
+		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(zoneOf(s)).Format(clock), Count(len(beyond), "order"))
 	}
 	troubles(w, s, len(s.LateOrders)+len(s.Problems))
 }
@@ -127,7 +128,7 @@ func notes(lot plant.Lot, zone *time.Location) string {
 	note(lot.Pinned, "pinned")
 	note(lot.Overdue, "overdue")
 	note(lot.Blocked, "blocked")
-	note(len(lot.Pauses) > 0, count(len(lot.Pauses), "pause"))
+	note(len(lot.Pauses) > 0, Count(len(lot.Pauses), "pause"))
 	note(lot.Alloy != "", lot.Alloy)
 	if c := lot.Changeover; c != nil {
 		note(true, setupName(c)+" at "+c.Start.In(zone).Format("15:04"))

@@ -19,7 +19,7 @@ export const get = (path, fields = {}) => call(`${path}?${query(fields)}`);
 
 export function toast(tone, text, lasts = false) {
   const note = banner(tone, text, button("×", () => note.remove(), { class: "link", "aria-label": "Dismiss" }));
-  document.querySelector("#toasts").append(note);
+  document.querySelector("#toasts").replaceChildren(note);
   if (!lasts) setTimeout(() => note.remove(), 6000);
   return note;
 }

@@ -41,12 +41,13 @@ export class Gantt {
   }
 
   update(view) {
-    const was = this.selected?.job.id;
+    const was = this.selected;
     [this.lanes, this.now, this.end] = [lanesOf(view), Date.parse(view.now), Date.parse(view.periods.at(-1).end)];
     [this.freeze, this.laneHeight] = [Date.parse(view.frozen_until) - this.now, this.lanes.length > 10 ? 26 : 42];
     this.spacer.style.height = `${axisHeight + this.lanes.length * this.laneHeight}px`;
     if (!this.moved) this.fit();
-    this.select(was && this.find(was));
+    this.select(was?.job.id && this.find(was.job.id));
+    if (this.selected?.from !== was?.from) this.go(this.selected);
   }
 
   tick(now) {

@@ -6,11 +6,11 @@ export const labelWidth = 130, axisHeight = 40;
 
 const tint = (name, share) => `color-mix(in srgb, var(--${name}) ${share}%, transparent)`;
 const marks = {
-  Changeover: "var(--soft)", Cleaning: "light-dark(#0e8ea3, #3fc6dc)", Closed: "var(--closed)", Overtime: tint("warn", 20), Downtime: tint("bad", 30),
+  Changeover: "var(--soft)", Cleaning: "light-dark(#0e8ea3, #3fc6dc)", Closed: "var(--closed)", Overtime: tint("warn", 20), Downtime: tint("bad", 60),
   Frozen: tint("accent", 16), Progress: "var(--good)", "For a late order": "var(--bad)",
 };
 
-export const legend = () => Object.entries(marks).map(([name, colour]) => h("span", { class: "key", style: { "--swatch": colour } }, name));
+export const legend = () => Object.entries(marks).map(([name, colour]) => h("span", { class: "key", style: { "--swatch": name === "Downtime" ? `repeating-linear-gradient(135deg, ${colour} 0 2px, transparent 0 4px)` : colour } }, name));
 
 // readTheme resolves the style sheet's colours, which a canvas cannot do itself.
 export function readTheme(within) {
@@ -50,7 +50,7 @@ export function paint(gantt, theme) {
   for (const [lane, top] of shown) {
     for (const s of [...lane.regular, ...lane.overtime]) pen.band(theme.card, s, top, laneHeight);
     for (const s of lane.overtime) pen.band(theme.Overtime, s, top, laneHeight);
-    for (const s of lane.down) pen.band(theme.Downtime, s, top, laneHeight);
+    for (const s of lane.down) pen.band((theme.hatching ??= hatching(c, theme.Downtime)), s, top, laneHeight);
     pen.box(theme.line, 0, top + laneHeight - 1, width, 1);
   }
   for (const time of ticks(from, span, step)) pen.box(theme.line, Math.round(x(time)), axisHeight, 1, height);
@@ -65,6 +65,14 @@ export function paint(gantt, theme) {
   pen.box(theme.card, 0, 0, labelWidth, axisHeight);
   pen.box(theme.line, labelWidth - 1, 0, 1, height);
   pen.box(theme.line, 0, axisHeight - 1, width, 1);
+}
+
+// hatching keeps downtime from passing for a red lot.
+function hatching(context, colour) {
+  const tile = h("canvas", { width: 8, height: 8 }), c = tile.getContext("2d");
+  [c.strokeStyle, c.lineWidth] = [colour, 2];
+  c.stroke(new Path2D("M-4 4 4-4M0 8 8 0M4 12 12 4"));
+  return context.createPattern(tile, "repeat");
 }
 
 function* ticks(from, span, step) {
