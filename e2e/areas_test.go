@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/lotwise/lotwise/connectors/table"
 	"github.com/lotwise/lotwise/internal/report"
@@ -23,7 +24,7 @@ func (s *site) example(planner string, adjust ...func(*plant.Area)) (area string
 	events := loaded.Events(testbed.Time("2027-03-01T00:00:00Z"))
 	for _, e := range events {
 		if a, ok := e.Record.(*plant.Area); ok {
-			area, a.Iterations, a.TimeLimit = a.ID, 1, 0
+			area, a.TimeLimit = a.ID, plant.Duration(time.Second)
 			for _, change := range adjust {
 				change(a)
 			}
