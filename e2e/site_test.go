@@ -59,6 +59,7 @@ type site struct {
 	prefix        string
 	env           []string
 	broker, redis string
+	connection    *redis.Client
 	kafka         *kafka.Client
 
 	mu   sync.Mutex
@@ -254,9 +255,11 @@ func (s *site) schedule(version int) (found *plant.Schedule) {
 }
 
 func (s *site) client() *redis.Client {
-	client := redis.NewClient(&redis.Options{Addr: s.redis})
-	s.t.Cleanup(func() { _ = client.Close() })
-	return client
+	if s.connection == nil {
+		s.connection = redis.NewClient(&redis.Options{Addr: s.redis})
+		s.t.Cleanup(func() { _ = s.connection.Close() })
+	}
+	return s.connection
 }
 
 func (s *site) store() *store.Store {

@@ -24,7 +24,7 @@ local function merge(plant, list, from, to)
       kept[key] = value
       changed[#changed + 1] = key
       changed[#changed + 1] = value
-      if key == 'plant' or key:sub(1, 5) == 'area\31' then
+      if key == 'plant' or key:byte(5) == 31 and key:sub(1, 4) == 'area' then
         run('HSET', 'catalog', plant .. '\31' .. key, value)
       end
     end

@@ -40,35 +40,51 @@ func parseObject(data []byte) (object, error) {
 	if !utf8.Valid(data) {
 		return nil, errors.New("the message is not UTF-8")
 	}
-	if tooDeep(data) {
-		return nil, fmt.Errorf("the message nests more than %d levels deep", maxDepth)
+	if !json.Valid(data) {
+		return nil, fmt.Errorf("the message is not JSON: %w", json.Unmarshal(data, new(json.RawMessage)))
 	}
-	var o object
-	var wrongType *json.UnmarshalTypeError
-	if err := json.Unmarshal(data, &o); errors.As(err, &wrongType) || err == nil && o == nil {
+	if data = bytes.TrimSpace(data); data[0] != '{' {
 		return nil, errors.New("the message is JSON, but not an object")
-	} else if err != nil {
-		return nil, fmt.Errorf("the message is not JSON: %w", err)
 	}
-	return o, nil
+	return members(data)
 }
 
-func tooDeep(data []byte) bool {
-	depth, quoted := 0, false
-	for i := 0; i < len(data) && depth <= maxDepth; i++ {
-		switch c := data[i]; {
-		case c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case quoted:
-		case c == '{' || c == '[':
-			depth++
-		case c == '}' || c == ']':
-			depth--
+// members cuts up an object that is known to be valid. Unmarshalling it into a map would take a third of ingest's time.
+func members(data []byte) (object, error) {
+	o, text, depth := make(object, 12), string(data), 0
+	name, value := "", -1 // of the member at hand, with its value's start
+	for i := 0; i < len(text); i++ {
+		switch c := text[i]; c {
+		case '"':
+			start := i
+			for i++; text[i] != '"'; i++ {
+				if text[i] == '\\' {
+					i++
+				}
+			}
+			if value < 0 {
+				if name = text[start+1 : i]; strings.Contains(name, `\`) {
+					name, _ = scalar(data[start : i+1])
+				}
+			}
+		case ':':
+			if value < 0 {
+				value = i + 1
+			}
+		case '{', '[':
+			if depth++; depth > maxDepth {
+				return nil, fmt.Errorf("the message nests more than %d levels deep", maxDepth)
+			}
+		case ',', '}', ']':
+			if depth == 1 && value >= 0 {
+				o[name], value = bytes.TrimSpace(data[value:i]), -1
+			}
+			if c != ',' {
+				depth--
+			}
 		}
 	}
-	return depth > maxDepth
+	return o, nil
 }
 
 // open takes off a CloudEvents envelope, binary or structured.
