@@ -14,8 +14,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates
 RUN useradd --uid 10001 --create-home lotwise
 COPY --from=build /out/lotwise /usr/local/bin/lotwise
 COPY --from=build /out/libhighs.so /usr/local/lib/libhighs.so
-ENV LOTWISE_SOLVER_HIGHS_PATH=/usr/local/lib/libhighs.so LOTWISE_HTTP_LISTEN=0.0.0.0:8080 LOTWISE_LOG_FORMAT=json
+ENV LOTWISE_SOLVER_HIGHS_PATH=/usr/local/lib/libhighs.so LOTWISE_LOG_FORMAT=json
 USER 10001
 EXPOSE 8080
 ENTRYPOINT ["lotwise"]
-CMD ["serve"]
+CMD ["serve", "--http", "0.0.0.0:8080"]

@@ -44,7 +44,7 @@ func TestBadEventsSayWhy(t *testing.T) {
 		"quantity: -4 is below":        strings.Replace(flat, "40", "-4", 1),
 		"time with its zone":           strings.Replace(flat, "08:00:00Z", "08:00", 1),
 		"control character":            strings.Replace(flat, `"A"`, `"A\u001fB"`, 1),
-		"nests more than 32":           strings.Repeat("[", 100),
+		"nests more than 32":           strings.Repeat(`{"a":`, 100) + "1" + strings.Repeat("}", 100),
 		"and the limit is 1048576":     strings.Repeat(" ", 1<<20+1),
 		"item: must be text or a numb": strings.Replace(flat, `"A"`, `{}`, 1),
 	} {
