@@ -32,7 +32,11 @@ func (s *Store) save(ctx context.Context, w write, schedule *plant.Schedule, let
 		return err
 	}
 	w.post(Plans, letters)
-	return s.commit(ctx, w)
+	err := s.commit(ctx, w)
+	if err == nil {
+		s.saved.Store(plant.Key(schedule.Plant, schedule.Area), *schedule)
+	}
+	return err
 }
 
 func (w *write) keep(schedule *plant.Schedule) error {
@@ -88,11 +92,19 @@ func (s *Store) Schedule(ctx context.Context, plantID, area string, version int)
 }
 
 // Previous returns the schedule that an area had in a view, or nil. Of one that
-// only Kafka remembered in part, it has just the version.
+// only Kafka remembered in part, it has just the version. Its lists must not be changed.
 func (s *Store) Previous(ctx context.Context, v *View, plantID, area string) (*plant.Schedule, error) {
 	version := int(v.versions[plant.Key(plantID, area)])
 	if version == 0 {
 		return nil, nil
+	}
+	if saved, ok := s.saved.Load(plant.Key(plantID, area)); ok {
+		// The time tells it from another replica's plan of that number, made after Redis lost ours.
+		schedule := saved.(plant.Schedule)
+		stored, _ := decoded[Summary](ctx, s, "summaries", plant.Key(plantID, area)) // a failure shows again below
+		if stored != nil && schedule.Version == version && stored.Version == version && stored.PlannedAt.Equal(schedule.PlannedAt) {
+			return &schedule, nil
+		}
 	}
 	schedule, err := s.Schedule(ctx, plantID, area, version)
 	if schedule == nil {

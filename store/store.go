@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/redis/go-redis/v9"
 
@@ -29,6 +30,8 @@ var ErrNewerFormat = errors.New("the data is in a newer format")
 type Store struct {
 	client redis.UniversalClient
 	prefix string
+	// saved has the schedule that this replica last saved of each area, since decoding a large one delays every replan.
+	saved sync.Map
 }
 
 // Open checks the stored data's format. The name sets one installation's keys
@@ -37,7 +40,7 @@ func Open(ctx context.Context, client redis.UniversalClient, name string) (*Stor
 	if name == "" || strings.ContainsAny(name, "{}*?[]\\") {
 		return nil, fmt.Errorf("%q cannot be a key prefix", name)
 	}
-	s := &Store{client, "{" + name + "}:"}
+	s := &Store{client: client, prefix: "{" + name + "}:"}
 	return s, s.Ping(ctx)
 }
 

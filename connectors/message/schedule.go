@@ -38,7 +38,14 @@ func cloudEvent(topic, key, eventType string, s *plant.Schedule, value []byte, c
 const headroom = 4000
 
 func encodeParts(s plant.Schedule, limit int, encode func(part *plant.Schedule) (kafka.Message, error)) ([]kafka.Message, error) {
-	for parts, most := 1, len(s.Lots)+len(s.Loads)+len(s.Melts)+len(s.Orders)+len(s.Problems)+len(s.Changes.Removed)+len(s.Requests)+1; parts <= 2*most; {
+	const sample = 32
+	parts := 1
+	if len(s.Orders)+len(s.Lots) > 100*sample { // a guess saves encoding a large schedule twice
+		last := partOf(s, sample-1, sample)
+		m, _ := encode(&last) // it fails again below
+		parts += len(m.Value) * sample / (limit - headroom)
+	}
+	for most := len(s.Lots) + len(s.Loads) + len(s.Melts) + len(s.Orders) + len(s.Problems) + len(s.Changes.Removed) + len(s.Requests) + 1; parts <= 2*most; {
 		var messages []kafka.Message
 		largest := 0
 		for index := range parts {
