@@ -69,8 +69,8 @@ const chunk = 500
 func (w *write) merge(plantID string, entries []plant.Entry) {
 	for part := range slices.Chunk(entries, chunk) {
 		*w = append(*w, "merge", 1+2*len(part), plantID)
-		for _, e := range part {
-			*w = append(*w, e.Key, e.Value)
+		for i := range part {
+			*w = append(*w, &part[i].Key, &part[i].Value) // a pointer in an interface needs no allocation
 		}
 	}
 }

@@ -31,7 +31,7 @@ func DecodeEvent(m *kafka.Message) (plant.Event, error) {
 		if err != nil || f.attribute("type") == "" {
 			return plant.Event{}, ErrSkip
 		}
-		f.data["deleted"] = json.RawMessage("true")
+		f.flat = append(f.flat, [2]string{"deleted", "true"})
 		return f.event(m)
 	}
 	f, err := open(m, m.Value)
@@ -75,11 +75,11 @@ func (f *fields) event(m *kafka.Message) (plant.Event, error) {
 
 // parseInstant takes RFC 3339, or milliseconds since 1970 as Kafka writes them.
 func parseInstant(text string) (time.Time, error) {
-	if milliseconds, err := strconv.ParseInt(text, 10, 64); err == nil && milliseconds > 1e11 {
-		return time.UnixMilli(milliseconds), nil
-	}
 	t, err := time.Parse(time.RFC3339, strings.Replace(text, " ", "T", 1))
 	if err != nil {
+		if milliseconds, err := strconv.ParseInt(text, 10, 64); err == nil && milliseconds > 1e11 {
+			return time.UnixMilli(milliseconds), nil
+		}
 		return t, fmt.Errorf("%.80q is not a time with its zone, such as 2027-03-01T08:00:00Z", text)
 	}
 	return t, nil

@@ -25,6 +25,7 @@ type object map[string]json.RawMessage
 // fields is a message's content as flat text, whatever its envelope.
 type fields struct {
 	data     object
+	flat     [][2]string       // names and texts, in place of data; the last of a name counts
 	envelope map[string]string // CloudEvents attributes, or nil
 	errs     []error
 }
@@ -40,60 +41,46 @@ func parseObject(data []byte) (object, error) {
 	if !utf8.Valid(data) {
 		return nil, errors.New("the message is not UTF-8")
 	}
-	if !json.Valid(data) {
-		return nil, fmt.Errorf("the message is not JSON: %w", json.Unmarshal(data, new(json.RawMessage)))
+	if tooDeep(data) {
+		return nil, fmt.Errorf("the message nests more than %d levels deep", maxDepth)
 	}
-	if data = bytes.TrimSpace(data); data[0] != '{' {
+	var o object
+	var wrongType *json.UnmarshalTypeError
+	if err := json.Unmarshal(data, &o); errors.As(err, &wrongType) || err == nil && o == nil {
 		return nil, errors.New("the message is JSON, but not an object")
-	}
-	return members(data)
-}
-
-// members cuts up an object that is known to be valid. Unmarshalling it into a map would take a third of ingest's time.
-func members(data []byte) (object, error) {
-	o, text, depth := make(object, 12), string(data), 0
-	name, value := "", -1 // of the member at hand, with its value's start
-	for i := 0; i < len(text); i++ {
-		switch c := text[i]; c {
-		case '"':
-			start := i
-			for i++; text[i] != '"'; i++ {
-				if text[i] == '\\' {
-					i++
-				}
-			}
-			if value < 0 {
-				if name = text[start+1 : i]; strings.Contains(name, `\`) {
-					name, _ = scalar(data[start : i+1])
-				}
-			}
-		case ':':
-			if value < 0 {
-				value = i + 1
-			}
-		case '{', '[':
-			if depth++; depth > maxDepth {
-				return nil, fmt.Errorf("the message nests more than %d levels deep", maxDepth)
-			}
-		case ',', '}', ']':
-			if depth == 1 && value >= 0 {
-				o[name], value = bytes.TrimSpace(data[value:i]), -1
-			}
-			if c != ',' {
-				depth--
-			}
-		}
+	} else if err != nil {
+		return nil, fmt.Errorf("the message is not JSON: %w", err)
 	}
 	return o, nil
 }
 
+func tooDeep(data []byte) bool {
+	depth, quoted := 0, false
+	for i := 0; i < len(data) && depth <= maxDepth; i++ {
+		switch c := data[i]; {
+		case c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '{' || c == '[':
+			depth++
+		case c == '}' || c == ']':
+			depth--
+		}
+	}
+	return depth > maxDepth
+}
+
 // open takes off a CloudEvents envelope, binary or structured.
 func open(m *kafka.Message, value []byte) (*fields, error) {
-	data, err := parseObject(value)
-	if err != nil {
-		return nil, err
+	f, err := &fields{flat: readFlat(value)}, error(nil)
+	if f.flat == nil {
+		if f.data, err = parseObject(value); err != nil {
+			return nil, err
+		}
 	}
-	f := &fields{data: data}
+	data := f.data
 	if m.Header("ce_specversion") != "" || m.Header("ce_type") != "" {
 		f.envelope = map[string]string{}
 		for _, header := range m.Headers {
@@ -143,6 +130,11 @@ func scalar(raw json.RawMessage) (text string, ok bool) {
 }
 
 func (f *fields) get(name string) string {
+	for i := len(f.flat) - 1; i >= 0; i-- {
+		if f.flat[i][0] == name {
+			return f.flat[i][1]
+		}
+	}
 	text, ok := scalar(f.data[name])
 	if !ok {
 		f.fail(name, errors.New("must be text or a number"))

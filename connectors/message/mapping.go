@@ -128,7 +128,7 @@ func (m *mapping) event(from *kafka.Message) (plant.Event, error) {
 			return plant.Event{}, ErrSkip
 		}
 	}
-	kind, f := plant.KindOf(m.Type), &fields{data: object{}}
+	kind, f := plant.KindOf(m.Type), &fields{}
 	values := map[string]string{"type": m.Type, "plant": m.Plant, "source": from.Topic, "id": r.id}
 	maps.Copy(values, m.Constants)
 	for _, name := range slices.Sorted(maps.Keys(m.Fields)) {
@@ -145,7 +145,7 @@ func (m *mapping) event(from *kafka.Message) (plant.Event, error) {
 		values["deleted"], values["time"] = "true", ""
 	}
 	for name, text := range values {
-		f.data[name], _ = json.Marshal(text) // text always encodes
+		f.flat = append(f.flat, [2]string{name, text})
 	}
 	event, err := f.event(&kafka.Message{Topic: from.Topic, Partition: from.Partition, Offset: from.Offset, Time: r.time})
 	if m.Debezium { // of two changes to a row within a millisecond, the later must win
