@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"reflect"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -95,6 +96,8 @@ func (d *Daemon) Run(ctx context.Context) error {
 	defer d.client.Close()
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
+	// Ingest makes much garbage and keeps little. Memory that is never touched costs nothing, and spaces out the collections.
+	defer runtime.KeepAlive(make([]byte, 32<<20))
 	config := d.config.Load()
 	d.desk = newDesk(ctx, d, config.Solver.Concurrency)
 	var failure atomic.Pointer[error]

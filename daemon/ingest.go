@@ -20,7 +20,8 @@ type reader struct {
 	partition kafka.Partition
 	parts     message.Assembler
 	offset    int64
-	sure      bool // that offset is what Redis has
+	ahead     chan prefetch // nil unless the next batch is on its way
+	sure      bool          // that offset is what Redis has
 }
 
 func (d *Daemon) read(ctx context.Context, p kafka.Partition, commit func(int64) error) {
@@ -53,7 +54,7 @@ func (r *reader) step(ctx context.Context) (err error) {
 			}
 		}
 	}
-	fetched, err := r.client.kafka.Fetch(ctx, r.partition, r.offset)
+	fetched, err := r.fetch(ctx)
 	batch := &store.Batch{Partition: r.partition.String(), From: r.offset, Next: fetched.Next}
 	switch {
 	case errors.Is(err, kafka.ErrOutOfRange):
@@ -77,6 +78,32 @@ func (r *reader) step(ctx context.Context) (err error) {
 		return r.desk.resume(ctx, r.partition)
 	}
 	return nil
+}
+
+type prefetch struct {
+	from  int64
+	batch kafka.Batch
+	err   error
+}
+
+// fetch reads at the offset. While there is a backlog, it reads the next batch as this one is stored.
+func (r *reader) fetch(ctx context.Context) (kafka.Batch, error) {
+	read := func(offset int64) prefetch {
+		batch, err := r.client.kafka.Fetch(ctx, r.partition, offset)
+		return prefetch{offset, batch, err}
+	}
+	got := prefetch{from: -1}
+	if r.ahead != nil {
+		got, r.ahead = <-r.ahead, nil
+	}
+	if got.from != r.offset {
+		got = read(r.offset)
+	}
+	if got.err == nil && got.batch.Next < got.batch.End {
+		r.ahead = make(chan prefetch, 1)
+		go func(ahead chan prefetch) { ahead <- read(got.batch.Next) }(r.ahead)
+	}
+	return got.batch, got.err
 }
 
 func (r *reader) stored(batch *store.Batch, end int64) {

@@ -91,7 +91,7 @@ func (s *site) memory(d *testbed.Process) (daemon, redis float64) {
 	return metric(d, "process_resident_memory_bytes") / (1 << 20), figure(s.client().Info(s.t.Context(), "memory").Val(), "used_memory") / (1 << 20)
 }
 
-// BenchmarkIngest reads one backlog with a bare consumer and then with the daemon, each timed from when it has joined its group.
+// BenchmarkIngest reads one backlog with a bare consumer and then with the daemon, each timed from its first message.
 func BenchmarkIngest(b *testing.B) {
 	s, events := loadSite(b), trade(0, 100_000, testbed.Time(monday))
 	s.sendEvents(events...)
@@ -111,11 +111,15 @@ func BenchmarkIngest(b *testing.B) {
 	testbed.Must(b, reader.Close())
 	testbed.Must(b, s.client().FlushAll(b.Context()).Err())
 	s.serve(monday)
-	begun, early := time.Now(), 0
-	offsets, _ := s.store().Offsets(b.Context())
-	for _, offset := range offsets {
-		early += int(offset)
-	}
+	early := 0
+	testbed.Eventually(b, "the first batch", func() bool {
+		offsets, _ := s.store().Offsets(b.Context())
+		for _, offset := range offsets {
+			early += int(offset)
+		}
+		return early > 0
+	})
+	begun = time.Now()
 	s.awaitIngest()
 	ours := float64(len(events)-early) / time.Since(begun).Seconds()
 	b.ReportMetric(ours, "events/s")
