@@ -151,7 +151,7 @@ func (j *job) solve(ctx context.Context, task solving.Job) (*plant.Schedule, pla
 		return nil, plant.Outcome{Status: plant.Rejected, Reason: err.Error()}, nil
 	case err != nil:
 		j.metrics.failedSolves.Inc()
-		return nil, plant.Outcome{Status: plant.Failed, Reason: err.Error()}, nil
+		return nil, plant.Outcome{Status: plant.Failed, Reason: err.Error()}, nil //nolint:nilerr // the answer carries it
 	}
 	j.metrics.solveSeconds.Observe(time.Since(begun).Seconds())
 	return schedule, plant.Outcome{}, nil

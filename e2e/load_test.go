@@ -24,9 +24,9 @@ import (
 
 // These run with `make load`, once each.
 
-func loadSite(b *testing.B, env ...string) *site {
+func loadSite(b *testing.B) *site {
 	testbed.NeedReal(b)
-	return newSiteOn(b, broker, testbed.Redis(b), 2, env...)
+	return newSiteOn(b, broker, testbed.Redis(b), 2)
 }
 
 // madeUp is a plant of some times the usual size: 20 items, 4 machines and 1,000 open orders.
@@ -97,7 +97,7 @@ func BenchmarkIngest(b *testing.B) {
 	s.sendEvents(events...)
 	reader := kafkago.NewReader(kafkago.ReaderConfig{Brokers: []string{broker}, GroupID: s.prefix + "bare", GroupTopics: []string{s.prefix + "orders", s.prefix + "stock"}, QueueCapacity: 4000, MaxBytes: 1 << 20})
 	pipeline, begun := s.client().Pipeline(), time.Time{}
-	for n := range len(events) {
+	for n := range events {
 		m, err := reader.FetchMessage(b.Context())
 		if testbed.Must(b, err); n == 0 {
 			begun = time.Now()

@@ -17,8 +17,8 @@ import (
 
 const password = "open-sesame"
 
-// works takes a site from an import to a published plan, and returns the daemon.
-func (s *site) works() *testbed.Process {
+// works takes a site from an import to a published plan.
+func (s *site) works() {
 	s.t.Helper()
 	s.load(workshop)
 	d := s.serve(monday)
@@ -27,7 +27,6 @@ func (s *site) works() *testbed.Process {
 	if strings.Contains(d.Output(), password) {
 		s.t.Error("the log shows the password")
 	}
-	return d
 }
 
 // refuses starts a daemon with a wrong setting.

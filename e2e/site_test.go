@@ -126,8 +126,8 @@ func (s *site) serve(now string, args ...string) *testbed.Process {
 	return d
 }
 
-func get(d *testbed.Process, path string, headers ...string) (int, string) {
-	return call(d, http.MethodGet, path, "", headers...)
+func get(d *testbed.Process, path string) (int, string) {
+	return call(d, http.MethodGet, path, "")
 }
 
 func call(d *testbed.Process, method, path, body string, headers ...string) (int, string) {

@@ -187,7 +187,7 @@ func (a *dyehouseArea) queues(lots []plant.Lot) [][]int {
 		middle, pinned := lot.Start.Add(lot.Length()/2), slices.ContainsFunc(a.pinned, func(pin plant.Lot) bool { return pin.ID == lot.ID })
 		for v := first[lot.Machine]; known && !pinned && v < len(queues) && a.stretches[v].ID == lot.Machine; v++ {
 			// A published batch that a delay has pushed back is still to come; an alternative's has been replaced.
-			if s := a.stretches[v]; middle.Before(s.Span.End) && (lot.ID != "" || !middle.Before(s.Span.Start) && !lot.Pinned) {
+			if s := a.stretches[v]; middle.Before(s.End) && (lot.ID != "" || !middle.Before(s.Start) && !lot.Pinned) {
 				queues[v] = append(queues[v], c)
 				break
 			}

@@ -27,7 +27,7 @@ func (m *model) construct() []bool {
 			}
 		}
 	}
-	for t := 0; t < m.Periods-1; t++ {
+	for t := range m.Periods - 1 {
 		for k, machine := range m.Machines {
 			free := machine.Capacity[t]
 			for w := range wants {

@@ -76,7 +76,7 @@ func (p *Problem) adopt(ctx context.Context, g goal, improve bool) (Plan, error)
 	}
 	plan, failure := Check(p, m.round())
 	if err == nil && (failure != nil || asIs.violation < plan.violation+1e-6 && (!improve || g.value(asIs) < g.value(plan)+g.changeCost)) {
-		return asIs, nil
+		return asIs, nil //nolint:nilerr // the published plan passed its check
 	}
 	return plan, failure
 }
