@@ -24,7 +24,7 @@ func (s *site) example(planner string, adjust ...func(*plant.Area)) (area string
 	events := loaded.Events(testbed.Time("2027-03-01T00:00:00Z"))
 	for _, e := range events {
 		if a, ok := e.Record.(*plant.Area); ok {
-			area, a.TimeLimit = a.ID, plant.Duration(time.Second)
+			area, a.Iterations, a.TimeLimit = a.ID, 1, plant.Duration(10*time.Minute) // so the plans do not depend on the machine's speed
 			for _, change := range adjust {
 				change(a)
 			}

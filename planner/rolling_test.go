@@ -195,7 +195,7 @@ var (
 
 func rollExample(t *testing.T, name string) *rolling {
 	t.Helper()
-	return &rolling{Plant: testbed.Load(t, "../examples/"+name), t: t, options: plant.Options{Search: plant.Search{Iterations: 1}}}
+	return &rolling{Plant: testbed.Load(t, "../examples/"+name), t: t, options: plant.Options{Search: plant.Search{Iterations: 1, TimeLimit: plant.Duration(10 * time.Minute)}}}
 }
 
 func TestBreakdownMovesLotsAndKeepsTheirIDs(t *testing.T) {
