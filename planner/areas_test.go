@@ -44,6 +44,34 @@ func TestSmallChangeDisturbsLittle(t *testing.T) {
 	}
 }
 
+func TestLotOnCourseMovesNoOther(t *testing.T) {
+	for name, plantText := range map[string]string{
+		"lots":     workshop + orders("O1,A,200,2027-03-01\nO2,B,300,2027-03-01"),
+		"dyehouse": mill + orders("O1,white,500,2027-03-02"),
+	} {
+		for late, moves := range map[time.Duration]bool{-40 * time.Second: false, 40 * time.Second: false, 20 * time.Minute: true} {
+			r := roll(t, plantText)
+			lot := r.plan(monday).Lots[0]
+			at := lot.Start.Add(lot.Length()/2 + late)
+			r.Apply(lot.Start, `"type": "lot_started", "lot": %q`, lot.ID)
+			r.Apply(at, `"type": "lot_progress", "lot": %q, "good": %g`, lot.ID, lot.Quantity/2)
+			r.Apply(at, `"type": "stock_movement", "item": %q, "quantity": %g, "lot": %q`, lot.Item, lot.Quantity/2, lot.ID)
+			for _, other := range r.last.Lots {
+				if other.Machine != lot.Machine && other.Start.Before(at) {
+					r.Apply(other.Start, `"type": "lot_started", "lot": %q`, other.ID)
+				}
+			}
+			want := lot.End
+			if moves {
+				want = want.Add(late)
+			}
+			if next := r.plan(at); !next.Lots[0].End.Equal(want) || !moves && len(next.Changes.Changed) > 0 {
+				t.Errorf("%s, %v late: the lot ends at %v, want %v; changed: %v", name, late, next.Lots[0].End, want, next.Changes.Changed)
+			}
+		}
+	}
+}
+
 func TestPinsInEveryPlanner(t *testing.T) {
 	for example, plantText := range smallPlants {
 		r := roll(t, plantText)

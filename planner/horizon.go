@@ -13,6 +13,10 @@ import (
 // grace is how long a report may lag before its lot counts as overdue.
 const grace = 15 * time.Minute
 
+// drift is how far a running lot may be off its published end and keep it. Reports are
+// rounded, and following each by seconds would change every lot behind it.
+const drift = 5 * time.Minute
+
 // horizon is a snapshot rolled forward to now: finished lots have left, running
 // and frozen ones are kept, and each machine is free from the end of those.
 type horizon struct {
@@ -162,6 +166,7 @@ func (h *horizon) keepRunning() {
 			p.Quantity = recipe.Kg / h.items[p.Item].Kg()
 		}
 		lot := was[p.Lot]
+		inPlace := lot.Machine == p.Machine
 		lot.ID, lot.Item, lot.Machine, lot.Unit, lot.Status = p.Lot, p.Item, p.Machine, h.items[p.Item].Unit, plant.Running
 		lot.Quantity, lot.Reported, lot.Remaining = max(p.Quantity, p.Good), tidy(p.Good), tidy(max(0, p.Quantity-p.Good))
 		work, reported := h.work(lot), p.Reported
@@ -176,6 +181,8 @@ func (h *horizon) keepRunning() {
 		if lot.Overdue = work > 0 && ends && span.End.Add(grace).Before(h.Now); lot.Overdue {
 			h.report("overdue_lot", lot, "lot %s should have ended by %s, and still has %g to make", lot.ID, h.clock(span.End), lot.Remaining)
 			span, ends = m.run(lot, m.free, work)
+		} else if inPlace && ends && span.End.Sub(lot.End).Abs() <= drift {
+			span.End = lot.End
 		}
 		start := p.Started
 		if start.After(reported) {
