@@ -45,6 +45,7 @@ func TestDeskFromTheCommandLine(t *testing.T) {
 
 			testbed.Contains(t, s.run("what-if", "p", area, "--id", "w", "--order", lot.Item+",10,2027-03-04"), "order what-if-1 could be ready on", "Against version 1")
 			testbed.Contains(t, s.run("show", "p", "--what-if", "w", "--orders"), "what-if-1")
+			testbed.Contains(t, s.run("what-if", "p", "--change", "type=order,order=rush,quantity=10,item="+lot.Item), "order rush could be ready on")
 			if !maps.Equal(before, s.state()) || first.ApprovedBy != "planner-1" || first.Draft != "" {
 				t.Errorf("the what-if changed the state, or version 1 is by %q with draft %q", first.ApprovedBy, first.Draft)
 			}

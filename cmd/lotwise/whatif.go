@@ -47,7 +47,7 @@ func changeFlags(cmd *cobra.Command) func() ([]plant.Change, error) {
 				values, err := csv.NewReader(strings.NewReader(text)).Read()
 				change := plant.Change{"type": s.eventType}
 				for i, value := range values {
-					if name, value, named := strings.Cut(value, "="); s.fields == nil && named {
+					if name, value, named := strings.Cut(value, "="); len(s.fields) == 0 && named {
 						change[strings.TrimSpace(name)] = value
 					} else if i < len(s.fields) {
 						change[s.fields[i]] = values[i]
