@@ -2,6 +2,7 @@ package planner_test
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -68,6 +69,31 @@ func TestLotOnCourseMovesNoOther(t *testing.T) {
 			if next := r.plan(at); !next.Lots[0].End.Equal(want) || !moves && len(next.Changes.Changed) > 0 {
 				t.Errorf("%s, %v late: the lot ends at %v, want %v; changed: %v", name, late, next.Lots[0].End, want, next.Changes.Changed)
 			}
+		}
+	}
+}
+
+func TestWorkUnderWayIsNoSaving(t *testing.T) {
+	for name, plantText := range map[string]string{
+		"lots":     workshop + orders("O1,A,200,2027-03-01\nO2,B,300,2027-03-01"),
+		"dyehouse": mill + orders("O1,white,500,2027-03-02"),
+		"burnin":   ovens + orders("O1,B,50,2027-03-02"),
+	} {
+		r := roll(t, plantText)
+		first := r.plan(monday)
+		lot := first.Lots[0]
+		check := func(step string, at time.Time) {
+			if next := r.plan(at); math.Abs(next.Difference(first).Cost) > 1e-4 {
+				t.Errorf("%s, %s: %v with %g committed, against %v", name, step, next.Costs, next.CommittedCost, first.Costs)
+			}
+		}
+		check("frozen", lot.Start)
+		r.Apply(lot.Start, `"type": "lot_started", "lot": %q`, lot.ID)
+		check("started", lot.Start)
+		r.Apply(lot.Start, `"type": "pin", "lot": %q`, first.Lots[len(first.Lots)-1].ID)
+		check("pinned", lot.Start)
+		if r.last.CommittedCost <= 0 {
+			t.Errorf("%s: nothing is committed", name)
 		}
 	}
 }

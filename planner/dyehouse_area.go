@@ -233,6 +233,11 @@ func (a *dyehouseArea) propose(plan dyehouse.Plan) proposal {
 			if p.Lots = append(p.Lots, *s.pin); len(batches) > 0 { // they lead up to it with no cleaning
 				p.Lots[len(p.Lots)-1].Changeover = nil
 			}
+			recipe := vat.Recipes[vat.Next]
+			p.costs["dyeing"] += recipe.Kg * recipe.CostPerKg
+			if cleaning := p.Lots[len(p.Lots)-1].Changeover; cleaning != nil {
+				p.costs["cleaning"] += cleaning.Cost
+			}
 		}
 	}
 	return p

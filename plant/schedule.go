@@ -37,6 +37,8 @@ type Schedule struct {
 	// Bound is a cost that no plan is below, and Gap is (Cost - Bound) / Cost. Both are nil if unknown.
 	Bound *float64 `json:"bound"`
 	Gap   *float64 `json:"gap"`
+	// CommittedCost is the running total of what has left Cost by being frozen, started or finished.
+	CommittedCost float64 `json:"committed_cost,omitempty"`
 
 	// Objectives has this plan's values where the planner has several, and Front its alternatives.
 	Objectives map[string]float64 `json:"objectives,omitempty"`
@@ -53,6 +55,8 @@ type Basis struct {
 	Down        map[string]Spans   `json:"down,omitempty"`
 	Unexplained map[string]float64 `json:"unexplained,omitempty"`
 	Pins        []Pin              `json:"pins,omitempty"`
+	// Priced are the frozen lots and loads that the cost includes, because it is an earlier version's.
+	Priced []string `json:"priced,omitempty"`
 	// Alloy is what the furnace held.
 	Alloy *Melt `json:"alloy,omitempty"`
 	// Alternatives has the lots of the front's plans, packed, in the order of their ids.

@@ -84,7 +84,7 @@ type OrderChange struct {
 // Difference compares a schedule with another, which may be nil.
 func (s *Schedule) Difference(other *Schedule) *Difference {
 	other = cmp.Or(other, &Schedule{})
-	d := &Difference{Cost: s.Cost - other.Cost, LateOrders: len(s.LateOrders) - len(other.LateOrders), Orders: []OrderChange{},
+	d := &Difference{Cost: s.Cost + s.CommittedCost - other.Cost - other.CommittedCost, LateOrders: len(s.LateOrders) - len(other.LateOrders), Orders: []OrderChange{},
 		Changes: s.Compare(other, func(lot string) bool { return slices.Contains(s.Changes.Finished, lot) })}
 	was := make(map[orderLine]*Pegging, len(other.Orders))
 	for i, p := range other.Orders {
