@@ -6,6 +6,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"os/exec"
 	"os/signal"
 	"syscall"
 	"time"
@@ -102,7 +103,7 @@ func (s *server) start(ctx context.Context, stderr io.Writer, adjust func(*daemo
 	if s.options.Log = slog.New(slog.NewTextHandler(stderr, options)); config.Log.Format == "json" {
 		s.options.Log = slog.New(slog.NewJSONHandler(stderr, options))
 	}
-	self, err := os.Executable()
+	self, err := executable()
 	if err = errors.Join(err, os.Setenv(planner.SolverPathVariable, config.Solver.HighsPath)); err != nil {
 		return nil, nil, err
 	}
@@ -117,6 +118,14 @@ func (s *server) start(ctx context.Context, stderr io.Writer, adjust func(*daemo
 	}
 	d, err := daemon.New(ctx, config, s.options)
 	return d, config, err
+}
+
+// executable finds this program, also where /proc is not mounted.
+func executable() (string, error) {
+	if path, err := os.Executable(); err == nil {
+		return path, nil
+	}
+	return exec.LookPath(os.Args[0])
 }
 
 // createTopics gives each topic one partition, so that tools which read partition 0 see everything.
