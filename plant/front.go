@@ -28,5 +28,9 @@ type Ranking struct {
 	Weights  string `json:"weights,omitempty"`
 }
 
-// Ranking is the request's, or else the area's.
-func (s *Snapshot) Ranking() Ranking { return cmp.Or(s.Options.Ranking, s.Area.Ranking) }
+// Ranking is the request's, or else the area's. Weights with no priority are in the area's order.
+func (s *Snapshot) Ranking() Ranking {
+	ranking := cmp.Or(s.Options.Ranking, s.Area.Ranking)
+	ranking.Priority = cmp.Or(ranking.Priority, s.Area.Priority)
+	return ranking
+}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -35,6 +37,13 @@ func flexibilityCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if slices.Min(s.capacities) <= 0 || !(slices.Max(s.capacities) <= 1000) {
 			return errors.New("--capacities must be above 0 and at most 1000")
+		}
+		if !(slices.Min(s.budgets) >= 0 && slices.Max(s.budgets) <= 1e12) {
+			return errors.New("--budgets must be from 0 to 1e12")
+		}
+		_, noFolder := os.Stat(filepath.Dir(*chart))
+		if err := errors.Join(checkSearch(cmd), noFolder); err != nil {
+			return err
 		}
 		snapshots, err := snapshotsOf(cmd, args[0], *area, *now)
 		if err != nil {

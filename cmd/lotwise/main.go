@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -98,6 +99,20 @@ func searchFlags(cmd *cobra.Command, search *plant.Search) {
 	flags.IntVar(&search.Seed, "seed", 0, "seed of the search")
 	flags.IntVar(&search.Iterations, "iterations", 0, "stop after this much work, which makes the result repeatable")
 	flags.IntVar(&search.Threads, "threads", 0, "cores to use (default all)")
+}
+
+// checkSearch holds the search flags to the limits of a request, where no daemon will.
+func checkSearch(cmd *cobra.Command) error {
+	_, err := plant.ParseRequest(func(field string) string {
+		switch field {
+		case "id", "plant":
+			return "local"
+		case "time_limit", "seed", "iterations", "threads":
+			return cmd.Flag(strings.ReplaceAll(field, "_", "-")).Value.String()
+		}
+		return ""
+	})
+	return err
 }
 
 func rankingFlags(cmd *cobra.Command, ranking *plant.Ranking) {

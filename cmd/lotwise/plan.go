@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -23,7 +24,7 @@ func planCommand() *cobra.Command {
 	output, changes := outputFlags(cmd), changeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		supposed, err := changes()
-		if err != nil {
+		if err = errors.Join(err, checkSearch(cmd)); err != nil {
 			return err
 		}
 		snapshots, err := snapshotsOf(cmd, args[0], only, now, supposed...)
