@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"time"
 
@@ -193,6 +194,8 @@ func (c *Config) Validate() error {
 	need(c.Kafka.SessionTimeout >= 3*time.Second, "kafka.session_timeout", "must be 3s or more")
 	need(c.Kafka.MaxMessageBytes >= 20_000 && c.Kafka.MaxMessageBytes <= 980_000, "kafka.max_message_bytes", "must be from 20000 to 980000")
 	need(len(c.Redis.Addresses) > 0, "redis.addresses", "is empty")
+	need(!slices.ContainsFunc(c.Kafka.Brokers, isURL), "kafka.brokers", "takes host:port, not a URL; kafka.sasl and kafka.tls take the rest")
+	need(!slices.ContainsFunc(c.Redis.Addresses, isURL), "redis.addresses", "takes host:port, not a URL; redis.username, redis.password and redis.tls take the rest")
 	need(len(c.Redis.Addresses) <= 1 || c.Redis.Cluster || c.Redis.Sentinel.Master != "", "redis.addresses", "has several, which needs redis.cluster or redis.sentinel.master")
 	need(!c.Redis.Cluster || c.Redis.Sentinel.Master == "" && c.Redis.DB == 0, "redis.cluster", "excludes redis.sentinel and redis.db")
 	need(c.Solver.MemoryLimitMiB >= 32, "solver.memory_limit_mib", "must be 32 or more")
@@ -219,6 +222,11 @@ func (c *Config) Validate() error {
 	_, err = c.kafkaConfig()
 	_, redisErr := c.Redis.TLS.load("redis.tls")
 	return errors.Join(append(errs, err, redisErr)...)
+}
+
+// isURL finds the addresses that may hold a password, which must not be logged.
+func isURL(address string) bool {
+	return strings.Contains(address, "@") || strings.Contains(address, "://")
 }
 
 func isLoopback(address string) bool {

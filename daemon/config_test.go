@@ -19,13 +19,15 @@ func load(t *testing.T, text string) (*Config, error) {
 
 func TestBadConfigsNameTheKey(t *testing.T) {
 	for text, want := range map[string]string{
-		"kafka:\n  brokrs: [a]":               "line 2: unknown key kafka.brokrs",
-		"replan: {debounce: 30}":              "replan.debounce",
-		"http: {listen: '0.0.0.0:80'}":        "needs http.token",
-		"kafka: {sasl: {password: hunter2}}":  "kafka.sasl.mechanism is missing",
-		"redis: {password_file: /no/such}":    "redis.password_file",
-		"topics: {results: mes.schedules}":    "topics.results is the same as topics.schedules",
-		"solver: {memory_limit_mib: a-great}": "solver.memory_limit_mib",
+		"kafka:\n  brokrs: [a]":                         "line 2: unknown key kafka.brokrs",
+		"replan: {debounce: 30}":                        "replan.debounce",
+		"http: {listen: '0.0.0.0:80'}":                  "needs http.token",
+		"kafka: {sasl: {password: hunter2}}":            "kafka.sasl.mechanism is missing",
+		"redis: {password_file: /no/such}":              "redis.password_file",
+		"redis: {addresses: ['redis://u:hunter2@a:1']}": "redis.addresses takes host:port",
+		"kafka: {brokers: ['u:hunter2@a:1']}":           "kafka.brokers takes host:port",
+		"topics: {results: mes.schedules}":              "topics.results is the same as topics.schedules",
+		"solver: {memory_limit_mib: a-great}":           "solver.memory_limit_mib",
 	} {
 		_, err := load(t, text)
 		if testbed.Contains(t, strings.ToLower(fmt.Sprint(err)), want); strings.Contains(fmt.Sprint(err), "hunter2") {
