@@ -98,6 +98,17 @@ func TestWorkUnderWayIsNoSaving(t *testing.T) {
 	}
 }
 
+func TestEarlierChangeIsNoSaving(t *testing.T) {
+	r := roll(t, workshop, orders("O1,A,200,2027-03-04"))
+	r.plan(monday)
+	r.Apply(monday, `"type": "machine_down", "machine": %q`, r.last.Lots[0].Machine)
+	moved := r.plan(monday)
+	r.options.Seed++
+	if same := r.plan(monday); moved.Costs["change"] <= 0 || math.Abs(same.Difference(moved).Cost) > 1e-4 {
+		t.Errorf("%v differs by %g from %v", same.Costs, same.Difference(moved).Cost, moved.Costs)
+	}
+}
+
 func TestPinsInEveryPlanner(t *testing.T) {
 	for example, plantText := range smallPlants {
 		r := roll(t, plantText)

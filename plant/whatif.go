@@ -81,10 +81,13 @@ type OrderChange struct {
 	After  Pegging  `json:"after"`
 }
 
+// comparableCost leaves out the cost of change, which each version has against another predecessor.
+func (s *Schedule) comparableCost() float64 { return s.Cost + s.CommittedCost - s.Costs["change"] }
+
 // Difference compares a schedule with another, which may be nil.
 func (s *Schedule) Difference(other *Schedule) *Difference {
 	other = cmp.Or(other, &Schedule{})
-	d := &Difference{Cost: s.Cost + s.CommittedCost - other.Cost - other.CommittedCost, LateOrders: len(s.LateOrders) - len(other.LateOrders), Orders: []OrderChange{},
+	d := &Difference{Cost: s.comparableCost() - other.comparableCost(), LateOrders: len(s.LateOrders) - len(other.LateOrders), Orders: []OrderChange{},
 		Changes: s.Compare(other, func(lot string) bool { return slices.Contains(s.Changes.Finished, lot) })}
 	was := make(map[orderLine]*Pegging, len(other.Orders))
 	for i, p := range other.Orders {
