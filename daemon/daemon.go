@@ -123,7 +123,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	d.every(ctx, 500*time.Millisecond, "cron", d.runCron)
 	d.every(ctx, 200*time.Millisecond, "watching for plant changes", newWatcher(d).look)
 	d.every(ctx, 5*time.Second, "pruning", newPruner(d).prune)
-	d.log.Info("started", "http", d.Address(), "kafka", config.Kafka.Brokers)
+	d.log.Info("started", "http", d.Address(), "kafka", config.Kafka.Brokers, "redis", config.Redis.Addresses)
 
 	<-ctx.Done()
 	stopped := make(chan struct{})

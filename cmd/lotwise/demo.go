@@ -105,7 +105,8 @@ func (d *demo) run(ctx context.Context, stderr io.Writer) (err error) {
 	ctx, stop := context.WithCancel(ctx)
 	stopped := make(chan error, 1)
 	go func() { stopped <- running.Run(ctx); stop() }()
-	fmt.Fprintf(d.out, "A made-up factory, %g times faster than life. Ctrl-C stops it.\nBoard: http://%s/\nKafka: %s\n", d.speed, running.Address(), d.services.Kafka)
+	fmt.Fprintf(d.out, "A made-up factory, %g times faster than life. Ctrl-C stops it.\nBoard: http://%s/\nFor other commands: export LOTWISE_KAFKA_BROKERS=%s LOTWISE_REDIS_ADDRESSES=%s\n",
+		d.speed, running.Address(), d.services.Kafka, d.services.Redis)
 	for !running.Ready() && ctx.Err() == nil {
 		time.Sleep(20 * time.Millisecond)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -53,7 +54,7 @@ func showCommand() *cobra.Command {
 			}
 		}
 		if plans == nil {
-			return fmt.Errorf("%s has no such schedule; `lotwise replan` requests one, and `lotwise log %s` lists what was planned", plant.Key(plantID, only), plantID)
+			return fmt.Errorf("%s has no such schedule; `lotwise replan` requests one, and `lotwise log %s` lists what was planned", strings.Join(args, "/"), plantID)
 		}
 		return output.write(cmd, plans)
 	})

@@ -127,7 +127,7 @@ func cover(p plant.Pegging) string {
 
 // Difference writes how a schedule differs from another.
 func Difference(w io.Writer, s *plant.Schedule, d *plant.Difference) {
-	fmt.Fprintf(w, "Against version %d: cost %+.2f, late orders %+d; %d lots added, %d changed, %d removed.\n",
+	fmt.Fprintf(w, "Against version %d: cost %+.2f, late orders %+d; lots: %d added, %d changed, %d removed.\n",
 		d.Since, d.Cost, d.LateOrders, len(d.Added), len(d.Changed), len(d.Removed))
 	var rows []string
 	zone := zoneOf(s)
