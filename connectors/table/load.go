@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/encoding"
+
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -53,6 +55,7 @@ type sheet struct {
 type loader struct {
 	Plant
 	settings settings
+	codePage encoding.Encoding // of files that are not Unicode, if plant.yaml names one
 	errs     []error
 }
 
@@ -113,22 +116,24 @@ func (l *loader) readFolder(dir string) (sheets []sheet) {
 	if err != nil {
 		l.fail(dir, "%v", err)
 	}
+	if i := slices.IndexFunc(files, func(f os.DirEntry) bool { return isSettings(f.Name()) }); i > 0 {
+		files = slices.Concat(files[i:i+1], files[:i], files[i+1:]) // it names the others' encoding
+	}
 	for _, file := range files {
 		name, extension := file.Name(), strings.ToLower(filepath.Ext(file.Name()))
-		isSettings := strings.EqualFold(name, "plant.yaml") || strings.EqualFold(name, "plant.yml")
-		if strings.HasPrefix(name, ".") || !isSettings && !slices.Contains([]string{".csv", ".tsv", ".txt"}, extension) {
+		if strings.HasPrefix(name, ".") || !isSettings(name) && !slices.Contains([]string{".csv", ".tsv", ".txt"}, extension) {
 			continue
 		}
-		if !isSettings && kindOfTable(name) == nil {
+		if !isSettings(name) && kindOfTable(name) == nil {
 			if extension != ".txt" {
 				l.warn(name, "is left out: it is not the name of a table")
 			}
 			continue
 		}
-		text, err := readText(filepath.Join(dir, name))
+		text, err := l.readText(filepath.Join(dir, name), name)
 		if err != nil {
 			l.fail(name, "%v", err)
-		} else if isSettings {
+		} else if isSettings(name) {
 			l.readYAML(name, text)
 		} else if s, ok := l.readCSV(name, text); ok {
 			sheets = append(sheets, s)

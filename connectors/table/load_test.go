@@ -9,6 +9,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/lotwise/lotwise/connectors/table"
@@ -64,6 +65,31 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		if got := values(t, withOrders(t, text)); !maps.Equal(got, want) {
 			t.Errorf("%s:\n got %q\nwant %q", name, got, want)
 		}
+	}
+}
+
+func TestCodePages(t *testing.T) {
+	for name, item := range map[string]string{"windows-1250": "Łódź", "windows-1251": "Краска", "windows-874": "สีแดงสด", "gbk": "红色染料", "shift_jis": "赤い染料", "euc-kr": "빨간염료"} {
+		page, err := htmlindex.Get(name)
+		testbed.Must(t, err)
+		saved, err := page.NewEncoder().String(item)
+		testbed.Must(t, err)
+		folder := func(setting, area, item string) string {
+			return testbed.Folder(t, "-- plant.yaml --\nplant: p\nareas: [{id: "+area+"}]\n"+setting+"\n-- items.csv --\nitem\n"+item+"\n")
+		}
+		if got, want := values(t, folder("encoding: "+name, saved, saved)), values(t, folder("", item, item)); !maps.Equal(got, want) {
+			t.Errorf("%s:\n got %q\nwant %q", name, got, want)
+		}
+		if loaded, err := table.Load(folder("", "line", saved)); name == "windows-1250" {
+			testbed.Must(t, err)
+			testbed.Contains(t, loaded.Warnings, "items.csv", "£ódŸ", "encoding")
+		} else {
+			testbed.Contains(t, err, "items.csv: line 2", "set encoding")
+		}
+	}
+	for setting, want := range map[string]string{"runes": `plant.yaml: the encoding "runes" is not known`, "utf-8": "items.csv: line 2 is neither"} {
+		_, err := table.Load(testbed.Folder(t, "-- plant.yaml --\nplant: p\nencoding: "+setting+"\n-- items.csv --\nitem\nCr\xe8me\n"))
+		testbed.Contains(t, err, want)
 	}
 }
 

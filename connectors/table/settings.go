@@ -3,6 +3,7 @@ package table
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -12,6 +13,10 @@ import (
 // settings settle what a table's own cells leave ambiguous.
 type settings struct{ decimal, dateOrder string }
 
+func isSettings(name string) bool {
+	return strings.EqualFold(name, "plant.yaml") || strings.EqualFold(name, "plant.yml")
+}
+
 // readYAML reads every value as text, so that an id such as 00123 stays what it is.
 func (l *loader) readYAML(name, text string) {
 	var document yaml.Node
@@ -20,7 +25,7 @@ func (l *loader) readYAML(name, text string) {
 		return
 	}
 	root := document.Content[0]
-	fields := l.yamlFields(name, root, "plant", "timezone", "decimal", "date_order", "as_of", "areas")
+	fields := l.yamlFields(name, root, "plant", "timezone", "decimal", "date_order", "encoding", "as_of", "areas")
 	l.readSite(name, "key", func(key string) string { return fields[key] })
 	kind, keys := plant.KindOf("area"), []string{"id"}
 	for _, column := range kind.Columns {

@@ -1,85 +1,13 @@
 package table
 
 import (
-	"bytes"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"unicode"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	utf16 "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/unicode/norm"
 )
-
-func checkSize(path string) error {
-	info, err := os.Stat(path)
-	if err == nil && info.Size() > maxFileBytes {
-		return fmt.Errorf("has %d MiB, and the limit is %d", info.Size()>>20, maxFileBytes>>20)
-	}
-	return err
-}
-
-func readText(path string) (string, error) {
-	if err := checkSize(path); err != nil {
-		return "", err
-	}
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return "", err
-	}
-	return decodeText(data)
-}
-
-// decodeText reads Unicode in any form, and anything else as Windows-1252.
-func decodeText(data []byte) (string, error) {
-	from := encoding.Nop
-	switch head := string(data[:min(len(data), 4)]); {
-	case head == "PK\x03\x04" || head == "\xd0\xcf\x11\xe0":
-		return "", errors.New("is a workbook, not text; save it as CSV, or load it as an .xlsx file")
-	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
-		from = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case strings.HasPrefix(head, "\xff\xfe") || strings.HasPrefix(head, "\xfe\xff") || len(head) > 1 && head[1] == 0:
-		from = utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
-	case len(head) > 1 && head[0] == 0:
-		from = utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
-	case !utf8.Valid(data):
-		if line := strayByte(data); line > 0 {
-			return "", fmt.Errorf("line %d has a byte that is not UTF-8, though other text in the file is; save it again in one encoding", line)
-		}
-		from, data = charmap.Windows1252, bytes.TrimPrefix(data, []byte("\xef\xbb\xbf"))
-	}
-	decoded, err := from.NewDecoder().Bytes(data)
-	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\ufeff", "").Replace(string(decoded))
-	return norm.NFC.String(strings.TrimRight(text, "\x1a\x00")), err
-}
-
-// strayByte is the line of the first invalid byte in text that also has UTF-8
-// letters, which Windows-1252 would garble; or 0.
-func strayByte(data []byte) (line int) {
-	letters, strays := 0, 0
-	for at := 0; at < len(data); {
-		r, size := utf8.DecodeRune(data[at:])
-		if size > 1 && r != '\ufeff' {
-			letters++
-		} else if r == utf8.RuneError {
-			if strays++; line == 0 {
-				line = 1 + bytes.Count(data[:at], []byte{'\n'})
-			}
-		}
-		at += size
-	}
-	if letters < strays {
-		return 0
-	}
-	return line
-}
 
 // readCSV tries each separator, and takes the one under which the header makes most sense.
 func (l *loader) readCSV(name, text string) (sheet, bool) {
