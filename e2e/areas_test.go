@@ -25,7 +25,7 @@ func (s *site) example(planner string, adjust ...func(*plant.Area)) (area string
 	for _, e := range events {
 		if a, ok := e.Record.(*plant.Area); ok {
 			area, a.Iterations, a.TimeLimit = a.ID, 1, plant.Duration(10*time.Minute) // so the plans do not depend on the machine's speed
-			if planner == "lots" { // whose single iteration waits many seconds for HiGHS's bound
+			if planner == "lots" {                                                    // whose single iteration waits many seconds for HiGHS's bound
 				a.Iterations, a.TimeLimit = 0, plant.Duration(time.Second)
 			}
 			for _, change := range adjust {
