@@ -1,6 +1,7 @@
 package planner_test
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -32,6 +33,21 @@ func TestApproval(t *testing.T) {
 		} else if err != nil || approved.Version != 1 || !slices.Equal(spans(approved.Lots), spans(draft.Lots)) || len(approved.Changes.Added) != 1 {
 			t.Errorf("got %+v, %v", approved, err)
 		}
+	}
+}
+
+func TestFreezingBeforeApprovalIsNoSaving(t *testing.T) {
+	r := roll(t, workshop, orders("O1,A,100,2027-03-01"))
+	draft := r.plan(monday)
+	start := draft.Lots[0].Start
+	snapshot := r.Snapshot(start)
+	snapshot.Draft = draft
+	approved, err := planner.Approve(snapshot)
+	testbed.Must(t, err)
+	r.last = approved
+	r.options.Seed++
+	if next := r.plan(start); next.CommittedCost <= 0 || math.Abs(next.Difference(approved).Cost) > 1e-4 {
+		t.Errorf("%v with %g committed, against %v", next.Costs, next.CommittedCost, approved.Costs)
 	}
 }
 

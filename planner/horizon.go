@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
@@ -36,6 +37,7 @@ type horizon struct {
 	open           work // what is published and may change
 	pins, loadPins []plant.Lot
 	problems       []plant.Problem
+	committed      func() commitments // found once, and only if a schedule is written
 }
 
 type link struct{ item, machine string }
@@ -62,7 +64,7 @@ func newHorizon(s *plant.Snapshot) *horizon {
 	for _, item := range s.Items {
 		h.items[item.ID] = item
 	}
-	h.recipe = s.RecipeBook()
+	h.recipe, h.committed = s.RecipeBook(), sync.OnceValue(h.commitments)
 	h.ranking, _ = parseRanking(objectives[s.Area.Planner], s.Ranking()) // Validate reports it
 	for i := 0; i < len(s.Items) && h.inBatches(); i++ {
 		for k := range s.Machines {

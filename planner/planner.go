@@ -107,14 +107,14 @@ func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)
 func (h *horizon) repeat(area areaPlanner, fingerprint string) *plant.Schedule {
 	was := h.Previous
 	schedule := h.schedule(area, proposal{h.open, was.Costs, was.Bound, was.Basis.Problems, was.Objectives, was.Front, was.Basis.Alternatives}, fingerprint)
-	schedule.Basis.Search, schedule.Basis.Priced, schedule.CommittedCost = was.Basis.Search, h.stillPriced(), was.CommittedCost
+	schedule.Basis.Search, schedule.Basis.Priced, schedule.CommittedCost = was.Basis.Search, h.committed().priced, was.CommittedCost
 	return schedule
 }
 
 func (h *horizon) schedule(area areaPlanner, p proposal, fingerprint string) *plant.Schedule {
 	s := &plant.Schedule{
 		Plant: h.Plant, Area: h.Area.ID, Planner: h.Area.Planner, Version: h.version(), Requests: []string{}, Timezone: h.Zone.String(),
-		PlannedAt: h.Now, HorizonEnd: h.span.End, Costs: map[string]float64{}, CommittedCost: h.committedCost(), Objectives: p.objectives, Front: p.front,
+		PlannedAt: h.Now, HorizonEnd: h.span.End, Costs: map[string]float64{}, CommittedCost: h.committed().cost, Objectives: p.objectives, Front: p.front,
 		Problems: append([]plant.Problem{}, slices.Concat(h.Problems, h.problems, p.problems)...),
 		Basis: &plant.Basis{Search: h.Search(), Fingerprint: fingerprint, Down: h.Down, Unexplained: h.Unexplained, Problems: p.problems,
 			Pins: h.Pins, Alternatives: p.alternatives},
