@@ -2,9 +2,11 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -35,7 +37,8 @@ func checkSize(path string) error {
 }
 
 // readText reads Unicode in any form, and anything else in the plant's encoding or as Windows-1252.
-func (l *loader) readText(path, name string) (string, error) {
+func (l *loader) readText(dir, name string) (string, error) {
+	path := filepath.Join(dir, name)
 	if err := checkSize(path); err != nil {
 		return "", err
 	}
@@ -46,19 +49,16 @@ func (l *loader) readText(path, name string) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return "", errors.New("is a workbook, not text; save it as CSV, or load it as an .xlsx file")
 	}
-	if from := unicodeForm(data); from != nil {
-		text, err := decode(from, data)
-		if err == nil && isSettings(name) {
-			err = l.readEncoding(text)
-		}
-		return text, err
-	}
-	data = bytes.TrimPrefix(data, []byte("\xef\xbb\xbf"))
+	form := unicodeForm(data)
 	if isSettings(name) {
-		if err := l.readEncoding(strings.ToValidUTF8(string(data), "x")); err != nil {
+		if err := l.readEncoding(form, data); err != nil {
 			return "", err
 		}
 	}
+	if form != nil {
+		return decode(form, data)
+	}
+	data = bytes.TrimPrefix(data, []byte("\xef\xbb\xbf"))
 	if l.codePage == nil {
 		return l.guessWestern(name, data)
 	}
@@ -70,9 +70,13 @@ func (l *loader) readText(path, name string) (string, error) {
 }
 
 // readEncoding takes that one key of plant.yaml early, as the rest of the file may need it.
-func (l *loader) readEncoding(text string) (err error) {
+func (l *loader) readEncoding(form encoding.Encoding, data []byte) error {
+	text, err := decode(cmp.Or(form, encoding.Nop), data)
+	if err != nil {
+		return err
+	}
 	var settings struct{ Encoding string }
-	if _ = yaml.Unmarshal([]byte(text), &settings); settings.Encoding == "" { // readYAML reports the faults
+	if _ = yaml.Unmarshal([]byte(strings.ToValidUTF8(text, "x")), &settings); settings.Encoding == "" { // readYAML reports the faults
 		return nil
 	}
 	if l.codePage, err = htmlindex.Get(settings.Encoding); err != nil {

@@ -130,7 +130,7 @@ func (l *loader) readFolder(dir string) (sheets []sheet) {
 			}
 			continue
 		}
-		text, err := l.readText(filepath.Join(dir, name), name)
+		text, err := l.readText(dir, name)
 		if err != nil {
 			l.fail(name, "%v", err)
 		} else if isSettings(name) {
