@@ -50,7 +50,7 @@ func TestDeskFromTheCommandLine(t *testing.T) {
 				t.Errorf("the what-if changed the state, or version 1 is by %q with draft %q", first.ApprovedBy, first.Draft)
 			}
 
-			free := slices.DeleteFunc(first.Supply(), func(l plant.Lot) bool { return l.Start.Day() != 3 })[0]
+			free := slices.DeleteFunc(first.Supply(), func(l plant.Lot) bool { return l.Start.Day() < 3 })[0]
 			s.run("pin", "p", area, free.ID, "--by", "planner-2")
 			s.run("approve", "p", area)
 			if !slices.ContainsFunc(report.Work(s.schedule(2)), func(l plant.Lot) bool {

@@ -245,8 +245,15 @@ func TestUnavoidableForbiddenBacklogIsLeastAndReported(t *testing.T) {
 func TestWarehouseAndByPeriodSetups(t *testing.T) {
 	r := roll(t, workshop, orders("O1,A,100,2027-03-01\nO2,A,100,2027-03-02"),
 		"-- plant.yaml --\nplant: p\ntimezone: Europe/Berlin\nareas: [{id: line, horizon: 5, setups: by-period, warehouse: 99}]\n")
-	if schedule := r.plan(monday); schedule.Costs["setup"] != 40 || *schedule.Gap != 0 {
+	schedule := r.plan(monday)
+	if schedule.Costs["setup"] != 40 {
 		t.Errorf("one lot of 200 would not fit the warehouse, yet the costs are %v", schedule.Costs)
+	}
+	if _, _, err := planner.Solver(); err != nil {
+		t.Skip("the proof needs HiGHS:", err)
+	}
+	if *schedule.Gap != 0 {
+		t.Errorf("the gap is %g", *schedule.Gap)
 	}
 }
 
