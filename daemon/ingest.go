@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -175,6 +177,9 @@ func (r *reader) addEvent(m *kafka.Message, batch *store.Batch) error {
 	events, err := r.config.Load().mappings.Decode(batch.Events, m)
 	for i := len(batch.Events); i < len(events); i++ {
 		event := &events[i]
+		if area, ok := event.Record.(*plant.Area); ok && !event.Deleted && !slices.Contains(planner.Names(), area.Planner) {
+			return fmt.Errorf("planner: %q is not one of %s", area.Planner, strings.Join(planner.Names(), ", "))
+		}
 		if cutoff := batch.Cutoffs[event.Plant]; !event.Time.After(cutoff) && event.IsHistory() {
 			if event.Import.ID == "" {
 				return fmt.Errorf("time: history up to %s has been folded, so this event cannot be told from a repeat; if it is new, send it with a later time",

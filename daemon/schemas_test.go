@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -85,6 +86,8 @@ func eventSchema(kind *plant.Kind) schema {
 	for _, c := range kind.Columns {
 		example := map[string]string{"moment": "2027-03-01", "time": "06:00", "days": "Mon-Fri", "duration": "90s"}[c.Type]
 		switch properties[c.Name] = (schema{"type": strings.Replace(c.Type, "text", "string", 1)}); {
+		case c.Name == "planner":
+			properties[c.Name] = schema{"enum": planner.Names()}
 		case len(c.OneOf) > 0:
 			properties[c.Name] = schema{"enum": c.OneOf}
 		case example != "":

@@ -94,7 +94,7 @@ func untested(item string) string { return item + separator + "untested" }
 
 // shelf is where the output of an item's lots goes.
 func (l *ledger) shelf(item string) string {
-	if l.areaFor(item).Planner == "burnin" {
+	if l.areaFor(item).books().buffered {
 		return untested(item)
 	}
 	return item
@@ -155,7 +155,7 @@ func (r *LoadFinished) validate() error {
 	return nil
 }
 
-func (s *Snapshot) readBurnin(l *ledger) {
+func (s *Snapshot) readOvens(l *ledger) {
 	s.OvenItems, s.Untested = keep(l.OvenItems, func(o OvenItem) bool { return s.hasMachine(o.Machine) }), map[string]float64{}
 	for _, item := range s.Items {
 		s.Untested[item.ID] = math.Floor(max(0, l.stock[untested(item.ID)]) + 1e-6)

@@ -56,6 +56,10 @@ func (s *Snapshot) WorkingTime(m Machine, span Span) WorkingTime {
 	return WorkingTime{Regular: regular.Within(span).Without(down), Overtime: overtime.Within(span).Without(down), Down: down}
 }
 
+// During is the time that a moment stands for in this area. A bare date is its
+// working day, which begins at DayStart. Any other moment starts and ends at once.
+func (s *Snapshot) During(m Moment) Span { return m.during(s.Zone, s.Area.DayStart) }
+
 func (s *Snapshot) dateOf(m Moment) time.Time {
 	return wallClock(m.Start(s.Zone), s.Zone).Truncate(day)
 }

@@ -53,6 +53,16 @@ func (m Moment) End(zone *time.Location) time.Time {
 	return onWall(wall.AddDate(0, 0, 1), zone)
 }
 
+// during is the time that a moment stands for: an instant, or a bare date's working day.
+func (m Moment) during(zone *time.Location, dayStart TimeOfDay) Span {
+	if !m.isDate() {
+		return Span{Start: m.Start(zone), End: m.Start(zone)}
+	}
+	midnight, _ := time.Parse(time.DateOnly, string(m))
+	start := midnight.Add(time.Duration(dayStart) * time.Minute)
+	return Span{Start: onWall(start, zone), End: onWall(start.Add(day), zone)}
+}
+
 // wallClock is what the zone's clocks show at t, as a time in UTC, where days have 24 hours.
 func wallClock(t time.Time, zone *time.Location) time.Time {
 	_, offset := t.In(zone).Zone()

@@ -141,7 +141,7 @@ func (p *pruner) closedOrders() {
 
 func (p *pruner) setsMinStock(s Shipment) bool {
 	item := p.itemOf(s)
-	return p.cutoff.Sub(s.Time) < salesWindow+7*day && p.items[item].sellsForStock() && p.areaFor(item).Planner == "dyehouse"
+	return p.cutoff.Sub(s.Time) < salesWindow+7*day && p.items[item].sellsForStock() && p.areaFor(item).books().byRecipe
 }
 
 // finishedLots drops the finished ones, except each machine's last, which says

@@ -66,7 +66,7 @@ type Site struct {
 type Area struct {
 	Dated
 	ID      string `json:"area" key:"required"`
-	Planner string `json:"planner" default:"lots" oneof:"lots dyehouse burnin foundry"`
+	Planner string `json:"planner" default:"lots"`
 	Period  string `json:"period" default:"day"`
 	// DayStart is the time of day from which periods are counted.
 	DayStart TimeOfDay `json:"day_start,omitempty"`
@@ -89,6 +89,8 @@ type Area struct {
 	Warehouse     *float64 `json:"warehouse,omitempty" min:"0"`
 	LotsPerPeriod int      `json:"lots_per_period,omitempty" min:"0"`
 	ChangeCost    *float64 `json:"change_cost,omitempty" min:"0"`
+	// MinLotRule says which runs must reach an item's MinLot.
+	MinLotRule string `json:"min_lot_rule,omitempty" oneof:"after-changeover"`
 
 	// For planners with a front.
 	Ranking
@@ -118,6 +120,8 @@ type Item struct {
 	MinLot      float64  `json:"min_lot,omitempty" min:"0"`
 	LotMultiple float64  `json:"lot_multiple,omitempty" min:"0"`
 	WholeUnits  *bool    `json:"whole_units,omitempty"`
+	// EndCost is the price of each unit that is still owed at the horizon's end.
+	EndCost *float64 `json:"end_cost,omitempty" min:"0"`
 
 	// Of a colour. A higher shade is darker.
 	Shade    int      `json:"shade,omitempty" min:"0" max:"1000000"`

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 )
@@ -56,6 +57,7 @@ type Basis struct {
 	Unexplained map[string]float64 `json:"unexplained,omitempty"`
 	Pins        []Pin              `json:"pins,omitempty"`
 	// Priced are the frozen lots and loads that the cost includes, because it is an earlier version's.
+	// Only schedules of format 1 have any.
 	Priced []string `json:"priced,omitempty"`
 	// Alloy is what the furnace held.
 	Alloy *Melt `json:"alloy,omitempty"`
@@ -67,8 +69,8 @@ type Basis struct {
 
 // Supply lists the lots whose output can be shipped: of a burn-in area, the contents of its loads.
 func (s *Schedule) Supply() (lots []Lot) {
-	if s.Planner != "burnin" {
-		return s.Lots
+	if !unusualBooks[s.Planner].buffered {
+		lots = slices.Clip(s.Lots)
 	}
 	for _, load := range s.Loads {
 		lots = append(lots, load.Lots()...)
@@ -130,6 +132,8 @@ func (l *Lot) Ready() time.Time {
 type Setup struct {
 	From string `json:"from,omitempty"`
 	Span
+	// Pauses are as for a lot. They stand behind a pointer so that setups can be compared.
+	Pauses   *Spans  `json:"pauses,omitempty"`
 	Cost     float64 `json:"cost"`
 	Cleaning bool    `json:"cleaning,omitempty"`
 }

@@ -102,17 +102,13 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 	}
 	s.readPins(r)
 	s.readDemand(l)
-	switch s.Area.Planner {
-	case "dyehouse":
+	s.readOvens(l)
+	s.readFoundry(l)
+	if s.Area.books().byRecipe {
 		s.Routes = nil
 		s.readDyehouse(l)
-	case "burnin":
-		s.readBurnin(l)
-	case "foundry":
-		s.readFoundry(l)
-	default:
-		s.Links = keep(r.Links, func(link Link) bool { return s.hasItem(link.Item) && s.hasMachine(link.Machine) })
 	}
+	s.Links = keep(r.Links, func(link Link) bool { return s.hasItem(link.Item) && s.hasMachine(link.Machine) })
 	return s, nil
 }
 

@@ -3,6 +3,7 @@ package plant
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 	_ "time/tzdata" // hosts and images often have no zone files
 )
@@ -36,6 +37,7 @@ func (s *Site) validate() error {
 }
 
 func (a *Area) validate() error {
+	a.Planner = strings.ToLower(a.Planner) // package planner knows which there are
 	var errs []error
 	if _, err := a.periodLength(); err != nil {
 		errs = append(errs, &FieldError{"period", err})

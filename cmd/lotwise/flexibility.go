@@ -50,7 +50,10 @@ func flexibilityCommand() *cobra.Command {
 			return err
 		}
 		if len(snapshots) > 1 {
-			snapshots = slices.DeleteFunc(snapshots, func(s *plant.Snapshot) bool { return s.Area.Planner != "lots" })
+			snapshots = slices.DeleteFunc(snapshots, func(s *plant.Snapshot) bool {
+				_, cannot := planner.Flexibility(s)
+				return cannot != nil
+			})
 		}
 		if len(snapshots) != 1 {
 			return errors.New("--area must name an area that plans lots")

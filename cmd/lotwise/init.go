@@ -19,16 +19,18 @@ import (
 
 	"github.com/lotwise/lotwise/examples"
 	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/planner"
 )
 
 func initCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "init DIR | FILE.xlsx", Short: "Write a starter plant, with made-up data", Args: cobra.ExactArgs(1)}
-	planner := cmd.Flags().String("planner", "lots", "lots, dyehouse, burnin or foundry")
+	names := strings.Join(planner.Names(), ", ")
+	chosen := cmd.Flags().String("planner", "lots", "one of "+names)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		path := args[0]
-		example, err := fs.Sub(examples.Files, *planner)
-		if _, missing := fs.Stat(examples.Files, *planner+"/plant.yaml"); err != nil || missing != nil {
-			return fmt.Errorf("--planner: %q is not lots, dyehouse, burnin or foundry", *planner)
+		example, err := fs.Sub(examples.Files, *chosen)
+		if _, missing := fs.Stat(examples.Files, *chosen+"/plant.yaml"); err != nil || missing != nil {
+			return fmt.Errorf("--planner: %q is not one of %s", *chosen, names)
 		}
 		if entries, err := os.ReadDir(path); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return fmt.Errorf("%s exists, and is not an empty folder", path)

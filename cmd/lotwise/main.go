@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/lotwise/lotwise/connectors/table"
 	"github.com/lotwise/lotwise/daemon"
+	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -71,6 +73,9 @@ func configFlag(cmd *cobra.Command) *string {
 // loadPlant reads a folder or workbook, and prints its warnings.
 func loadPlant(cmd *cobra.Command, path string) (*table.Plant, error) {
 	loaded, err := table.Load(path)
+	if err == nil {
+		err = checkPlanners(loaded)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be loaded:\n%w", path, err)
 	}
@@ -78,6 +83,16 @@ func loadPlant(cmd *cobra.Command, path string) (*table.Plant, error) {
 		cmd.PrintErrln("warning:", warning)
 	}
 	return loaded, nil
+}
+
+// checkPlanners refuses an area whose planner there is not, which the tables cannot know.
+func checkPlanners(loaded *table.Plant) error {
+	for _, event := range loaded.Events(time.Time{}) {
+		if area, ok := event.Record.(*plant.Area); ok && !slices.Contains(planner.Names(), area.Planner) {
+			return fmt.Errorf("area %s, planner: %q is not one of %s", area.ID, area.Planner, strings.Join(planner.Names(), ", "))
+		}
+	}
+	return nil
 }
 
 // parseTime reads a flag's date or time in the plant's zone; "" is now.

@@ -32,10 +32,8 @@ func planCommand() *cobra.Command {
 			return err
 		}
 		var plans []shown
+		giveOptions(snapshots, options)
 		for _, snapshot := range snapshots {
-			if snapshot.Options = options; len(snapshots) > 1 && snapshot.Area.Planner != "dyehouse" && snapshot.Area.Planner != "burnin" {
-				snapshot.Options.Ranking = plant.Ranking{}
-			}
 			meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
 			schedule, err := planner.Plan(cmd.Context(), snapshot, func(s *plant.Schedule) {
 				meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, len(s.LateOrders)))
@@ -51,6 +49,23 @@ func planCommand() *cobra.Command {
 		return output.write(cmd, plans)
 	}
 	return cmd
+}
+
+// giveOptions leaves a ranking out for the areas that cannot take it, unless none can.
+func giveOptions(snapshots []*plant.Snapshot, options plant.Options) {
+	var others []*plant.Snapshot
+	for _, snapshot := range snapshots {
+		snapshot.Options = options
+		if planner.Validate(snapshot) != nil {
+			others = append(others, snapshot)
+		}
+	}
+	if len(others) == len(snapshots) {
+		return
+	}
+	for _, snapshot := range others {
+		snapshot.Options.Ranking = plant.Ranking{}
+	}
 }
 
 // snapshotsOf loads a plant, and returns one area of it or all.

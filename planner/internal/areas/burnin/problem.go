@@ -1,0 +1,215 @@
+package burnin
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/burnin"
+	"github.com/lotwise/lotwise/planner/internal/choice"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// area states a floor as a burn-in problem.
+type area struct {
+	*timeline.Floor
+	ranking  choice.Ranking
+	problem  burnin.Problem
+	ovens    []*timeline.Machine
+	slots    [][]plant.Span // by oven and period; empty where it cannot run
+	arrivals [][]float64    // what the kept lots add to the buffer, by item and period
+}
+
+func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
+	a := &area{Floor: f, ranking: ranking}
+	a.problem = burnin.Problem{Periods: len(f.Periods), Weights: ranking.Weights, ChangeCost: choice.ChangeCost(f.Situation)}
+	for k, routes := range f.RoutesByMachine() {
+		m := f.Machine(f.Machines[k].ID)
+		a.addMachine(m, routes)
+		if f.IsOven(m.ID) {
+			a.addOven(m)
+		}
+	}
+	if f.Area.Buffer != nil {
+		a.problem.Buffer = slices.Repeat([]float64{math.Floor(*f.Area.Buffer)}, len(f.Periods))
+	}
+	for i, need := range f.Needs(f.Kept.Lots) {
+		a.arrivals = append(a.arrivals, a.stillToArrive(f.Items[i].ID, need))
+	}
+	for i, need := range f.Needs(f.Kept.Contents()) {
+		a.addItem(i, need)
+	}
+	a.reserveFrozenLoads()
+	a.problem.Pins = a.modelWork(a.pinnedWork())
+	if a.problem.ChangeCost > 0 {
+		a.problem.Published = a.modelWork(f.Open)
+	}
+	return a
+}
+
+func (a *area) addMachine(m *timeline.Machine, routes []plant.Route) {
+	var machine burnin.Machine
+	machine.Capacity, _ = a.Capacity(m, routes)
+	for _, route := range routes {
+		i, _ := a.ItemIndex(route.Item)
+		setup := a.Rules.Setups.Between(m.ID, "", route.Item)
+		machine.Routes = append(machine.Routes, burnin.Route{
+			Item:      i,
+			UnitTime:  route.MinutesPerUnit,
+			SetupTime: setup.Minutes,
+			SetupCost: setup.Cost,
+			MinLot:    max(a.MinLot(route), 1),
+		})
+	}
+	a.problem.Machines = append(a.problem.Machines, machine)
+}
+
+func (a *area) addOven(m *timeline.Machine) {
+	oven := burnin.Oven{Cost: m.LoadCost, Space: make([]float64, len(a.Periods))}
+	slots := make([]plant.Span, len(a.Periods))
+	for t := range slots {
+		if slot, free := a.Slot(m, t); free {
+			slots[t] = slot
+			oven.Space[t] = m.Space
+		}
+	}
+	for i, item := range a.Items {
+		if !a.Accepts(m.ID, item.ID) {
+			oven.Refuses = append(oven.Refuses, i)
+		}
+	}
+	a.ovens = append(a.ovens, m)
+	a.slots = append(a.slots, slots)
+	a.problem.Ovens = append(a.problem.Ovens, oven)
+}
+
+// ovensFor lists those that accept an item and have the space for one.
+func (a *area) ovensFor(item string) (ovens []int) {
+	for f, oven := range a.ovens {
+		if a.Accepts(oven.ID, item) && oven.Space >= a.Space(item) {
+			ovens = append(ovens, f)
+		}
+	}
+	return ovens
+}
+
+// stillToArrive is the kept lots' output by period. A buffer below zero means that
+// an oven took goods before their lot was reported, so those do not come again.
+func (a *area) stillToArrive(item string, need situation.Need) []float64 {
+	arrivals, taken := a.Receipts(need), max(0, -a.Untested[item])
+	for t, quantity := range arrivals {
+		arrivals[t] = max(0, quantity-taken)
+		taken = max(0, taken-quantity)
+	}
+	return arrivals
+}
+
+// addItem takes the need for tested units, whose supply is the kept loads.
+func (a *area) addItem(i int, need situation.Need) {
+	from := a.Items[i]
+	item := burnin.Item{
+		Holding:  situation.Prices(from, 0).Holding,
+		Space:    a.Space(from.ID),
+		Multiple: math.Ceil(from.LotMultiple),
+		Untested: max(0, a.Untested[from.ID]),
+		Demand:   make([]float64, len(a.Periods)),
+	}
+	for _, quantity := range a.arrivals[i] {
+		item.Receipts = append(item.Receipts, math.Floor(quantity+situation.Crumb))
+	}
+	ovens := a.ovensFor(from.ID)
+	done := func(period int) (end time.Time) {
+		for _, f := range ovens {
+			end = situation.Latest(end, a.slots[f][period].End)
+		}
+		return end
+	}
+	uncovered := need.Uncovered(a.soonestLoad(item, ovens))
+	for _, demand := range uncovered {
+		t, _ := a.DuePeriod(demand, done)
+		item.Demand[t] += demand.Quantity
+		item.Priority = max(item.Priority, demand.Priority)
+	}
+	item.Demand[len(a.Periods)-1] += max(0, from.SafetyStock-need.Balance()-situation.Total(uncovered))
+	due, covered := 0.0, 0.0
+	for t, quantity := range item.Demand {
+		due += quantity
+		item.Demand[t] = max(0, math.Ceil(due-situation.Crumb)-covered)
+		covered += item.Demand[t]
+	}
+	a.problem.Items = append(a.problem.Items, item)
+}
+
+// soonestLoad is when the first new load of an item could end. With nothing in the buffer, that is not in the first period.
+func (a *area) soonestLoad(item burnin.Item, ovens []int) time.Time {
+	soonest := plant.Forever
+	for _, f := range ovens {
+		for t, slot := range a.slots[f] {
+			if !slot.End.IsZero() && (t > 0 || item.Untested > 0) {
+				soonest = situation.Earliest(soonest, slot.End)
+			}
+		}
+	}
+	return soonest
+}
+
+// reserveFrozenLoads sets their units aside: those in the buffer first, and then those that arrive soonest.
+func (a *area) reserveFrozenLoads() {
+	for _, content := range a.Kept.Contents() {
+		i, known := a.ItemIndex(content.Item)
+		if !known || content.Status != plant.Frozen {
+			continue
+		}
+		item := &a.problem.Items[i]
+		reserved := min(content.Quantity, item.Untested)
+		item.Untested -= reserved
+		loadedIn := a.PeriodAt(situation.Actual(content).Start)
+		for t := range item.Receipts {
+			taken := min(content.Quantity-reserved, item.Receipts[t])
+			item.Receipts[t] -= taken
+			reserved += taken
+			if t < loadedIn && a.problem.Buffer != nil {
+				a.problem.Buffer[t] = max(0, a.problem.Buffer[t]-reserved)
+			}
+		}
+	}
+}
+
+func (a *area) pinnedWork() (w situation.Work) {
+	for _, pin := range a.LotPins {
+		w.Lots = append(w.Lots, pin.Lot)
+	}
+	for _, pin := range a.LoadPins {
+		w.Loads = append(w.Loads, plant.Load{Machine: pin.Machine, Span: pin.Span, Contents: []plant.Content{{Item: pin.Item, Quantity: pin.Quantity}}})
+	}
+	return w
+}
+
+func (a *area) modelWork(w situation.Work) burnin.Work {
+	ovenIndex := func(id string) (int, bool) {
+		f := slices.Index(a.ovens, a.Machine(id))
+		return f, f >= 0
+	}
+	return burnin.Work{Lots: a.modelLots(w.Lots, a.MachineIndex), Loads: a.modelLots(w.Contents(), ovenIndex)}
+}
+
+// modelLots joins the parts of a lot, and leaves out what no longer has a place.
+func (a *area) modelLots(timed []plant.Lot, placeOf func(machine string) (int, bool)) (lots []burnin.Lot) {
+	index := map[burnin.Lot]int{}
+	for _, lot := range timed {
+		item, knownItem := a.ItemIndex(lot.Item)
+		place, knownPlace := placeOf(lot.Machine)
+		cell, quantity := burnin.Lot{Item: item, Place: place, Period: a.PeriodAt(lot.Start)}, math.Round(lot.Quantity)
+		if !knownItem || !knownPlace || cell.Period == len(a.Periods) || quantity < 1 {
+			continue
+		}
+		if _, seen := index[cell]; !seen {
+			index[cell] = len(lots)
+			lots = append(lots, cell)
+		}
+		lots[index[cell]].Quantity += quantity
+	}
+	return lots
+}

@@ -1,0 +1,22 @@
+package areas
+
+import (
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// ChangeoverCost is what the lots' changeovers and cleanings cost.
+func ChangeoverCost(lots ...plant.Lot) (cost float64) {
+	for _, lot := range lots {
+		if lot.Changeover != nil {
+			cost += lot.Changeover.Cost
+		}
+	}
+	return cost
+}
+
+// Overcharge is the most that a model can add to any plan's cost by wanting a demand a period before it is due.
+// A model's bound holds on the clock only once this is taken off.
+func Overcharge(d situation.Demand, prices situation.StockCosts) float64 {
+	return d.Quantity * (prices.Backlog*float64(1+d.Priority) + prices.Safety)
+}

@@ -1,0 +1,84 @@
+package lots
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
+	"github.com/lotwise/lotwise/planner/lots"
+	"github.com/lotwise/lotwise/plant"
+)
+
+func (a *area) Price(w situation.Work) areas.Bill {
+	costs := map[string]float64{
+		"holding": 0, "backlog": 0, "safety_stock": 0, "left_unmade": 0, "production": 0, "overtime": 0,
+		"setup":  areas.ChangeoverCost(w.Lots...),
+		"change": a.changeCost * a.undone(w.Lots),
+	}
+	for _, lot := range w.Lots {
+		costs["production"] += a.productionCost(lot)
+		costs["overtime"] += a.overtimeCost(lot)
+	}
+	forbidden := 0.0
+	for i, need := range a.Needs(slices.Concat(a.Kept.Lots, w.Lots)) {
+		outcome := a.Outcome(a.Items[i], need, a.stockPrices[i])
+		costs["holding"] += outcome.Costs.Holding
+		costs["backlog"] += outcome.Costs.Backlog
+		costs["safety_stock"] += outcome.Costs.Safety
+		costs["left_unmade"] += outcome.ShortAtEnd * a.endCosts[i]
+		if a.Items[i].Backlog == "forbidden" {
+			forbidden += outcome.Owed
+		}
+	}
+	bill := areas.Bill{Costs: costs}
+	if forbidden > 0 {
+		bill.Problems = append(bill.Problems, plant.Problem{Kind: "forbidden_backlog", Message: fmt.Sprintf(
+			"forbidden backlog could not be avoided; this is the least-late plan found, with %.6g units late, counted once for each period", forbidden)})
+	}
+	return bill
+}
+
+func (a *area) MakingCost(lot plant.Lot) float64 { return a.productionCost(lot) + a.overtimeCost(lot) }
+
+func (a *area) productionCost(lot plant.Lot) float64 {
+	route, _ := a.Route(lot.Item, lot.Machine)
+	return lot.Quantity * route.UnitCost
+}
+
+func (a *area) overtimeCost(lot plant.Lot) float64 {
+	k, known := a.MachineIndex(lot.Machine)
+	if !known || len(a.Machine(lot.Machine).Overtime) == 0 {
+		return 0
+	}
+	worked := timeline.Worked(lot)
+	overtime := worked.Length() - worked.Without(a.Machine(lot.Machine).Overtime).Length()
+	return overtime.Minutes() * a.overtimeCosts[k]
+}
+
+// undone counts the published lots that are taken off their machine and period. A part of one counts as that part.
+func (a *area) undone(planned []plant.Lot) (count float64) {
+	if len(a.Open.Lots) == 0 {
+		return 0
+	}
+	made, published := map[lots.Lot]float64{}, map[lots.Lot]float64{}
+	for _, lot := range planned {
+		made[cellOf(a.modelLot(lot))] += lot.Quantity
+	}
+	var cells []lots.Lot
+	for _, lot := range a.Open.Lots {
+		cell := cellOf(a.modelLot(lot))
+		if _, routed := a.Route(lot.Item, lot.Machine); !routed || cell.Period == len(a.Periods) {
+			continue
+		}
+		if _, seen := published[cell]; !seen {
+			cells = append(cells, cell)
+		}
+		published[cell] += lot.Quantity
+	}
+	for _, cell := range cells {
+		count += max(0, 1-made[cell]/published[cell])
+	}
+	return count
+}

@@ -1,0 +1,146 @@
+package rules
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/lotwise/lotwise/planner/internal/audit"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// prices finds the area's prices. The defaults are those of docs/lots.md.
+type prices struct {
+	*audit.Audit
+	table             changeovers
+	ofItem, ofMachine map[string][]plant.Route
+	changeCost        func() float64 // it looks at every pair of routes, and a first plan seldom needs it
+}
+
+func newPrices(a *audit.Audit, table changeovers) *prices {
+	p := &prices{Audit: a, table: table, ofItem: map[string][]plant.Route{}, ofMachine: map[string][]plant.Route{}}
+	for _, route := range a.Routes {
+		p.ofItem[route.Item] = append(p.ofItem[route.Item], route)
+		p.ofMachine[route.Machine] = append(p.ofMachine[route.Machine], route)
+	}
+	p.changeCost = sync.OnceValue(func() float64 { return audit.Given(a.Area.ChangeCost, max(p.meanChangeover(), 0.1)/10) })
+	return p
+}
+
+func (p *prices) costs() map[string]float64 {
+	costs := map[string]float64{"setup": p.SetupCost()}
+	everything := plant.Span{End: plant.Forever}
+	for _, lot := range p.Planned() {
+		route, _ := p.Route(lot.Item, lot.Machine)
+		costs["production"] += lot.Quantity * route.UnitCost
+		if m := p.Machine(lot.Machine); len(m.Overtime) > 0 {
+			costs["overtime"] += overtimeOf(m, lot, everything).Minutes() * p.overtimeCost(m)
+		}
+	}
+	for b := range p.Books(p.Schedule.Lots) {
+		unitCost := 0.0
+		for _, route := range p.ofItem[b.ID] {
+			unitCost = max(unitCost, route.UnitCost)
+		}
+		p.AddStockCosts(costs, b, unitCost)
+		if short := b.SafetyStock - b.Closing(); short > 0 {
+			costs["left_unmade"] += short * p.endCost(b, unitCost)
+		}
+	}
+	if undone := p.undone(); undone > 0 {
+		costs["change"] = undone * p.changeCost()
+	}
+	return costs
+}
+
+func (p *prices) overtimeCost(m *audit.Machine) float64 {
+	usual := 0.01
+	for _, route := range p.ofMachine[m.ID] {
+		usual = max(usual, route.UnitCost/route.MinutesPerUnit/2)
+	}
+	return audit.Given(m.OvertimeCost, usual)
+}
+
+func (p *prices) meanChangeover() float64 {
+	var total, count float64
+	for _, to := range p.Routes {
+		if !p.table.sequenced {
+			total += to.SetupCost
+			count++
+			continue
+		}
+		for _, from := range p.ofMachine[to.Machine] {
+			if from.Item != to.Item {
+				total += p.table.before(to, from.Item).Cost
+				count++
+			}
+		}
+	}
+	return total / max(count, 1)
+}
+
+// endCost is by default twice what making and keeping the open need would cost for each unit.
+func (p *prices) endCost(b *audit.Book, unitCost float64) float64 {
+	if b.EndCost != nil {
+		return *b.EndCost
+	}
+	const crumb = 1e-4
+	open := b.SafetyStock - b.Closing()
+	for _, lot := range b.Supplies {
+		if lot.Status == plant.Planned {
+			open += lot.Quantity
+		}
+	}
+	if open <= crumb || len(p.ofItem[b.ID]) == 0 {
+		return 0
+	}
+	var dearest, smallest float64
+	for _, route := range p.ofItem[b.ID] {
+		dearest = max(dearest, p.dearestChangeover(route))
+		least := max(audit.Given(route.MinLot, b.MinLot), b.Multiple())
+		if least == 0 {
+			least = min(1, 1/route.MinutesPerUnit)
+		}
+		smallest = max(smallest, least)
+	}
+	unit := unitCost + audit.HoldingCost(b.Item, unitCost)*float64(len(p.Periods))
+	cost := 2*unit + 2*(dearest+p.changeCost()+smallest*unit)/open
+	if multiple := b.Multiple(); multiple > 0 {
+		cost += multiple * unit / max(math.Mod(open-crumb, multiple)+crumb, multiple/100)
+	}
+	return cost
+}
+
+// dearestChangeover is the most that one to a route can cost: after any item of its machine, or after the kept work.
+func (p *prices) dearestChangeover(to plant.Route) float64 {
+	m := p.Machine(to.Machine)
+	last := m.Mounted
+	for _, lot := range slices.Backward(m.Lots) {
+		if lot.Status == plant.Frozen {
+			last = lot.Item
+			break
+		}
+	}
+	dearest := p.table.before(to, last).Cost
+	for _, from := range p.ofMachine[to.Machine] {
+		dearest = max(dearest, p.table.before(to, from.Item).Cost)
+	}
+	return dearest
+}
+
+// undone is how many published lots were taken off their machine and period, with a part of one as that part.
+func (p *prices) undone() (count float64) {
+	published, made := map[audit.Cell]float64{}, map[audit.Cell]float64{}
+	for _, lot := range p.Changeable() {
+		if _, routed := p.Route(lot.Item, lot.Machine); routed && p.Period(lot.Start) < len(p.Periods) {
+			published[p.CellOf(lot)] += lot.Quantity
+		}
+	}
+	for _, lot := range p.Planned() {
+		made[p.CellOf(lot)] += lot.Quantity
+	}
+	for cell, quantity := range published {
+		count += max(0, quantity-made[cell]) / quantity
+	}
+	return count
+}

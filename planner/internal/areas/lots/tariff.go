@@ -1,0 +1,87 @@
+package lots
+
+import (
+	"math"
+
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// tariff has the area's prices, with the defaults of those that the tables leave out.
+type tariff struct {
+	changeCost    float64
+	overtimeCosts []float64 // by machine, for a minute
+	stockPrices   []situation.StockCosts
+	endCosts      []float64 // by item
+}
+
+// The least that a default may be, so that a plant with no costs still avoids overtime and needless change.
+const (
+	leastOvertimeCost = 0.01
+	leastSetupCost    = 0.1
+)
+
+func (a *area) newTariff() (t tariff) {
+	usualSetup, dearestSetups := a.setupCosts()
+	t.changeCost = situation.Or(a.Area.ChangeCost, max(usualSetup, leastSetupCost)/10)
+	for k, m := range a.Machines {
+		dearestMinute := 0.0
+		for _, route := range a.routes[k] {
+			dearestMinute = max(dearestMinute, route.UnitCost/route.MinutesPerUnit)
+		}
+		t.overtimeCosts = append(t.overtimeCosts, situation.Or(m.OvertimeCost, max(dearestMinute/2, leastOvertimeCost)))
+	}
+	for i, need := range a.Needs(a.Kept.Lots) {
+		item := a.Items[i]
+		var unitCost, smallest float64
+		for _, machine := range a.Makers(item.ID) {
+			route, _ := a.Route(item.ID, machine)
+			unitCost = max(unitCost, route.UnitCost)
+			smallest = max(smallest, a.smallestLot(route))
+		}
+		prices := situation.Prices(item, unitCost)
+		perUnit := unitCost + prices.Holding*float64(len(a.Periods))
+		perLot := dearestSetups[item.ID] + t.changeCost + smallest*perUnit
+		t.stockPrices = append(t.stockPrices, prices)
+		t.endCosts = append(t.endCosts, situation.Or(item.EndCost, a.usualEndCost(item, item.SafetyStock-need.Balance(), perUnit, perLot)))
+	}
+	return t
+}
+
+// usualEndCost makes leaving a need past the horizon dearer than making it, since it must be made some day.
+func (a *area) usualEndCost(item plant.Item, open, perUnit, perLot float64) float64 {
+	if open <= situation.Crumb || len(a.Makers(item.ID)) == 0 {
+		return 0
+	}
+	cost := 2 * (perUnit + perLot/open)
+	if multiple := item.Multiple(); multiple > 0 { // the last multiple may be wanted for only a part of it
+		last := open - multiple*math.Floor((open-situation.Crumb)/multiple)
+		cost += multiple * perUnit / max(last, multiple/100)
+	}
+	return cost
+}
+
+// setupCosts is the mean cost of all changeovers that can happen, and the dearest one to each item.
+func (a *area) setupCosts() (mean float64, dearest map[string]float64) {
+	dearest = make(map[string]float64, len(a.Items))
+	total, count := 0.0, 0.0
+	for k, m := range a.Machines {
+		routes := a.routes[k]
+		for _, to := range routes {
+			first := a.Rules.Setups.Between(m.ID, a.Machine(m.ID).LastItem, to.Item).Cost
+			dearest[to.Item] = max(dearest[to.Item], first)
+			if !a.sequenced() {
+				total += first
+				count++
+				continue
+			}
+			for _, from := range routes {
+				cost := a.Rules.Setups.Between(m.ID, from.Item, to.Item).Cost
+				dearest[to.Item] = max(dearest[to.Item], cost)
+				total += cost
+			}
+			count += float64(len(routes) - 1)
+		}
+	}
+	return total / max(count, 1), dearest
+}

@@ -1,0 +1,164 @@
+package audit
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Machine is a machine with its time and its work.
+type Machine struct {
+	plant.Machine
+	plant.WorkingTime
+	// Allowed is the time in which it may work.
+	Allowed plant.Spans
+	// Lots are in the order in which they will really run.
+	Lots []plant.Lot
+	// Mounted is the item of the last lot that the floor has started on it.
+	Mounted string
+}
+
+// Real is when a lot will really run.
+func Real(lot plant.Lot) plant.Span { return *cmp.Or(lot.Expected, &lot.Span) }
+
+// Running is the time in which a lot makes its item.
+func Running(lot plant.Lot) plant.Spans { return plant.Union(Real(lot)).Without(lot.Pauses) }
+
+// SettingUp is the time in which a lot's changeover is done.
+func SettingUp(lot plant.Lot) plant.Spans {
+	if lot.Changeover == nil {
+		return nil
+	}
+	return plant.Union(lot.Changeover.Span).Without(*cmp.Or(lot.Changeover.Pauses, &plant.Spans{}))
+}
+
+// Overlap is the length of time that two sets share.
+func Overlap(a, b plant.Spans) time.Duration { return a.Length() - a.Without(b).Length() }
+
+// Ahead is the part of a set of times that is still to come.
+func (a *Audit) Ahead(times plant.Spans) plant.Spans {
+	return times.Within(plant.Span{Start: a.Now, End: plant.Forever})
+}
+
+func (a *Audit) layOutMachines(overtime bool) {
+	known := plant.Span{Start: a.Periods[0].Start.AddDate(0, 0, -1), End: a.Periods[len(a.Periods)-1].End}
+	for _, p := range a.Lots {
+		if !p.Finished && p.Reported.Before(known.Start) {
+			known.Start = slices.MaxFunc([]time.Time{p.Reported, a.Now.AddDate(-1, 0, 0)}, time.Time.Compare)
+		}
+	}
+	a.machines = make(map[string]*Machine, len(a.Machines))
+	for _, record := range a.Machines {
+		m := &Machine{Machine: record, WorkingTime: a.WorkingTime(record, known), Mounted: record.InitialItem}
+		m.Allowed = m.Regular
+		if overtime {
+			m.Allowed = m.Open()
+		}
+		a.machines[m.ID] = m
+	}
+	latest := map[string]plant.Progress{}
+	for _, p := range a.Lots {
+		before, seen := latest[p.Machine]
+		sameInstant := p.Started.Equal(before.Started) && (before.Finished || !p.Finished)
+		if m := a.machines[p.Machine]; m != nil && (!seen || p.Started.After(before.Started) || sameInstant) {
+			latest[p.Machine] = p
+			m.Mounted = p.Item
+		}
+	}
+	for _, lot := range a.Schedule.Lots {
+		if m := a.machines[lot.Machine]; m != nil {
+			m.Lots = append(m.Lots, lot)
+		}
+	}
+	for _, m := range a.machines {
+		slices.SortStableFunc(m.Lots, func(x, y plant.Lot) int {
+			return cmp.Or(turn(x)-turn(y), Real(x).Start.Compare(Real(y).Start))
+		})
+	}
+}
+
+// turn puts what is running first, whatever its times.
+func turn(lot plant.Lot) int {
+	if lot.Status == plant.Running {
+		return 0
+	}
+	return 1
+}
+
+// Machine returns one of the area's machines, or nil.
+func (a *Audit) Machine(id string) *Machine { return a.machines[id] }
+
+// Step is a lot that has not started, with the item that comes before it on its machine.
+type Step struct {
+	plant.Lot
+	On    *Machine
+	After string
+}
+
+// Steps yields the frozen and planned lots, machine by machine, in running order.
+func (a *Audit) Steps() iter.Seq[Step] {
+	return func(yield func(Step) bool) {
+		for _, record := range a.Machines {
+			m := a.machines[record.ID]
+			after := m.Mounted
+			for _, lot := range m.Lots {
+				if lot.Status == plant.Running {
+					continue
+				}
+				if !yield(Step{Lot: lot, On: m, After: after}) {
+					return
+				}
+				after = lot.Item
+			}
+		}
+	}
+}
+
+// oneAtATime: a machine does one thing at a time, and nothing new begins in the past.
+func oneAtATime(a *Audit) error {
+	for _, record := range a.Machines {
+		var busyUntil time.Time
+		for _, lot := range a.machines[record.ID].Lots {
+			run := Real(lot)
+			begins := run.Start
+			if lot.Changeover != nil {
+				begins = lot.Changeover.Start
+			}
+			switch {
+			case lot.Status == plant.Running:
+			case begins.Add(Slop).Before(busyUntil) || lot.Status == plant.Planned && begins.Add(Slop).Before(a.Now):
+				return fmt.Errorf("machine %s: lot %s starts before the machine is free", record.ID, lot.ID)
+			case lot.Changeover != nil && lot.Changeover.End.After(run.Start.Add(Slop)):
+				return fmt.Errorf("machine %s: lot %s starts before its changeover has ended", record.ID, lot.ID)
+			}
+			if run.End.After(busyUntil) {
+				busyUntil = run.End
+			}
+		}
+	}
+	return nil
+}
+
+// inWorkingTime: lots and changeovers lie in their machine's shifts, clear of its stops.
+func inWorkingTime(a *Audit) error {
+	for step := range a.Steps() {
+		if a.Ahead(Running(step.Lot)).Without(step.On.Allowed).Length() > Slop {
+			return fmt.Errorf("machine %s: lot %s runs outside working time", step.Machine, step.ID)
+		}
+		// A frozen lot's changeover may be from a release that did not list its pauses.
+		if step.Status == plant.Planned && SettingUp(step.Lot).Without(step.On.Allowed).Length() > Slop {
+			return fmt.Errorf("machine %s: the changeover of lot %s is outside working time", step.Machine, step.ID)
+		}
+	}
+	return nil
+}
+
+// SetupTime is the working time that a step's changeover is given. What lies in the past is taken as done.
+func (a *Audit) SetupTime(step Step) time.Duration {
+	setup := SettingUp(step.Lot)
+	return setup.Length() - a.Ahead(setup).Without(step.On.Allowed).Length()
+}

@@ -1,0 +1,108 @@
+package edition
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// ids hands out the ids of one version, none of which may be in use.
+type ids struct {
+	*Edition
+	taken  map[string]bool
+	serial int
+}
+
+func (e *Edition) newIDs() *ids {
+	i := &ids{Edition: e, taken: map[string]bool{}}
+	for _, lot := range e.Kept.All() {
+		i.taken[lot.ID] = true
+	}
+	return i
+}
+
+func (i *ids) fresh(prefix string) string {
+	for {
+		i.serial++
+		id := fmt.Sprintf("%s-%d-%s%d", i.Area.ID, i.Version(), prefix, i.serial)
+		if !i.taken[id] && !i.Reported(id) {
+			return id
+		}
+	}
+}
+
+// identifyLots gives each new lot the id of the published lot that it replaces, or
+// a fresh one. The closest matches are made first.
+func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
+	lots = slices.Clone(lots)
+	ids, published := e.newIDs(), map[string][]plant.Lot{}
+	for _, lot := range lots {
+		ids.taken[lot.ID] = true
+	}
+	for _, lot := range e.Open.Lots {
+		published[lot.Item] = append(published[lot.Item], lot)
+	}
+	samePeriod := func(a, b *plant.Lot) bool { return e.PeriodAt(a.Start) == e.PeriodAt(b.Start) }
+	for _, matches := range []func(a, b *plant.Lot) bool{
+		func(a, b *plant.Lot) bool { return a.Machine == b.Machine && a.Start.Equal(b.Start) },
+		func(a, b *plant.Lot) bool { return a.Machine == b.Machine && samePeriod(a, b) },
+		func(a, b *plant.Lot) bool { return a.Quantity == b.Quantity },
+		samePeriod,
+	} {
+		for i := range lots {
+			if lot := &lots[i]; lot.ID == "" {
+				lot.ID = ids.nearest(lot, published[lot.Item], matches)
+			}
+		}
+	}
+	for i := range lots {
+		lot := &lots[i]
+		if lot.ID == "" {
+			lot.ID = ids.fresh("")
+		}
+		lot.Status = plant.Planned
+		lot.Unit = e.Item(lot.Item).Unit
+	}
+	return lots
+}
+
+// nearest takes the id of the matching published lot that is closest in time, or returns "".
+func (i *ids) nearest(lot *plant.Lot, published []plant.Lot, matches func(a, b *plant.Lot) bool) (id string) {
+	least := time.Duration(math.MaxInt64)
+	for k := range published {
+		was := &published[k]
+		if apart := was.Start.Sub(lot.Start).Abs(); apart < least && !i.taken[was.ID] && matches(lot, was) {
+			id = was.ID
+			least = apart
+		}
+	}
+	i.taken[id] = true
+	return id
+}
+
+// identifyLoads gives each new load the id of the published one in its oven and period, or a fresh one.
+func (e *Edition) identifyLoads(loads []plant.Load) []plant.Load {
+	loads = slices.Clone(loads)
+	ids := e.newIDs()
+	for _, load := range loads {
+		ids.taken[load.ID] = true
+	}
+	for i := range loads {
+		load := &loads[i]
+		for _, was := range e.Open.Loads {
+			samePlace := was.Machine == load.Machine && e.PeriodAt(was.Start) == e.PeriodAt(load.Start)
+			if load.ID == "" && samePlace && !ids.taken[was.ID] {
+				load.ID = was.ID
+			}
+		}
+		if load.ID == "" {
+			load.ID = ids.fresh("L")
+		}
+		ids.taken[load.ID] = true
+		load.Status = plant.Planned
+	}
+	return loads
+}

@@ -1,0 +1,157 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// reasons says why an order is late, from how its machines' time is spent before it is due.
+type reasons struct {
+	*timeline.Floor
+	adviser  areas.Adviser
+	schedule *plant.Schedule
+	busy     map[string]plant.Spans // with new lots, by machine
+	usages   map[usageKey]usage
+}
+
+type usageKey struct {
+	machine string
+	until   int64
+	gap     time.Duration
+}
+
+// usage divides a machine's regular time before some moment.
+type usage struct{ down, kept, planned, idle time.Duration }
+
+func newReasons(f *timeline.Floor, s *plant.Schedule, adviser areas.Adviser) *reasons {
+	r := &reasons{Floor: f, adviser: adviser, schedule: s, busy: map[string]plant.Spans{}, usages: map[usageKey]usage{}}
+	for _, lot := range s.Lots {
+		if lot.Status == plant.Planned {
+			r.busy[lot.Machine] = append(r.busy[lot.Machine], timeline.Worked(lot)...)
+		}
+	}
+	for id, spans := range r.busy {
+		r.busy[id] = plant.Union(spans...)
+	}
+	return r
+}
+
+// usage counts idle time only in gaps of at least a length.
+func (r *reasons) usage(machine string, until time.Time, gap time.Duration) usage {
+	key := usageKey{machine, until.Unix(), gap}
+	if u, known := r.usages[key]; known {
+		return u
+	}
+	m, before := r.Machine(machine), plant.Span{Start: r.Horizon.Start, End: until}
+	regular := m.Regular.Within(before)
+	free := m.Ahead(regular)
+	idle := free.Without(r.busy[machine])
+	u := usage{kept: regular.Length() - free.Length(), planned: free.Length() - idle.Length()}
+	u.idle = slices.DeleteFunc(idle, func(s plant.Span) bool { return s.Length() < gap }).Length()
+	if len(m.Down.Within(before)) > 0 {
+		shifts := r.Unstopped(m.Machine, before)
+		u.down = shifts.Length() - shifts.Without(r.Down[machine]).Length()
+	}
+	r.usages[key] = u
+	return u
+}
+
+// late gives the cause and the sentence. expected is nil if the horizon does not cover the order.
+func (r *reasons) late(o plant.OpenOrder, short float64, expected *time.Time) (cause, reason string) {
+	if o.Refused != "" {
+		return plant.CauseRefused, o.Refused
+	}
+	if obstacle := r.adviser.Obstacle(o.Item); obstacle != "" {
+		return plant.CauseNoRoute, obstacle
+	}
+	if o.Due.After(r.Horizon.Start) {
+		return r.adviser.Explain(r.shortage(o, short, expected != nil))
+	}
+	reason = fmt.Sprintf("it was due %s, and stock does not cover it", r.ByDue(o.Due))
+	return plant.CausePastDue, reason + r.laterStill(o, short, expected)
+}
+
+func (r *reasons) shortage(o plant.OpenOrder, short float64, covered bool) areas.Shortage {
+	s := areas.Shortage{
+		OpenOrder: o,
+		Short:     short,
+		Covered:   covered,
+		Schedule:  r.schedule,
+		Missing:   fmt.Sprintf("%.6g of %s is missing %s", short, o.Item, r.ByDue(o.Due)),
+		Downtime:  func(machine string) time.Duration { return r.usage(machine, o.Due, 0).down },
+	}
+	s.ByMachines = func(needed time.Time) (string, string) { return r.byMachines(s, needed) }
+	return s
+}
+
+// laterStill says why an order that is past due does not come as soon as it could. It is
+// explained as if it were due when free machines with no stops would have made it.
+func (r *reasons) laterStill(o plant.OpenOrder, short float64, expected *time.Time) string {
+	o.Due = r.Horizon.End
+	for _, id := range r.Makers(o.Item) {
+		work, _ := r.Duration(o.Item, id, short)
+		work += situation.Minutes(r.Rules.Setups.Between(id, r.Machine(id).LastItem, o.Item).Minutes)
+		if when, fits := r.Lay(r.Unstopped(r.Machine(id).Machine, r.Horizon), r.Horizon.Start, work); fits {
+			o.Due = situation.Earliest(o.Due, when.End)
+		}
+	}
+	if expected != nil && !expected.After(o.Due.Add(time.Minute)) {
+		return "; it is made as soon as it can be"
+	}
+	shortage := r.shortage(o, short, expected != nil)
+	cause, reason := r.adviser.Explain(shortage)
+	if cause == plant.CauseCapacity && expected != nil { // a stop may reach further than that first look
+		if byThen, why := shortage.ByMachines(*expected); byThen == plant.CauseDowntime {
+			reason = why
+		}
+	}
+	return "; it will be later still: " + reason
+}
+
+// share is one kind of time on an item's machines: the units that it could have made, and where it is.
+type share struct {
+	units    float64
+	machines []string
+}
+
+func (s *share) add(machine string, length time.Duration, unitsPerMinute float64) {
+	if length >= time.Minute {
+		s.units += length.Minutes() * unitsPerMinute
+		s.machines = append(s.machines, fmt.Sprintf("%s (%s)", machine, situation.Hours(length)))
+	}
+}
+
+func (r *reasons) byMachines(s areas.Shortage, needed time.Time) (cause, reason string) {
+	var down, kept, planned, idle share
+	for _, id := range r.Makers(s.Item) {
+		route, _ := r.Route(s.Item, id)
+		rate, gap := 1/route.MinutesPerUnit, time.Duration(0)
+		if recipe, ok := r.Recipe(s.Item, id); ok {
+			rate = recipe.Kg / r.Item(s.Item).Kg() / recipe.Minutes
+			gap = situation.Minutes(recipe.Minutes)
+		}
+		u := r.usage(id, needed, gap)
+		down.add(id, u.down, rate)
+		kept.add(id, u.kept, rate)
+		planned.add(id, u.planned, rate)
+		idle.add(id, u.idle, rate)
+	}
+	switch {
+	case idle.units >= s.Short:
+		return plant.CauseCheaper, fmt.Sprintf("there is free time %s on %s, but the planner found no cheaper way to fit %.6g of %s into it, with changeovers and lot sizes, than being late",
+			r.ByDue(s.Due), situation.List(idle.machines), s.Short, s.Item)
+	case down.units > 0 && (idle.units+down.units >= s.Short || down.units >= planned.units+kept.units):
+		return plant.CauseDowntime, fmt.Sprintf("%s because of downtime on %s", s.Missing, situation.List(down.machines))
+	case kept.units > 0 && kept.units >= planned.units:
+		return plant.CauseFrozen, fmt.Sprintf("%s because running and frozen lots hold %s", s.Missing, situation.List(kept.machines))
+	case planned.units > 0:
+		return plant.CauseCapacity, fmt.Sprintf("%s because planned lots fill %s, which leaves time for only %.4g", s.Missing, situation.List(planned.machines), idle.units)
+	}
+	return plant.CauseCapacity, fmt.Sprintf("%s because the shifts of %s leave time for only %.4g", s.Missing, situation.List(r.Makers(s.Item)), idle.units)
+}

@@ -1,0 +1,140 @@
+package situation
+
+import (
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Demand is a quantity that is wanted by a time within the horizon.
+type Demand struct {
+	Due      time.Time
+	Quantity float64
+	Priority int
+	// Forecast marks a period's share of a forecast, which is due as the period ends.
+	Forecast bool
+}
+
+// Supply is the output of work that is already decided.
+type Supply struct {
+	Ready    time.Time
+	Quantity float64
+	// UnderWay is true of running and frozen work, and false of a pin.
+	UnderWay bool
+}
+
+// Need is an item's stock, demand and decided supply. Both lists are in order of time.
+type Need struct {
+	Stock  float64 // negative is backlog
+	Demand []Demand
+	Supply []Supply
+}
+
+func (s *Situation) readDemand() {
+	s.demand = make(map[string][]Demand, len(s.Items))
+	for _, o := range s.Orders {
+		if o.Refused == "" && !o.Due.After(s.Horizon.End) {
+			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority})
+		}
+	}
+	for _, f := range s.Forecasts {
+		// What orders have left of a forecast is spread over the time that is left of it.
+		ahead := plant.Spans{{Start: Latest(f.Start, s.Periods[0].Start), End: f.End}}
+		for _, period := range s.Periods[s.PeriodAt(f.Start):] {
+			share := float64(ahead.Within(period).Length()) / float64(ahead.Length())
+			if share <= 0 {
+				break
+			}
+			s.demand[f.Item] = append(s.demand[f.Item], Demand{Due: period.End, Quantity: f.Quantity * share, Forecast: true})
+		}
+	}
+	for _, demand := range s.demand {
+		slices.SortStableFunc(demand, func(a, b Demand) int { return a.Due.Compare(b.Due) })
+	}
+}
+
+// Needs has each item's need, in the order of Items, given the lots whose output can be counted on.
+func (s *Situation) Needs(decided []plant.Lot) []Need {
+	needs := make([]Need, len(s.Items))
+	for i, item := range s.Items {
+		needs[i] = Need{Stock: s.Stock[item.ID], Demand: s.demand[item.ID]}
+	}
+	for _, lot := range decided {
+		i, known := s.items[lot.Item]
+		if known && !lot.Blocked && !lot.Ready().After(s.Horizon.End) {
+			underWay := lot.Status == plant.Running || lot.Status == plant.Frozen
+			needs[i].Supply = append(needs[i].Supply, Supply{Ready: lot.Ready(), Quantity: lot.Remaining, UnderWay: underWay})
+		}
+	}
+	for _, need := range needs {
+		slices.SortStableFunc(need.Supply, func(a, b Supply) int { return a.Ready.Compare(b.Ready) })
+	}
+	return needs
+}
+
+// Balance is the stock at the horizon's end if nothing more is made.
+func (n Need) Balance() float64 {
+	balance := n.Stock
+	for _, supply := range n.Supply {
+		balance += supply.Quantity
+	}
+	return balance - Total(n.Demand)
+}
+
+// Total is the quantity of some demand.
+func Total(demand []Demand) (quantity float64) {
+	for _, d := range demand {
+		quantity += d.Quantity
+	}
+	return quantity
+}
+
+// WithoutForecasts is the need of the orders alone.
+func (n Need) WithoutForecasts() Need {
+	n.Demand = slices.DeleteFunc(slices.Clone(n.Demand), func(d Demand) bool { return d.Forecast })
+	return n
+}
+
+// Uncovered is the demand that new work has to meet, given that none can be
+// ready before soonest. Backlog comes first, and is due at the zero time.
+//
+// Supply covers only what is due once it is there. The exception is demand that
+// new work cannot meet in time either: that waits for the work under way, and is not made twice.
+func (n Need) Uncovered(soonest time.Time) []Demand {
+	open := slices.Concat([]Demand{{Quantity: max(0, -n.Stock)}}, n.Demand)
+	left := slices.Concat([]Supply{{Quantity: max(0, n.Stock)}}, n.Supply)
+	cover := func(serves func(Supply, Demand) bool) {
+		for d := range open {
+			for k := 0; k < len(left) && open[d].Quantity > 0; k++ {
+				if serves(left[k], open[d]) {
+					taken := min(left[k].Quantity, open[d].Quantity)
+					left[k].Quantity -= taken
+					open[d].Quantity -= taken
+				}
+			}
+		}
+	}
+	cover(func(s Supply, d Demand) bool { return !s.Ready.After(Latest(d.Due, soonest)) })
+	cover(func(s Supply, d Demand) bool { return s.UnderWay && d.Due.Before(soonest) })
+	return slices.DeleteFunc(open, func(d Demand) bool { return d.Quantity <= Crumb })
+}
+
+// DuePeriod is the period whose work must meet a demand. done says when a
+// period's work on the item may end. If that is too late, the period before has to do it.
+func (s *Situation) DuePeriod(d Demand, done func(period int) time.Time) (period int, sooner bool) {
+	period = s.PeriodEnding(d.Due)
+	if period > 0 && d.Due.Before(done(period)) {
+		return period - 1, true
+	}
+	return period, false
+}
+
+// Receipts is a need's supply by period.
+func (s *Situation) Receipts(n Need) []float64 {
+	receipts := make([]float64, len(s.Periods))
+	for _, supply := range n.Supply {
+		receipts[s.PeriodEnding(supply.Ready)] += supply.Quantity
+	}
+	return receipts
+}

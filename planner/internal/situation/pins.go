@@ -1,0 +1,122 @@
+package situation
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// pinSlack is how far from a pinned time of day a lot may start.
+const pinSlack = time.Minute
+
+// Pin is a lot, or one item of a load, as an operator wants it. It has all but an end.
+type Pin struct {
+	plant.Lot
+	// Window is when it may start: at its time of day, on its date, or else in the period in which it was published.
+	Window plant.Span
+	OnLoad bool
+	// Fault says why no plan can hold the pin, or is empty.
+	Fault string
+
+	// moves marks a new pin that asks for something other than what is published.
+	moves bool
+}
+
+// Broken is the problem of a pin that does not hold.
+func (p Pin) Broken(format string, args ...any) plant.Problem {
+	return LotProblem("broken_pin", p.Lot, "the pin on lot %s cannot hold: %s", p.ID, fmt.Sprintf(format, args...))
+}
+
+// Allows reports whether a start is as the pin asks.
+func (p Pin) Allows(start time.Time) bool {
+	return !start.Before(p.Window.Start) && start.Before(p.Window.End)
+}
+
+func (s *Situation) readPins() {
+	if len(s.Pins) == 0 {
+		return
+	}
+	lots, loads := map[string]plant.Lot{}, map[string]plant.Load{}
+	for _, lot := range s.Published().Lots {
+		lots[lot.ID] = lot
+	}
+	for _, load := range s.Published().Loads {
+		loads[load.ID] = load
+	}
+	for _, record := range s.Pins {
+		pin := Pin{Lot: plant.Lot{
+			ID: record.Lot, Item: record.Item, Machine: record.Machine,
+			Quantity: record.Quantity, Remaining: record.Quantity, Pinned: true,
+		}}
+		was, isLot := lots[record.Lot]
+		load, isLoad := loads[record.Load()]
+		isNewLoad := !isLot && s.IsOven(pin.Machine) && !slices.Contains(s.makers[pin.Item], pin.Machine)
+		if isLoad || isNewLoad || s.Reported(record.Load()) && record.Load() != record.Lot {
+			pin.ID = record.Load()
+			pin.OnLoad = true
+			was = contentOf(load, pin.Item)
+		}
+		if s.Finished(pin.ID) {
+			continue
+		}
+		s.timePin(&pin, record.Start, was.Start)
+		pin.Fault = s.faultOf(pin)
+		differs := pin.Machine != was.Machine || pin.Quantity != was.Quantity || !pin.Allows(was.Start)
+		pin.moves = pin.Fault == "" && differs && !s.plannedWith(record)
+		s.Wishes = append(s.Wishes, pin)
+	}
+}
+
+// contentOf is one item's share of a load, which may be nothing.
+func contentOf(load plant.Load, item string) plant.Lot {
+	lot := plant.Lot{Machine: load.Machine, Span: load.Span}
+	for _, content := range load.Contents {
+		if content.Item == item {
+			lot.Quantity = content.Quantity
+		}
+	}
+	return lot
+}
+
+// plannedWith reports whether the last plan has had its chance to follow a pin.
+func (s *Situation) plannedWith(pin plant.Pin) bool {
+	basis := s.Published().Basis
+	return basis != nil && slices.Contains(basis.Pins, pin)
+}
+
+func (s *Situation) timePin(pin *Pin, wanted plant.Moment, published time.Time) {
+	pin.Start = published
+	if wanted != "" {
+		pin.Window = s.During(wanted)
+		pin.Start = pin.Window.Start
+	}
+	if pin.Window.Length() > 0 {
+		if pin.Window.End.After(s.Horizon.Start) {
+			pin.Start = Latest(pin.Start, s.Horizon.Start)
+		}
+		return
+	}
+	pin.Window = plant.Span{Start: pin.Start.Add(-pinSlack), End: pin.Start.Add(pinSlack)}
+	// An oven's time within a period is not the planner's to choose.
+	if period := s.PeriodAt(pin.Start); (wanted == "" || pin.OnLoad) && period < len(s.Periods) && !pin.Start.Before(s.Periods[0].Start) {
+		pin.Window = s.Periods[period]
+	}
+}
+
+func (s *Situation) faultOf(pin Pin) string {
+	switch {
+	case pin.Item == "" || pin.Start.IsZero() || pin.Quantity == 0:
+		return "no such lot is published; to pin a new one, give its item, machine, start and quantity"
+	case pin.OnLoad && !s.IsOven(pin.Machine):
+		return fmt.Sprintf("it is a load, and %q is no oven", pin.Machine)
+	case pin.OnLoad && !s.Accepts(pin.Machine, pin.Item):
+		return fmt.Sprintf("oven %s does not accept %s", pin.Machine, pin.Item)
+	case !pin.OnLoad && !slices.Contains(s.makers[pin.Item], pin.Machine):
+		return fmt.Sprintf("machine %q cannot make %s", pin.Machine, pin.Item)
+	case pin.Start.Before(s.Periods[0].Start) || !pin.Start.Before(s.Horizon.End):
+		return s.Clock(pin.Start) + " is outside the horizon"
+	}
+	return ""
+}

@@ -1,0 +1,227 @@
+package timeline
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// drift is how far a running lot may be off its published end and keep it. Reports are
+// rounded, and following each by seconds would change every lot behind it.
+const drift = 5 * time.Minute
+
+// rounding is how far a published length may be from the true one.
+const rounding = time.Second
+
+// openFor is a machine's shifts, with the overtime that a lot was published with.
+func (m *Machine) openFor(lot plant.Lot) plant.Spans {
+	return plant.Union(slices.Concat(m.Regular, both(m.Overtime, Worked(lot)))...)
+}
+
+func (f *Floor) keep(m *Machine, lot plant.Lot) {
+	m.Free = situation.Latest(m.Free, lot.Ready())
+	m.LastItem = lot.Item
+	f.Kept.Lots = append(f.Kept.Lots, lot)
+}
+
+// keepRunningLots lets each lot that has started run on from its last report.
+func (f *Floor) keepRunningLots() {
+	for _, running := range f.Running {
+		m := f.Machine(running.Machine)
+		lot := f.asReported(running)
+		work, open := f.workLeft(lot, running.Published), m.openFor(running.Published)
+		reported := situation.Earliest(running.Reported, f.Now) // the MES's clock may be ahead of ours
+		from := reported
+		if m.Free.After(f.Horizon.Start) { // another running lot has the machine first
+			from = m.Free
+		}
+		rest, ends := flow(open, from, work)
+		onCourse := running.Published.Machine == m.ID && rest.End.Sub(running.Published.Ready()).Abs() <= drift
+		lot.Overdue = ends && work > 0 && rest.End.Add(grace).Before(f.Now)
+		switch {
+		case lot.Overdue:
+			f.report("overdue_lot", lot, "lot %s should have ended by %s, and still has %g to make", lot.ID, f.Clock(rest.End), lot.Remaining)
+			rest, ends = flow(open, m.Free, work)
+		case ends && onCourse:
+			rest.End = running.Published.Ready()
+		}
+		lot.Start = situation.Earliest(running.Started, reported).In(f.Zone)
+		lot.End = situation.Latest(rest.End, lot.Start).In(f.Zone)
+		lot.Pauses = plant.Spans{{Start: situation.Latest(lot.Start, f.Periods[0].Start), End: lot.End}}.Without(open)
+		lot.Blocked = !ends
+		if lot.Blocked {
+			f.report("blocked_lot", lot, "lot %s cannot end within the horizon on %s, so its remaining %g is planned again", lot.ID, m.ID, lot.Remaining)
+		}
+		f.keep(m, lot)
+		m.LastItem = f.LastItem(m.ID)
+	}
+}
+
+// asReported is a running lot with all but its times.
+func (f *Floor) asReported(running situation.RunningLot) plant.Lot {
+	item, quantity, done := f.Item(running.Item), running.Quantity, running.Good
+	if recipe, ok := f.Recipe(running.Item, running.Machine); ok {
+		done += running.Scrap // a vat cannot make up for it within the batch
+		if quantity == 0 {
+			quantity = recipe.Kg / item.Kg()
+		}
+	}
+	return plant.Lot{
+		ID:         running.Lot,
+		Item:       running.Item,
+		Machine:    running.Machine,
+		Unit:       item.Unit,
+		Alloy:      running.Published.Alloy,
+		Changeover: running.Published.Changeover,
+		Status:     plant.Running,
+		Quantity:   max(quantity, running.Good),
+		Reported:   situation.Tidy(running.Good),
+		Remaining:  situation.Tidy(max(0, quantity-done)),
+	}
+}
+
+// workLeft is the machine time that the rest of a running lot needs.
+func (f *Floor) workLeft(lot, published plant.Lot) time.Duration {
+	whole, possible := f.Duration(lot.Item, lot.Machine, lot.Quantity)
+	work := float64(whole) * lot.Remaining / max(lot.Quantity, situation.Crumb)
+	if possible && f.Rules.Leader == "" {
+		return time.Duration(work)
+	}
+	// Without a route, or behind a leader that holds it back, the published pace is the best that is known.
+	ahead := Producing(published)
+	if published.Status == plant.Running {
+		ahead = after(ahead, f.Published().PlannedAt)
+	}
+	pace := float64(ahead.Length()) / max(published.Remaining, situation.Crumb)
+	return time.Duration(max(work, pace*min(lot.Remaining, published.Remaining)))
+}
+
+// keepFrozenLots keeps each frozen lot in its place in the sequence. A delay or
+// a changeover that it now needs moves it back; what it cannot wait for releases it.
+func (f *Floor) keepFrozenLots() {
+	busy := map[string]time.Time{} // Free is never in the past, and a frozen lot within its grace is
+	for _, lot := range f.Kept.Lots {
+		busy[lot.Machine] = situation.Latest(busy[lot.Machine], lot.Ready())
+	}
+	for _, p := range f.Lots {
+		if p.Finished && p.Reported.Before(f.Now) {
+			busy[p.Machine] = situation.Latest(busy[p.Machine], p.Reported.Add(-drift))
+		}
+	}
+	for _, published := range f.Frozen.Lots {
+		m := f.Machine(published.Machine)
+		lot, objection := f.refreeze(m, published, busy[m.ID])
+		if objection == "" && f.Rules.Objection != nil {
+			objection = f.Rules.Objection(f, lot)
+		}
+		if objection != "" {
+			f.report("released_lot", lot, "frozen lot %s is planned again, because %s", lot.ID, objection)
+			f.Open.Lots = append(f.Open.Lots, situation.Released(published))
+			continue
+		}
+		if lot.Overdue {
+			f.report("overdue_lot", lot, "frozen lot %s should have started on %s, and has not been reported", lot.ID, f.Clock(lot.Start))
+		}
+		busy[m.ID] = lot.Ready()
+		f.keep(m, lot)
+	}
+}
+
+// refreeze times a frozen lot on a machine that is busy until some time, or says why it cannot stay.
+func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time) (lot plant.Lot, objection string) {
+	lot = published
+	lot.Status = plant.Frozen
+	lot.Overdue = lot.Start.Add(grace).Before(f.Now)
+	work, possible := f.Duration(lot.Item, m.ID, lot.Quantity)
+	needed, open := f.changeoverFor(m, lot), m.openFor(published)
+	noTime := m.ID + " cannot run it in its time"
+	switch {
+	case !possible || f.outgrowsRecipe(lot):
+		return lot, fmt.Sprintf("%s can no longer make it", m.ID)
+	case needed.Forbidden:
+		return lot, fmt.Sprintf("%s may not follow %s", lot.Item, m.LastItem)
+	}
+	given := Producing(published).Length()
+	delayed := lot.Overdue || published.Expected != nil || busy.After(situation.Begins(lot).Add(rounding))
+	if !delayed && work <= given+rounding && f.isPrepared(m, lot, needed) {
+		lot.Changeover = f.reprice(m, lot, needed)
+		closed := after(Producing(lot), f.Now).Without(open)
+		stopped := both(Worked(lot), m.Down)
+		if closed.Length()+stopped.Length() > rounding {
+			return lot, noTime
+		}
+		return lot, ""
+	}
+	if lot.Overdue {
+		busy = situation.Latest(busy, f.Horizon.Start)
+	}
+	if !f.delay(&lot, m, busy, needed, max(work, given)) {
+		return lot, noTime
+	}
+	return lot, ""
+}
+
+func (f *Floor) outgrowsRecipe(lot plant.Lot) bool {
+	recipe, ok := f.Recipe(lot.Item, lot.Machine)
+	return ok && lot.Quantity*f.Item(lot.Item).Kg() > recipe.Kg*(1+situation.Crumb)
+}
+
+// changeoverFor is what a frozen lot needs after the lot that now comes before it.
+func (f *Floor) changeoverFor(m *Machine, lot plant.Lot) Changeover {
+	continues := lot.Changeover == nil && m.LastItem == lot.Item
+	if f.Rules.Setups.EachPeriod && continues {
+		return Changeover{}
+	}
+	return f.Rules.Setups.Between(m.ID, m.LastItem, lot.Item)
+}
+
+// isPrepared reports whether a lot's published changeover is long enough, and of the right kind.
+func (f *Floor) isPrepared(m *Machine, lot plant.Lot, needed Changeover) bool {
+	if needed == (Changeover{}) {
+		return true
+	}
+	if lot.Changeover == nil {
+		return false
+	}
+	closedAhead := after(Preparing(lot), f.Now).Without(m.Open())
+	return Preparing(lot).Length()-closedAhead.Length()+rounding >= situation.Minutes(needed.Minutes)
+}
+
+// reprice keeps the times of a changeover that is long enough, and says truly what it is now.
+func (f *Floor) reprice(m *Machine, lot plant.Lot, needed Changeover) *plant.Setup {
+	if lot.Changeover == nil {
+		return nil
+	}
+	span := lot.Changeover.Span
+	return needed.At(m.LastItem, Stretch{Span: span, Pauses: plant.Spans{span}.Without(Preparing(lot))})
+}
+
+// delay gives a frozen lot the times at which it will really run, and reports whether it has any.
+// A lot that would meet a stop has none: another machine may do better.
+func (f *Floor) delay(lot *plant.Lot, m *Machine, busy time.Time, needed Changeover, work time.Duration) bool {
+	open, setupTime := m.openFor(*lot), situation.Minutes(needed.Minutes)
+	from := situation.Earliest(situation.Begins(*lot), lot.Start.Add(-setupTime))
+	if lot.Changeover == nil || lot.Expected != nil { // its changeover cannot have begun
+		from = situation.Latest(from, situation.Earliest(f.Horizon.Start, lot.Start))
+	}
+	from = situation.Latest(from, busy)
+	setup, prepared := f.Lay(open, from, setupTime)
+	if !prepared {
+		return false
+	}
+	run, fits := f.Lay(open, situation.Latest(setup.End, lot.Start), work)
+	if !fits {
+		return false
+	}
+	stops := m.Down.Within(plant.Span{Start: from, End: run.End}).Without(lot.Pauses)
+	lot.Changeover = needed.At(m.LastItem, setup)
+	lot.Pauses = run.Pauses
+	lot.Expected = nil
+	if !run.Start.Equal(lot.Start) || !run.End.Equal(lot.End) {
+		lot.Expected = &run.Span
+	}
+	return len(stops) == 0
+}
