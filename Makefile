@@ -13,7 +13,7 @@ build:
 
 # Lotwise plans without HiGHS too, so a failed install stops nothing.
 solver: build
-	@bin/lotwise solver 2>/dev/null || bin/lotwise solver install || echo "Going on without HiGHS."
+	@bin/lotwise solver 2>/dev/null || { test "$$LOTWISE_SOLVER_HIGHS_PATH" != off && bin/lotwise solver install; } || echo "Going on without HiGHS."
 
 demo: solver
 	bin/lotwise demo
@@ -43,7 +43,7 @@ dist:
 	done
 	cd dist && shasum -a 256 *.tar.gz > SHA256SUMS
 
-# TABLES picks some of: scale foundry burnin dyehouse lots.
+# TABLES picks some of: scale foundry burnin dyehouse lots tables.
 bench: solver
 	test -d bin/venv || python3 -m venv bin/venv
 	bin/venv/bin/pip install -q -r bench/peers/requirements.txt

@@ -73,5 +73,5 @@ func solveBurnin(ctx context.Context, j job) (any, error) {
 		}
 		plans = append(plans, plan)
 	}
-	return map[string]any{"plans": plans, "warnings": front.Warnings}, err
+	return map[string]any{"plans": plans, "exact": front.Exact, "warnings": front.Warnings}, err
 }

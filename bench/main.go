@@ -22,6 +22,7 @@ type job struct {
 	search   plant.Search
 	capacity float64
 	links    string
+	tables   bool
 }
 
 // formats maps each file format to what reads it, solves it and shapes the result.
@@ -55,6 +56,9 @@ func solveCommand() *cobra.Command {
 		Args:  cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			solve := formats[args[0]]
+			if j.tables {
+				solve = throughTables(args[0])
+			}
 			if solve == nil {
 				return fmt.Errorf("unknown format %q; there are %v", args[0], slices.Sorted(maps.Keys(formats)))
 			}
@@ -72,9 +76,24 @@ func solveCommand() *cobra.Command {
 	flags.IntVar(&j.search.Seed, "seed", 0, "seed of the search")
 	flags.IntVar(&j.search.Iterations, "iterations", 0, "stop after this much work, for a repeatable run")
 	flags.IntVar(&j.search.Threads, "threads", 0, "cores to use (default all)")
+	flags.BoolVar(&j.tables, "tables", false, "write the file as a plant's tables, and plan those as lotwise plan does")
 	flags.Float64Var(&j.capacity, "capacity", 100, "flexibility: each machine's capacity")
 	flags.StringVar(&j.links, "links", "dedicated", "flexibility: dedicated, chain, best-chain, budget:N or full")
 	return cmd
+}
+
+func throughTables(format string) func(context.Context, job) (any, error) {
+	return func(ctx context.Context, j job) (any, error) {
+		write := tableFormats[format]
+		if write == nil {
+			return nil, fmt.Errorf("tables can state only %v", slices.Sorted(maps.Keys(tableFormats)))
+		}
+		f, err := write(j.path)
+		if err != nil {
+			return nil, err
+		}
+		return solveTables(ctx, f, j.search)
+	}
 }
 
 func readJSON(path string, into any) error {

@@ -237,7 +237,13 @@ func (s *site) replan(id string, fields ...string) *plant.Schedule {
 	if answer.Status != plant.Published {
 		s.t.Fatalf("got %+v", answer)
 	}
-	return s.schedule(answer.Areas[0].Version)
+	schedule := s.schedule(answer.Areas[0].Version)
+	for _, problem := range schedule.Problems { // an earlier plan of the search must not pass for its result
+		if strings.Contains(problem.Message, "best valid plan until then") {
+			s.t.Error(problem.Message)
+		}
+	}
+	return schedule
 }
 
 func (s *site) schedule(version int) (found *plant.Schedule) {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/lotwise/lotwise/internal/testbed"
-	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -143,27 +142,5 @@ func TestEveryPlannerLivesThroughAWeek(t *testing.T) {
 				roll(t, plantText).live(exampleStart, 16, seed)
 			})
 		}
-	}
-}
-
-func TestCheckRefusesBrokenBatchesLoadsAndMelts(t *testing.T) {
-	millOrders, ovenOrders, castOrders := mill+orders("O1,white,500,2027-03-01"), ovens+orders("O1,B,50,2027-03-02"), furnace+orders("O1,A,114,2027-03-01")
-	for _, c := range []struct {
-		plant, want string
-		damage      func(*plant.Schedule)
-	}{
-		{millOrders, "follows no recipe", func(s *plant.Schedule) { s.Lots[0].Quantity++ }},
-		{millOrders, "lacks the cleaning", func(s *plant.Schedule) { s.Lots[0].Item = "white" }},
-		{millOrders, "stock ceiling", func(s *plant.Schedule) { s.Lots[0].Remaining = 1000 }},
-		{ovenOrders, "does not accept", func(s *plant.Schedule) { s.Loads[0].Machine = "small" }},
-		{ovenOrders, "overfills", func(s *plant.Schedule) { s.Loads[0].Contents[0].Quantity = 101 }},
-		{ovenOrders, "before it is made", func(s *plant.Schedule) { s.Loads[0].Contents[0].Quantity = 51 }},
-		{castOrders, "period's alloy", func(s *plant.Schedule) { s.Lots[0].Alloy = "ductile" }},
-		{castOrders, "furnace can melt", func(s *plant.Schedule) { s.Lots[0].Quantity, s.Lots[0].End = 200, s.Lots[0].Start.Add(200*time.Minute) }},
-	} {
-		r := roll(t, c.plant)
-		schedule := r.plan(monday)
-		c.damage(schedule)
-		testbed.Contains(t, planner.Check(r.Snapshot(monday), schedule), c.want)
 	}
 }

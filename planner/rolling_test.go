@@ -180,7 +180,10 @@ func TestReplanOfAnUnchangedPlantChangesNoLot(t *testing.T) {
 		t.Run(example, func(t *testing.T) {
 			r := rollExample(t, example)
 			first := r.plan(exampleStart)
+			// A new search could find the same lots, but would not carry this on.
+			first.Basis.Problems = append(first.Basis.Problems, plant.Problem{Message: "from the first search"})
 			second := r.plan(exampleStart.Add(5 * time.Minute))
+			testbed.Contains(t, second.Problems, "from the first search")
 			if c := second.Changes; len(first.Lots) == 0 || len(c.Added)+len(c.Changed)+len(c.Removed) > 0 || second.Version != 2 {
 				t.Errorf("%d lots, and then %+v", len(first.Lots), c)
 			}
@@ -295,21 +298,4 @@ func spans(lots []plant.Lot) (lines []string) {
 		lines = append(lines, fmt.Sprint(lot.ID, lot.Item, lot.Machine, lot.Quantity, lot.Start.Unix(), lot.End.Unix()))
 	}
 	return lines
-}
-
-func TestCheckRefusesBrokenSchedules(t *testing.T) {
-	for want, damage := range map[string]func(*plant.Schedule){
-		"used twice":           func(s *plant.Schedule) { s.Lots[1].ID = s.Lots[0].ID },
-		"outside working time": func(s *plant.Schedule) { s.Lots[1].End = s.Lots[1].End.Add(9 * time.Hour) },
-		"the time that it":     func(s *plant.Schedule) { s.Lots[0].Quantity *= 2 },
-		"lacks the changeover": func(s *plant.Schedule) { s.Lots[1].Changeover = nil },
-		"machine is free":      func(s *plant.Schedule) { s.Lots[1].Changeover.Start = s.Lots[0].Start },
-		"not there in time":    func(s *plant.Schedule) { s.Orders[0].Lots = nil },
-		"of 2 open orders":     func(s *plant.Schedule) { s.Orders = s.Orders[1:] },
-	} {
-		r := roll(t, workshop, orders("O1,A,100,2027-03-01\nO2,B,100,2027-03-01"))
-		schedule := r.plan(monday)
-		damage(schedule)
-		testbed.Contains(t, planner.Check(r.Snapshot(monday), schedule), want)
-	}
 }

@@ -21,37 +21,73 @@ const (
 	justBelow        = 1e-3
 )
 
+// openingShare is the share of a small problem's time in which its front is sought before it is proven.
+const openingShare = 0.2
+
 // auto is an epsilon-constraint search. Each run takes a plan of the front, caps
 // its setup and oven cost at or just below what they are, and lowers the holding
 // cost. Runs on weighted sums find the ends, and the plans most likely to be chosen.
+// The front of a small problem is then made exact, if time allows.
 func (s *solver) auto(ctx context.Context) {
-	random, issued, futile := budget.Random(s.search.Seed, 0), 0, 0
+	e := &explorer{solver: s, random: budget.Random(s.search.Seed, 0)}
+	small := len(newModel(s.Problem, weighted(pareto.Point{1, 1, 1})).slots) <= smallestConfined
+	provable := func() bool { return small && s.front()[0].violation == 0 }
 	if s.search.Iterations > 0 {
-		const batch = 4 // so that the cores do not affect the order
-		for ; issued < s.search.Iterations && ctx.Err() == nil; issued += batch {
-			var trials [batch]trial
-			var found [batch][]Plan
-			for i := range trials {
-				trials[i] = s.next(issued+i, random)
-			}
-			budget.Each(s.search.Threads, batch, func(_, i int) { found[i] = s.attempt(ctx, trials[i]) })
-			s.admit(slices.Concat(found[:]...)...)
-		}
+		e.inBatches(ctx)
+		s.exact = provable() && s.prove(ctx)
 		return
 	}
-	var mu sync.Mutex
-	budget.Each(s.search.Threads, s.search.Threads, func(int, int) {
-		for mu.Lock(); ctx.Err() == nil && futile < patience; {
-			t := s.next(issued, random)
-			issued++
-			mu.Unlock()
-			added := s.admit(s.attempt(ctx, t)...)
-			mu.Lock()
-			if futile++; added {
-				futile = 0
+	if small {
+		opening, cancel := budget.Step(ctx, s.search, openingShare)
+		defer cancel()
+		e.explore(opening)
+		s.exact = provable() && s.prove(ctx)
+	}
+	if !s.exact {
+		e.explore(ctx)
+	}
+}
+
+// explorer hands out runs.
+type explorer struct {
+	*solver
+	random *rand.Rand
+
+	turn   sync.Mutex
+	issued int
+	futile int // runs in a row that added nothing
+}
+
+// inBatches does a fixed number of runs, in an order that the cores do not affect.
+func (e *explorer) inBatches(ctx context.Context) {
+	const batch = 4
+	for ; e.issued < e.search.Iterations && ctx.Err() == nil; e.issued += batch {
+		var trials [batch]trial
+		var found [batch][]Plan
+		for i := range trials {
+			trials[i] = e.next(e.issued+i, e.random)
+		}
+		budget.Each(e.search.Threads, batch, func(_, i int) { found[i] = e.attempt(ctx, trials[i]) })
+		e.admit(slices.Concat(found[:]...)...)
+	}
+}
+
+// explore does runs on all cores until ctx ends, or they have long added nothing.
+func (e *explorer) explore(ctx context.Context) {
+	budget.Each(e.search.Threads, e.search.Threads, func(int, int) {
+		e.turn.Lock()
+		defer e.turn.Unlock()
+		for ctx.Err() == nil && e.futile < patience {
+			t := e.next(e.issued, e.random)
+			e.issued++
+			e.turn.Unlock()
+			added := e.admit(e.attempt(ctx, t)...)
+			e.turn.Lock()
+			e.futile++
+			if added {
+				e.futile = 0
 			}
 		}
-		mu.Unlock()
 	})
 }
 

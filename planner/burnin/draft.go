@@ -131,9 +131,7 @@ func (d *draft) runningTime(s int) float64 {
 	for _, term := range d.lp.Rows[row] {
 		if d.open[s] {
 			left -= d.slots[s].time
-			for rest := term.Times; rest > 1e-6; {
-				measure, rest = rest, math.Mod(measure, rest)
-			}
+			measure = commonMeasure(measure, term.Times)
 		}
 		s++
 	}
@@ -141,6 +139,14 @@ func (d *draft) runningTime(s int) float64 {
 		return min(left, math.Floor(left/measure+1e-9)*measure)
 	}
 	return left
+}
+
+// commonMeasure is the largest amount of which both are whole multiples. Of unrelated amounts it is next to nothing.
+func commonMeasure(a, b float64) float64 {
+	for b > 1e-6 {
+		a, b = b, math.Abs(math.Remainder(a, b))
+	}
+	return a
 }
 
 // adopt takes as many of the slots as fit. Those of pins come first.

@@ -39,7 +39,9 @@ type Front struct {
 	// Plans are those that no other dominates, from the best by the problem's weights down.
 	Plans []Plan
 	// Steady is the published plan with few changes. It is nil if there is none, or if it leaves more demand short.
-	Steady   *Plan
+	Steady *Plan
+	// Exact is true if it is proven that every other plan is dominated by one of Plans, or equal to it.
+	Exact    bool
 	Warnings []string
 }
 

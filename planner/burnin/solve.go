@@ -45,7 +45,9 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 		front.Warnings = append(front.Warnings, "HiGHS found no plan in time, so this one is from the built-in construction")
 		s.begin()
 	}
-	if front.Plans = s.front(); published {
+	front.Plans = s.front()
+	front.Exact = s.exact
+	if published {
 		g := weighted(pareto.Slopes(pareto.Widen(objectives(front.Plans)), p.weights()))
 		g.changeCost = 3 * p.ChangeCost / float64(len(p.Published.Lots)+len(p.Published.Loads))
 		if plan, err := p.adopt(ctx, g, true); err == nil && plan.violation <= 1.02*front.Plans[0].violation+1e-6 {
@@ -88,6 +90,7 @@ type solver struct {
 	highs    *highs.Library // nil without HiGHS
 	improved func(Plan)
 	tries    map[departure]int
+	exact    bool
 
 	mu    sync.Mutex
 	plans []Plan // ranked; it is replaced, never changed
@@ -104,9 +107,11 @@ func (s *solver) begin() {
 	}
 }
 
+// mostPlans is how large a front may grow before it is thinned.
+const mostPlans = 100
+
 // admit reports whether any of the plans has joined the front.
 func (s *solver) admit(plans ...Plan) bool {
-	const mostPlans = 100
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	was, front := objectives(s.plans), pareto.Ranked(slices.Concat(s.plans, plans), s.weights(), Plan.fitness)

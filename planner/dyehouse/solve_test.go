@@ -49,6 +49,10 @@ func TestFrontCoversTheOtherMethodsWhateverTheThreads(t *testing.T) {
 		if !slices.ContainsFunc(plans, func(plan Plan) bool { return new(plan.fitness()).Covers(&dispatch) }) {
 			t.Errorf("seed %d: no plan is as good as %v", seed, dispatch)
 		}
+		// The dispatch rule's plan is always on the front, so the search has to add to it.
+		if !slices.ContainsFunc(plans, func(plan Plan) bool { return !dispatch.Covers(new(plan.fitness())) }) {
+			t.Errorf("seed %d: no plan is better than %v in anything", seed, dispatch)
+		}
 		if paper := solve(t, p, plant.Search{Method: "paper", Iterations: 10}); paper[0].lateness < plans[0].lateness*0.99 {
 			t.Errorf("seed %d: the paper's method is less late, %g against %g", seed, paper[0].lateness, plans[0].lateness)
 		}

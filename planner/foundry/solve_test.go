@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/lotwise/lotwise/planner/internal/highs"
@@ -82,18 +81,34 @@ func enumerate(q *quantities, alloys []int) float64 {
 	return best
 }
 
+func makingNothing(p *Problem) float64 {
+	plan, _ := Check(p, slices.Repeat([]int{None}, p.periods()), nil)
+	return plan.Costs.Total()
+}
+
 func TestMethodsAgainstEnumeration(t *testing.T) {
 	needHiGHS(t)
+	heuristicMisses := 0
 	for seed := range uint64(12) {
 		p := randomProblem(seed, 5, 5, seed%2 == 1)
 		want := enumerate(newQuantities(newNetwork(p)), nil)
 		for _, method := range Methods() {
 			plan, err := Solve(t.Context(), p, plant.Search{Method: method, Iterations: 200}, nil)
-			cost, exact := plan.Costs.Total(), method == "auto" || strings.HasSuffix(method, "mip")
-			if err != nil || plan.Bound > want+1e-2 || cost < want-1e-2 || exact && cost > want+1e-2 {
-				t.Errorf("seed %d, %s: cost %g, bound %g, want %g; %v", seed, method, cost, plan.Bound, want, err)
+			cost, allowed := plan.Costs.Total(), want+1e-2
+			if method == "paper" && cost > allowed {
+				heuristicMisses++
+			}
+			if method == "paper" || method == "paper-backlog" {
+				allowed = 0.9 * makingNothing(p)
+			}
+			// A warning means that another method answered.
+			if err != nil || plan.Warnings != nil || plan.Bound > want+1e-2 || cost < want-1e-2 || cost > allowed {
+				t.Errorf("seed %d, %s: cost %g, bound %g, want %g; %v %v", seed, method, cost, plan.Bound, want, err, plan.Warnings)
 			}
 		}
+	}
+	if heuristicMisses < 3 {
+		t.Errorf("the heuristic, from which auto and mip start, misses only %d optima, so they show too little", heuristicMisses)
 	}
 }
 

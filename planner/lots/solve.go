@@ -40,12 +40,7 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	if err = cmp.Or(err, p.validate()); err != nil {
 		return Plan{}, err
 	}
-	s := &solver{search: search, improved: improved, finish: finish, bestObjective: math.Inf(1)}
-	p, s.brokenPins = holdablePins(p)
-	s.exact = newModel(p)
-	if s.rounded = s.exact; p.hasMultiples() {
-		s.rounded = newModel(inMultiples(p))
-	}
+	s := newSolver(p, search, improved, finish)
 	if s.highs, err = highs.Load(); err != nil {
 		s.warn(err.Error() + "; the plan is from the built-in search alone, and its bound is weak")
 		method = methods["auto"]
@@ -74,6 +69,17 @@ type solver struct {
 	bestObjective float64
 	bound         float64
 	warnings      []string
+}
+
+func newSolver(p *Problem, search plant.Search, improved func(Plan), finish func()) *solver {
+	s := &solver{search: search, improved: improved, finish: finish, bestObjective: math.Inf(1)}
+	p, s.brokenPins = holdablePins(p)
+	s.exact = newModel(p)
+	s.rounded = s.exact
+	if p.hasMultiples() {
+		s.rounded = newModel(inMultiples(p))
+	}
+	return s
 }
 
 // begin offers the plans that need no search. The published one goes first, so that it wins a tie.

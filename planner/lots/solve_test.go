@@ -5,8 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
+	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/highs"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -58,11 +60,13 @@ func solve(t *testing.T, p *Problem, search plant.Search) Plan {
 	return plan
 }
 
-func needHiGHS(t *testing.T) {
+func needHiGHS(t *testing.T) *highs.Library {
 	t.Helper()
-	if _, err := highs.Load(); err != nil {
+	library, err := highs.Load()
+	if err != nil {
 		t.Skip(err)
 	}
+	return library
 }
 
 // cheapest tries every whole quantity of every item in every period, on one machine.
@@ -92,18 +96,44 @@ func TestAutoEqualsBruteForce(t *testing.T) {
 	}
 }
 
-func TestMethodsAgreeWithTheProvenOptimum(t *testing.T) {
-	needHiGHS(t)
+// unaided runs a method with no constructed plan to fall back on: all that it has is the plan that makes nothing.
+func unaided(t *testing.T, p *Problem, search plant.Search, library *highs.Library) Plan {
+	t.Helper()
+	ctx, finish := budget.Start(t.Context(), &search)
+	defer finish()
+	s := newSolver(p, search, nil, finish)
+	s.highs = library
+	s.offer(nil)
+	methods[search.Method](s, ctx)
+	if plan := s.plan(); plan.Warnings != nil {
+		t.Errorf("%s: %v", search.Method, plan.Warnings)
+	}
+	return s.plan()
+}
+
+func TestEachMethodReachesTheProvenOptimumByItself(t *testing.T) {
+	library := needHiGHS(t)
 	for seed := range uint64(8) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			p := randomProblem(seed, 3, 1+int(seed/4), 3)
 			optimum := solve(t, p, plant.Search{Method: "mip", Iterations: 100_000})
+			nothing, _ := Check(p, nil)
+			best, worst := optimum.Costs.Total(), nothing.Costs.Total()
 			for _, method := range Methods() {
-				plan := solve(t, p, plant.Search{Method: method, Iterations: map[bool]int{true: 100_000, false: 20}[method == "paper-mip"]})
-				cost, best := plan.Costs.Total(), optimum.Costs.Total()
-				if exact := method == "auto" || method == "paper-mip"; cost < optimum.Bound-1e-4 || plan.Bound > best+1e-4 || exact && cost > best+1e-4 {
-					t.Errorf("%s: cost %g and bound %g, against %g and %g", method, cost, plan.Bound, best, optimum.Bound)
+				search, allowed := plant.Search{Method: method, Iterations: 100_000}, best
+				if method == "auto" || method == "fix-and-optimise" {
+					search.Iterations = 30
 				}
+				if strings.HasPrefix(method, "relax-and-fix") { // a heuristic, which must get most of the way
+					allowed += (worst - best) / 4
+				}
+				plan := unaided(t, p, search, library)
+				if cost := plan.Costs.Total(); cost < optimum.Bound-1e-4 || plan.Bound > best+1e-4 || cost > allowed+1e-4 || worst < 1.2*best {
+					t.Errorf("%s: cost %g and bound %g; the optimum is %g, and making nothing costs %g", method, cost, plan.Bound, best, worst)
+				}
+			}
+			if cost := unaided(t, p, plant.Search{Method: "auto", Iterations: 30}, nil).Costs.Total(); cost > best+1e-4 {
+				t.Errorf("without HiGHS, auto costs %g, and the optimum %g", cost, best)
 			}
 		})
 	}

@@ -16,7 +16,7 @@ import (
 func load(t *testing.T) *Library {
 	t.Helper()
 	library, err := Load()
-	if err != nil && os.Getenv("CI") == "" {
+	if err != nil && (os.Getenv("CI") == "" || os.Getenv(PathVariable) == "off") {
 		t.Skip(err)
 	} else if err != nil {
 		t.Fatal(err) // the other tests that need it would be skipped unseen
