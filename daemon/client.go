@@ -157,6 +157,27 @@ func (c *Client) Import(ctx context.Context, events []plant.Event) error {
 	return c.Send(ctx, rows...)
 }
 
+// Replacing adds to an import's rows the deletions that make them the whole truth for some kinds of record.
+// It waits until the daemon has stored all that was sent before.
+func (c *Client) Replacing(ctx context.Context, plantID string, kinds []*plant.Kind, rows []plant.Event, asOf time.Time) ([]plant.Event, error) {
+	topics := c.config.topicNames(feedsState)
+	stored, err := c.Store(ctx)
+	if err == nil {
+		err = c.reach(ctx, topics...)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if _, err := c.catchUp(ctx, stored, topics); err != nil {
+		return nil, fmt.Errorf("nothing was sent, since what is to be replaced is not all stored yet; is `lotwise serve` running? (%w)", err)
+	}
+	view, err := stored.View(ctx, plantID)
+	if err != nil {
+		return nil, err
+	}
+	return view.State.Replacing(plantID, kinds, rows, asOf)
+}
+
 // Ask sends a request, with a new id if it has none, and waits for its answer.
 func (c *Client) Ask(ctx context.Context, request plant.Request) (answer plant.Answer, err error) {
 	if request.ID == "" {

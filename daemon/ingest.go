@@ -257,14 +257,18 @@ func letter(m kafka.Message) store.Letter {
 	return store.Letter{Topic: m.Topic, Key: m.Key, Headers: m.Headers, Value: m.Value}
 }
 
-// catchUp waits until all that was written before the call is in the store, and returns those offsets.
 func (d *Daemon) catchUp(ctx context.Context) (map[kafka.Partition]int64, error) {
-	topics, edge := d.config.Load().topicNames(feedsState), kafka.End
-	ends, err := d.client.kafka.Offsets(ctx, edge, topics...)
+	return d.client.catchUp(ctx, d.store, d.config.Load().topicNames(feedsState))
+}
+
+// catchUp waits until all that was written before the call is in the store, and returns those offsets.
+func (c *Client) catchUp(ctx context.Context, stored *store.Store, topics []string) (map[kafka.Partition]int64, error) {
+	edge := kafka.End
+	ends, err := c.kafka.Offsets(ctx, edge, topics...)
 	least, since := int64(1<<62), time.Now()
 	for wait := time.Millisecond; err == nil; wait = min(wait*5/4, 100*time.Millisecond) {
 		var offsets map[string]int64
-		offsets, err = d.store.Offsets(ctx)
+		offsets, err = stored.Offsets(ctx)
 		switch lag := behind(offsets, ends); {
 		case err != nil:
 		case lag == 0:
@@ -274,7 +278,7 @@ func (d *Daemon) catchUp(ctx context.Context) (map[kafka.Partition]int64, error)
 		case time.Since(since) > 5*time.Second && edge == kafka.End:
 			// A transaction may be open, and what follows it cannot be read until it ends.
 			edge = kafka.Stable
-			ends, err = d.client.kafka.Offsets(ctx, edge, topics...)
+			ends, err = c.kafka.Offsets(ctx, edge, topics...)
 		case time.Since(since) > 30*time.Second:
 			err = fmt.Errorf("ingest is stuck %d messages behind", lag)
 		}

@@ -203,7 +203,7 @@ func (j *job) save(ctx context.Context, schedule *plant.Schedule, draft string) 
 	}
 	j.nudge(store.Plans)
 	j.log.Info("published", "plant", j.plant, "area", j.area, "version", schedule.Version, "lots", len(schedule.Lots),
-		"late_orders", len(schedule.LateOrders), "cost", schedule.Cost, "requests", schedule.Requests)
+		"late_orders", schedule.CountOrders().Late, "cost", schedule.Cost, "requests", schedule.Requests)
 	for _, problem := range schedule.Problems {
 		if problem.Kind == "solver" {
 			j.log.Warn(problem.Message, "plant", j.plant, "area", j.area)
@@ -218,7 +218,7 @@ func published(s *plant.Schedule) plant.Outcome {
 
 // gist also tells who has set a pin that it did not hold.
 func gist(s *plant.Schedule) string {
-	text := report.Count(len(s.Lots), "lot") + " and " + report.Count(len(s.LateOrders), "late order")
+	text := report.Count(len(s.Lots), "lot") + " and " + report.Count(s.CountOrders().Late, "late order")
 	if i := slices.IndexFunc(s.Problems, func(p plant.Problem) bool { return p.Kind == "broken_pin" }); i >= 0 {
 		text += "; " + s.Problems[i].Message
 	}

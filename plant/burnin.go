@@ -1,11 +1,6 @@
 package plant
 
 import (
-	"cmp"
-	"fmt"
-	"maps"
-	"math"
-	"slices"
 	"strings"
 	"time"
 )
@@ -85,67 +80,6 @@ type LoadProgress struct {
 	Contents          []Content
 	Started, Reported time.Time
 	Finished          bool
-
-	good map[string]float64
-}
-
-// untested is the ledger's name for an item's stock in the buffer.
-func untested(item string) string { return item + separator + "untested" }
-
-// shelf is where the output of an item's lots goes.
-func (l *ledger) shelf(item string) string {
-	if l.areaFor(item).books().buffered {
-		return untested(item)
-	}
-	return item
-}
-
-// readLoads takes a load's contents from the buffer when it starts, and adds what passed to stock when it ends.
-func (l *ledger) readLoads() {
-	issued := make(map[string]IssuedLoad, len(l.IssuedLoads))
-	for _, load := range l.IssuedLoads {
-		issued[load.Load] = load
-	}
-	note := func(id string, at time.Time) *LoadProgress {
-		if l.loads[id] == nil {
-			l.loads[id] = &LoadProgress{Load: id, Machine: issued[id].Machine, Contents: slices.Clone(issued[id].Contents), Started: at, good: map[string]float64{}}
-		}
-		load := l.loads[id]
-		if at.Before(load.Started) {
-			load.Started = at
-		}
-		if at.After(load.Reported) {
-			load.Reported = at
-		}
-		return load
-	}
-	for _, r := range l.LoadStarts {
-		load := note(r.Load, r.Time)
-		if load.Machine = cmp.Or(r.Machine, load.Machine); r.Item != "" {
-			load.Contents = append(keep(load.Contents, func(c Content) bool { return c.Item != r.Item }), Content{r.Item, r.Quantity})
-		}
-	}
-	for _, r := range l.LoadFinishes {
-		load := note(r.Load, r.Time)
-		if load.Finished = true; r.Good != nil {
-			load.good[r.Item] = *r.Good
-		}
-	}
-	for _, id := range slices.Sorted(maps.Keys(l.loads)) {
-		load := l.loads[id]
-		if load.Contents = keep(load.Contents, func(c Content) bool { return c.Quantity > 0 }); load.Machine == "" {
-			l.problems = append(l.problems, Problem{Kind: "unknown_lot", Lot: id, Message: fmt.Sprintf("load %s was never published and its reports name no machine", id)})
-		}
-		for _, c := range load.Contents {
-			if _, reported := load.good[c.Item]; !reported {
-				load.good[c.Item] = c.Quantity
-			}
-			if l.add(untested(c.Item), -c.Quantity, load.Started); load.Finished {
-				l.add(c.Item, load.good[c.Item], load.Reported)
-				l.flows[c.Item] += load.good[c.Item]
-			}
-		}
-	}
 }
 
 func (r *LoadFinished) validate() error {
@@ -153,36 +87,6 @@ func (r *LoadFinished) validate() error {
 		return fieldError("item", "is needed with good")
 	}
 	return nil
-}
-
-func (s *Snapshot) readOvens(l *ledger) {
-	s.OvenItems, s.Untested = keep(l.OvenItems, func(o OvenItem) bool { return s.hasMachine(o.Machine) }), map[string]float64{}
-	for _, item := range s.Items {
-		s.Untested[item.ID] = math.Floor(max(0, l.stock[untested(item.ID)]) + 1e-6)
-	}
-	for _, id := range slices.Sorted(maps.Keys(l.loads)) {
-		if load := l.loads[id]; s.hasMachine(load.Machine) {
-			s.Loads = append(s.Loads, *load)
-		}
-	}
-}
-
-// finishedLoads drops those that ended by the cutoff.
-func (p *pruner) finishedLoads() {
-	done := map[string]bool{}
-	for id, load := range p.loads {
-		done[id] = load.Finished && !load.Reported.After(p.cutoff)
-		for _, c := range load.Contents {
-			if done[id] {
-				p.touched[c.Item] += load.good[c.Item]
-				p.touched[untested(c.Item)] += 0
-			}
-		}
-	}
-	dropWhere(p, p.LoadStarts, func(r *LoadStarted) bool { return done[r.Load] })
-	dropWhere(p, p.LoadFinishes, func(r *LoadFinished) bool { return done[r.Load] })
-	dropWhere(p, p.Pins, func(r *Pin) bool { return done[r.Load()] })
-	dropWhere(p, p.IssuedLoads, func(r *IssuedLoad) bool { return done[r.Load] || p.loads[r.Load] == nil && r.End.Before(p.cutoff) })
 }
 
 // Load is the id of the load that a pin on an oven is about. A pin on one of its items is named load/item.

@@ -26,33 +26,43 @@ func (s *Snapshot) WorkingTime(m Machine, span Span) WorkingTime {
 	if m.Calendar == "" {
 		return WorkingTime{Regular: Spans{span}.Without(down), Down: down}
 	}
-	var shifts, weekly, dated, holidays []Span
+	holidays, closed := map[time.Time]bool{}, []Span(nil)
+	for _, h := range s.Holidays {
+		if h.Calendar == "" || h.Calendar == m.Calendar {
+			holidays[s.dateOf(h.Date)] = true
+			closed = append(closed, s.During(Moment(s.dateOf(h.Date).Format(time.DateOnly))))
+		}
+	}
+	// A shift belongs to the day on which it starts. One of several days loses only the holiday's working day.
+	onWorkdays := func(date time.Time, window Span) Spans {
+		if wallClock(window.End, s.Zone).Sub(wallClock(window.Start, s.Zone)) > day {
+			return Spans{window}.Without(Union(closed...))
+		}
+		if holidays[date] {
+			return nil
+		}
+		return Spans{window}
+	}
+	var shifts, windows []Span
 	first := wallClock(span.Start, s.Zone).Truncate(day).AddDate(0, 0, -7)
 	for date := first; date.Before(wallClock(span.End, s.Zone)); date = date.Add(day) {
 		for _, shift := range s.Shifts {
 			if shift.Calendar == m.Calendar && shift.Days.has(date.Weekday()) {
-				shifts = append(shifts, s.window(date, shift.Start, shift.End, shift.EndDay))
+				shifts = append(shifts, onWorkdays(date, s.window(date, shift.Start, shift.End, shift.EndDay))...)
 			}
 		}
 		for _, o := range s.Overtime {
 			switch {
 			case o.Machine != "" && o.Machine != m.ID || o.Calendar != "" && o.Calendar != m.Calendar:
 			case o.Days.has(date.Weekday()):
-				weekly = append(weekly, s.window(date, o.Start, o.End, 0))
-			case o.Date != "" && s.dateOf(o.Date).Equal(date):
-				dated = append(dated, s.window(date, o.Start, o.End, 0))
+				windows = append(windows, onWorkdays(date, s.window(date, o.Start, o.End, 0))...)
+			case o.Date != "" && s.dateOf(o.Date).Equal(date): // it is meant even on a holiday
+				windows = append(windows, s.window(date, o.Start, o.End, 0))
 			}
 		}
 	}
-	for _, h := range s.Holidays {
-		if h.Calendar == "" || h.Calendar == m.Calendar {
-			holidays = append(holidays, s.window(s.dateOf(h.Date), 0, 0, 0))
-		}
-	}
-	closed := Union(holidays...)
-	regular := Union(shifts...).Without(closed)
-	// Overtime that names its date is meant even on a holiday.
-	overtime := Union(append(Union(weekly...).Without(closed), dated...)...).Without(regular)
+	regular := Union(shifts...)
+	overtime := Union(windows...).Without(regular)
 	return WorkingTime{Regular: regular.Within(span).Without(down), Overtime: overtime.Within(span).Without(down), Down: down}
 }
 
@@ -101,32 +111,4 @@ func (s *Snapshot) periodsFrom(t time.Time, count int) (periods []Span) {
 		}
 	}
 	return periods
-}
-
-// downtime joins planned stops and breakdowns, as far as they lie ahead.
-func (r *Records) downtime(zone *time.Location, now time.Time) map[string]Spans {
-	spans := map[string][]Span{}
-	for _, d := range r.Downtime {
-		spans[d.Machine] = append(spans[d.Machine], Span{d.Start.Start(zone), d.End.End(zone)})
-	}
-	for i, d := range r.Downs {
-		end := Forever
-		if d.Until != "" {
-			end = d.Until.End(zone)
-		}
-		if i+1 < len(r.Downs) && r.Downs[i+1].Machine == d.Machine && r.Downs[i+1].Time.Before(end) {
-			end = r.Downs[i+1].Time // the later report knows better
-		}
-		for _, up := range r.Ups {
-			if up.Machine == d.Machine && !up.Time.Before(d.Time) && up.Time.Before(end) {
-				end = up.Time
-			}
-		}
-		spans[d.Machine] = append(spans[d.Machine], Span{d.Time.In(zone), end.In(zone)})
-	}
-	down := map[string]Spans{}
-	for machine, all := range spans {
-		down[machine] = slices.DeleteFunc(Union(all...), func(s Span) bool { return !s.End.After(now) })
-	}
-	return down
 }

@@ -16,7 +16,11 @@ func (s *Snapshot) Disruption() string {
 	if planned == nil || planned.Basis == nil {
 		planned = &Schedule{Basis: &Basis{Unexplained: s.Unexplained, Pins: s.Pins}}
 	}
-	for _, find := range []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection, s.changedPins} {
+	finders := []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection, s.changedPins}
+	if planned.Version > 0 {
+		finders = append(finders, s.changedMasters, s.lotsOffPlan, s.swappedLots, s.loadsOffPlan, s.otherAlloy, s.changedOrder, s.brokenPromise, s.emptyBuffer)
+	}
+	for _, find := range finders {
 		if reason := find(planned); reason != "" {
 			return reason
 		}
@@ -28,6 +32,11 @@ func (s *Snapshot) changedDowntime(planned *Schedule) string {
 	periods := s.Periods()
 	ahead := Span{s.Now, periods[len(periods)-1].End}
 	for _, m := range s.Machines {
+		// A stop that is over, and that the plan did not know of, has held up the work under way.
+		since := Span{Start: cmp.Or(planned.PlannedAt, s.Now), End: s.Now}
+		if s.Down[m.ID].Within(since).Without(planned.Basis.Down[m.ID]).Length() > reportDrift {
+			return fmt.Sprintf("machine %s is down, or was", m.ID)
+		}
 		now, then := s.Down[m.ID].Within(ahead), planned.Basis.Down[m.ID].Within(ahead)
 		if planned.Version == 0 && (len(now) == 0 || now[0].Start.After(s.Now)) {
 			continue
@@ -89,6 +98,11 @@ func (s *Snapshot) changedPins(planned *Schedule) string {
 	for _, pin := range s.Pins {
 		if !slices.Contains(planned.Basis.Pins, pin) {
 			return "a pin on " + pin.Lot
+		}
+	}
+	for _, lot := range s.toCome(planned.work()) {
+		if lot.Pinned && lot.Status == Planned && !slices.ContainsFunc(s.Pins, func(pin Pin) bool { return pin.Lot == lot.ID || pin.Load() == lot.ID }) {
+			return "the pin on " + lot.ID + " is released"
 		}
 	}
 	return ""

@@ -60,25 +60,24 @@ func (s *Snapshot) RecipeBook() func(item string, vat *Machine) (Recipe, bool) {
 
 func (s *Snapshot) readDyehouse(l *ledger) {
 	s.Cleanings = keep(l.Cleanings, func(c Cleaning) bool { return s.hasItem(c.From) && s.hasItem(c.To) })
-	if s.Recipes = keep(l.Recipes, func(r Recipe) bool { return s.hasItem(r.Item) }); s.Area.Recipes == "learned" {
+	s.Recipes = keep(l.Recipes, func(r Recipe) bool { return s.hasItem(r.Item) })
+	s.stated.recipes = s.Recipes
+	if s.Area.Recipes == "learned" {
 		s.learnRecipes(l)
 	}
-	largest, sold, first := map[string]float64{}, map[string]float64{}, s.Now
+	largest, sales := map[string]float64{}, s.monthlySales(l)
 	for _, r := range s.Recipes {
 		largest[r.Item] = max(largest[r.Item], r.Kg)
 	}
-	today := s.Periods()[0].Start
-	for _, sale := range l.sales {
-		if s.hasItem(sale.item) && l.items[sale.item].sellsForStock() && today.Sub(sale.time) < salesWindow {
-			if sold[sale.item] += sale.quantity; sale.time.Before(first) {
-				first = sale.time
-			}
-		}
-	}
+	s.ToOrder = map[string]bool{}
 	for i := range s.Items {
 		item := &s.Items[i]
+		least := item.SafetyStock + sales[item.ID]
+		if item.MinStock == nil && item.MaxStock == nil && least == 0 {
+			s.ToOrder[item.ID] = true
+		}
 		if item.MinStock == nil {
-			item.MinStock = new(item.SafetyStock + max(0, sold[item.ID])*float64(month)/float64(max(month, today.Sub(first))))
+			item.MinStock = &least
 		}
 		if item.MaxStock == nil {
 			item.MaxStock = new(2**item.MinStock + largest[item.ID]/item.Kg())
@@ -86,14 +85,34 @@ func (s *Snapshot) readDyehouse(l *ledger) {
 	}
 }
 
-// sellsForStock reports whether a colour's minimum stock comes from its shipments.
-func (i Item) sellsForStock() bool { return i.MinStock == nil && i.SafetyStock == 0 }
+// monthlySales is the mean, for each colour whose minimum stock comes from its shipments.
+func (s *Snapshot) monthlySales(l *ledger) map[string]float64 {
+	sold, today, first := map[string]float64{}, s.Periods()[0].Start, s.Now
+	for _, b := range l.bookings {
+		if s.hasItem(b.item) && l.setsMinStock(b) && today.Sub(b.Time) < salesWindow {
+			sold[b.item] += b.quantity
+			first = slices.MinFunc([]time.Time{first, b.Time}, time.Time.Compare)
+		}
+	}
+	for item, quantity := range sold {
+		sold[item] = max(0, quantity) * float64(month) / float64(max(month, today.Sub(first)))
+	}
+	return sold
+}
+
+// setsMinStock reports whether a shipment counts towards its colour's minimum stock. A colour
+// with no ceiling either is made to order, so there only a sale from stock does.
+func (l *ledger) setsMinStock(b booking) bool {
+	item := l.items[b.item]
+	learns := item.MinStock == nil && item.SafetyStock == 0 && l.areaFor(b.item).books().byRecipe
+	return learns && !b.Counted && (item.MaxStock != nil || b.Order == "")
+}
 
 // latestBatches lists, by colour and vat, the finished lots that a recipe is learned from.
 func (l *ledger) latestBatches() map[[2]string][]*lotHistory {
 	batches := map[[2]string][]*lotHistory{}
 	for _, h := range l.lots {
-		if l.areaFor(h.Item).Recipes == "learned" && h.Finished && h.Good > 0 && h.Reported.Sub(h.Started) >= time.Minute {
+		if l.areaFor(h.Item).Recipes == "learned" && h.Finished && !h.assumed && h.Good > 0 && h.Reported.Sub(h.Started) >= time.Minute {
 			batches[[2]string{h.Item, h.Machine}] = append(batches[[2]string{h.Item, h.Machine}], h)
 		}
 	}

@@ -3,6 +3,7 @@ package plant
 import (
 	"maps"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -22,6 +23,12 @@ func (e *Event) IsHistory() bool { return e.Kind().Topic != "master" }
 // item. It returns the entries to apply and the keys to drop; together they
 // change no snapshot from the cutoff on.
 func (s State) Prune(cutoff time.Time) (folded []Entry, dropped []string, err error) {
+	return s.PruneBeside(nil, cutoff)
+}
+
+// PruneBeside is Prune for a plant with published schedules. It keeps the reports on the
+// work that they still list, which the next replan would otherwise take as not yet started.
+func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []Entry, dropped []string, err error) {
 	for key, value := range s {
 		entry := Entry{key, value}
 		if kind := KindOf(entry.Type()); kind != nil && kind.Topic != "master" && len(value) == StampLength && !entry.time().After(cutoff) {
@@ -32,12 +39,20 @@ func (s State) Prune(cutoff time.Time) (folded []Entry, dropped []string, err er
 	if err != nil {
 		return nil, nil, err
 	}
-	p := pruner{ledger: newLedger(all), keys: keys, cutoff: cutoff, dropped: dropped, touched: map[string]float64{}}
+	p := pruner{ledger: newLedger(all), state: s, keys: keys, cutoff: cutoff, dropped: dropped, touched: map[string]float64{}, named: map[string]bool{}}
+	for _, m := range all.Movements {
+		p.named[m.Lot] = p.named[m.Lot] || !p.old(m.Dated)
+	}
+	for _, schedule := range published {
+		for _, lot := range schedule.work() {
+			p.named[lot.ID] = true
+		}
+	}
 	p.closedOrders()
 	p.finishedLots()
 	p.finishedLoads()
 	p.movements()
-	p.stops()
+	p.oldStops()
 	slices.Sort(p.dropped)
 	folded, err = p.sums(maps.Clone(s))
 	return folded, p.dropped, err
@@ -70,10 +85,12 @@ func (p *pruner) sums(rest State) (folded []Entry, err error) {
 
 type pruner struct {
 	*ledger
+	state   State
 	keys    map[any]string // by pointer to record
 	cutoff  time.Time
 	dropped []string
 	touched map[string]float64 // items whose stock rests on a dropped record, with the flow dropped
+	named   map[string]bool    // lots and loads that a schedule, or a movement after the cutoff, names
 }
 
 func (p *pruner) old(d Dated) bool { return !d.Time.After(p.cutoff) }
@@ -89,59 +106,88 @@ func (p *pruner) fold(item string, flow float64) *Folded {
 	return &sum
 }
 
-// closedOrders drops those that are closed or fully shipped, unless a live forecast still counts them.
-func (p *pruner) closedOrders() {
-	zone, isClosed := p.Zone(), p.closings()
-	active, live, forecastFrom := map[string]bool{}, map[orderLine]bool{}, map[string]time.Time{}
+// liveForecasts drops those that are over, and returns for each item the time from which the others count its sales.
+func (p *pruner) liveForecasts() map[string]time.Time {
+	from := map[string]time.Time{}
 	for i, f := range p.Forecasts {
-		start, end := f.Date.Start(zone).AddDate(0, 0, -7), f.Date.End(zone).AddDate(0, 0, 7)
+		// A forecast may be for the week around its date, and a working day may end on the next.
+		start, end := f.Date.Start(p.zone).AddDate(0, 0, -7), f.Date.End(p.zone).AddDate(0, 0, 7)
 		if f.Until != "" {
-			end = f.Until.End(zone)
+			end = f.Until.End(p.zone).AddDate(0, 0, 1)
 		}
-		if from, ok := forecastFrom[f.Item]; end.After(p.cutoff) && (!ok || start.Before(from)) {
-			forecastFrom[f.Item] = start
-		} else if !end.After(p.cutoff) {
+		if !end.After(p.cutoff) {
 			p.drop(&p.Forecasts[i])
+		} else if known, ok := from[f.Item]; !ok || start.Before(known) {
+			from[f.Item] = start
 		}
 	}
-	for _, s := range p.Shipments {
-		active[s.Order] = active[s.Order] || !p.old(s.Dated) || p.setsMinStock(s)
+	return from
+}
+
+// closedOrders drops the lines that are closed, deleted or fully shipped, with their shipments, unless a live forecast still counts them.
+func (p *pruner) closedOrders() {
+	forecastFrom, closedAt := p.liveForecasts(), p.closingTimes()
+	counts := func(item string, at time.Time) bool {
+		from, forecast := forecastFrom[item]
+		return forecast && at.After(from)
+	}
+	stillNeeded := func(b booking) bool {
+		teaches := p.setsMinStock(b) && p.cutoff.Sub(b.Time) < salesWindow+7*day
+		return !p.old(b.Dated) || teaches || len(b.lines) == 0 && counts(b.item, b.Time)
+	}
+	active := map[string]bool{}
+	for _, b := range p.bookings {
+		active[b.Order] = active[b.Order] || stillNeeded(b)
 	}
 	for _, c := range p.Closings {
 		active[c.Order] = active[c.Order] || !p.old(c.Dated)
 	}
-	stays := map[string]bool{}
+	records, live := map[*Order]any{}, map[*Order]bool{}
+	judge := func(o *Order, record any, done bool) {
+		_, known := p.items[o.Item]
+		records[o] = record
+		live[o] = !done || !known || !p.old(o.Dated) || active[o.ID] || counts(o.Item, o.Due.End(p.zone))
+	}
 	for i := range p.Orders {
 		o := &p.Orders[i]
-		line := orderLine{o.ID, o.Line}
-		item, known := p.items[o.Item]
-		quantity, err := item.Convert(o.Quantity, o.Unit)
-		from, forecast := forecastFrom[o.Item]
-		done := isClosed(o) || known && err == nil && p.shipped[line] >= quantity
-		if live[line] = !done || !p.old(o.Dated) || active[o.ID] || forecast && o.Due.End(zone).After(from) || !known; live[line] {
-			stays[o.ID] = true
-		} else {
-			p.drop(o)
-		}
+		quantity, err := p.items[o.Item].Convert(o.Quantity, o.Unit)
+		judge(o, o, !closedAt(o).IsZero() || err == nil && p.shipped[orderLine{o.ID, o.Line}] >= quantity)
 	}
-	for i, c := range p.Closings {
-		if p.old(c.Dated) && !stays[c.Order] {
-			p.drop(&p.Closings[i])
-		}
+	for i := range p.DeletedOrders {
+		deleted := &p.DeletedOrders[i]
+		tombstone := Entry{Value: p.state[strings.TrimPrefix(p.keys[deleted], deletedPrefix)]}
+		judge(&deleted.Order, deleted, tombstone.Value == "" || !tombstone.time().After(p.cutoff))
 	}
-	for i, s := range p.Shipments {
-		line := orderLine{s.Order, s.Line}
-		item := p.itemOf(s)
-		if quantity, ok := p.convert(item, s.Quantity, s.Unit, ""); ok && p.old(s.Dated) && !live[line] && !p.setsMinStock(s) {
-			p.touched[item] -= quantity
-			p.drop(&p.Shipments[i])
-		}
-	}
+	p.dropOrders(records, live, stillNeeded)
 }
 
-func (p *pruner) setsMinStock(s Shipment) bool {
-	item := p.itemOf(s)
-	return p.cutoff.Sub(s.Time) < salesWindow+7*day && p.items[item].sellsForStock() && p.areaFor(item).books().byRecipe
+func (p *pruner) dropOrders(records map[*Order]any, live map[*Order]bool, stillNeeded func(booking) bool) {
+	// Lines that share a shipment stay together, or it would be spread anew over the rest.
+	shares, stays := map[string]bool{}, map[string]bool{}
+	for _, b := range p.bookings {
+		shares[b.Order] = shares[b.Order] || b.Line == "" || len(b.lines) == 0
+	}
+	for o := range records {
+		stays[o.ID] = stays[o.ID] || live[o]
+	}
+	for o, record := range records {
+		live[o] = live[o] || stays[o.ID] && shares[o.ID]
+		if !live[o] {
+			p.drop(record)
+		}
+	}
+	dropWhere(p, p.Closings, func(c *OrderClosed) bool { return p.old(c.Dated) && !stays[c.Order] })
+	for _, b := range p.bookings {
+		_, knownItem := p.items[b.Item]
+		waitsForItem := b.item == "" && (b.Item != "" && !knownItem || stays[b.Order])
+		if stillNeeded(b) || waitsForItem || slices.ContainsFunc(b.lines, func(o *Order) bool { return live[o] }) {
+			continue
+		}
+		p.drop(b.Shipment)
+		if b.item != "" && !b.Counted {
+			p.touched[b.item] -= b.quantity
+		}
+	}
 }
 
 // finishedLots drops the finished ones, except each machine's last, which says
@@ -158,7 +204,9 @@ func (p *pruner) finishedLots() {
 	}
 	teaching := p.latestBatches()
 	for id, h := range p.lots {
-		if _, known := p.items[h.Item]; known && !slices.Contains(teaching[[2]string{h.Item, h.Machine}], h) && h.Finished && !h.Reported.After(p.cutoff) && last[h.Machine] != h {
+		_, known := p.items[h.Item]
+		needed := p.named[id] || last[h.Machine] == h || slices.Contains(teaching[[2]string{h.Item, h.Machine}], h)
+		if known && !needed && h.Finished && !h.Reported.After(p.cutoff) {
 			done[id] = true
 			p.touched[p.shelf(h.Item)] += h.Good
 		}
@@ -169,7 +217,7 @@ func (p *pruner) finishedLots() {
 	dropWhere(p, p.Pins, func(r *Pin) bool { return done[r.Lot] })
 	// A lot that was never reported is forgotten long after it was due to end.
 	dropWhere(p, p.Issued, func(r *IssuedLot) bool {
-		return done[r.Lot] || p.lots[r.Lot] == nil && !pinned[r.Lot] && r.End.Before(p.cutoff)
+		return done[r.Lot] || p.lots[r.Lot] == nil && !pinned[r.Lot] && !p.named[r.Lot] && r.End.Before(p.cutoff)
 	})
 	for id := range done {
 		delete(p.lots, id)
@@ -187,22 +235,10 @@ func dropWhere[T any](p *pruner, records []T, done func(*T) bool) {
 func (p *pruner) movements() {
 	dropWhere(p, p.Movements, func(m *StockMovement) bool {
 		_, known := p.items[m.Item]
-		done := known && p.old(m.Dated) && p.lots[m.Lot] == nil
+		done := known && p.old(m.Dated) && p.lots[m.Lot] == nil && p.loads[m.Lot] == nil
 		if done {
 			p.touched[m.Item] += 0
 		}
 		return done
 	})
-}
-
-// stops drops downtime that is over.
-func (p *pruner) stops() {
-	zone, stillDown := p.Zone(), (&Records{Downs: p.Downs, Ups: p.Ups}).downtime(p.Zone(), p.cutoff)
-	over := func(machine string, d Dated) bool {
-		down := stillDown[machine]
-		return p.old(d) && (len(down) == 0 || d.Time.Before(down[0].Start))
-	}
-	dropWhere(p, p.Downs, func(r *MachineDown) bool { return over(r.Machine, r.Dated) })
-	dropWhere(p, p.Ups, func(r *MachineUp) bool { return over(r.Machine, r.Dated) })
-	dropWhere(p, p.Downtime, func(r *Downtime) bool { return r.End.End(zone).Before(p.cutoff) })
 }

@@ -45,9 +45,10 @@ type Records struct {
 	AlloyChanges []AlloyChanged `type:"alloy_changed" topic:"production"`
 
 	// These are written by Lotwise itself, and have no topic.
-	Issued      []IssuedLot  `type:"issued_lot"`
-	IssuedLoads []IssuedLoad `type:"issued_load"`
-	Folded      []Folded     `type:"folded"`
+	Issued        []IssuedLot    `type:"issued_lot"`
+	IssuedLoads   []IssuedLoad   `type:"issued_load"`
+	Folded        []Folded       `type:"folded"`
+	DeletedOrders []DeletedOrder `type:"deleted_order"`
 }
 
 // Dated gives a record the time of the event that carried it.

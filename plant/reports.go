@@ -17,7 +17,12 @@ type Shipment struct {
 	Item     string  `json:"item,omitempty"`
 	Quantity float64 `json:"quantity" required:""`
 	Unit     string  `json:"unit,omitempty"`
+	// Counted goods are already missing from the stock counts, so they come off their order only.
+	Counted bool `json:"counted,omitempty"`
 }
+
+// DeletedOrder is an order as it was before its deletion, since its shipments may name no item.
+type DeletedOrder struct{ Order }
 
 // StockCount is an item's stock as of its time. Negative stock is backlog.
 type StockCount struct {
@@ -61,7 +66,7 @@ type LotProgress struct {
 }
 
 // LotFinished ends a lot. Without Good, its output is the last one reported, or
-// else its whole quantity.
+// else its whole quantity less Scrap.
 type LotFinished struct {
 	LotReport
 	Good  *float64 `json:"good,omitempty" min:"0"`

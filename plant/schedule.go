@@ -56,6 +56,8 @@ type Basis struct {
 	Down        map[string]Spans   `json:"down,omitempty"`
 	Unexplained map[string]float64 `json:"unexplained,omitempty"`
 	Pins        []Pin              `json:"pins,omitempty"`
+	// Masters has a digest of the master data that the plan rests on, by machine and item.
+	Masters map[string]uint32 `json:"masters,omitempty"`
 	// Priced are the frozen lots and loads that the cost includes, because it is an earlier version's.
 	// Only schedules of format 1 have any.
 	Priced []string `json:"priced,omitempty"`
@@ -199,4 +201,22 @@ type Problem struct {
 	Item    string `json:"item,omitempty"`
 	Machine string `json:"machine,omitempty"`
 	Lot     string `json:"lot,omitempty"`
+}
+
+// OrderCount counts orders, each once however many lines it has. An order is late if any of its lines is.
+type OrderCount struct{ All, InHorizon, Late int }
+
+// CountOrders counts the schedule's orders.
+func (s *Schedule) CountOrders() OrderCount {
+	all, inHorizon, late := map[string]bool{}, map[string]bool{}, map[string]bool{}
+	for _, p := range s.Orders {
+		all[p.Order] = true
+		if p.Status != BeyondHorizon {
+			inHorizon[p.Order] = true
+		}
+	}
+	for _, order := range s.LateOrders {
+		late[order.Order] = true
+	}
+	return OrderCount{All: len(all), InHorizon: len(inHorizon), Late: len(late)}
 }

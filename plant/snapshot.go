@@ -34,17 +34,27 @@ type Snapshot struct {
 	OvenItems    []OvenItem
 	Alloys       []Alloy
 
-	Down       map[string]Spans // by machine
+	Down       map[string]Spans // by machine: the stops ahead, and those that work under way has been through
 	Stock      map[string]float64
 	Orders     []OpenOrder
 	Forecasts  []NetForecast
 	Lots       []Progress // every lot that has been reported on
 	Loads      []LoadProgress
-	Untested   map[string]float64
-	AlloySince time.Time // when the furnace last reported its alloy
+	Untested   map[string]float64 // below zero if a load has taken goods whose lot has not reported them
+	AlloySince time.Time          // when the furnace last reported its alloy
 	// Unexplained is each item's stock less all output plus all shipments. Only counts and corrections move it.
 	Unexplained map[string]float64
 	Problems    []Problem
+	// ToOrder has the colours that are not stocked, and so get the least surplus that their recipes allow.
+	ToOrder map[string]bool
+
+	// stated is the master data as the tables have it, with nothing learned.
+	stated struct {
+		items   []Item
+		recipes []Recipe
+	}
+	shipped   map[orderLine]float64
+	cancelled map[orderLine]bool // closed or deleted before all was shipped
 }
 
 // OpenOrder is what is still to be shipped of an order.
@@ -71,13 +81,12 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 	if index < 0 {
 		return nil, fmt.Errorf("plant %s has no area %q", plantID, area)
 	}
-	zone, l := r.Zone(), newLedger(r)
+	l := newLedger(r)
 	s := &Snapshot{
-		Plant: plantID, Area: r.Areas[index], Zone: zone, Now: now.In(zone),
+		Plant: plantID, Area: r.Areas[index], Zone: l.zone, Now: now.In(l.zone),
 		Shifts: r.Shifts, Holidays: r.Holidays, Overtime: r.Overtime, OvertimeCaps: r.OvertimeCaps, Changeovers: r.Changeovers,
 		Down: map[string]Spans{}, Stock: map[string]float64{}, Unexplained: map[string]float64{},
 	}
-	down := r.downtime(zone, now)
 	for _, item := range r.Items {
 		if s.claims(r, item.Area, Problem{Item: item.ID}) {
 			s.Items, s.Stock[item.ID] = append(s.Items, item), l.stock[item.ID]
@@ -86,7 +95,8 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 	}
 	for _, m := range r.Machines {
 		if s.claims(r, m.Area, Problem{Machine: m.ID}) {
-			s.Machines, s.Down[m.ID] = append(s.Machines, m), down[m.ID]
+			s.Machines = append(s.Machines, m)
+			s.Down[m.ID] = nil
 			if m.Calendar != "" && !slices.ContainsFunc(r.Shifts, func(shift Shift) bool { return shift.Calendar == m.Calendar }) {
 				s.Problems = append(s.Problems, Problem{Kind: "unknown_calendar", Machine: m.ID,
 					Message: fmt.Sprintf("machine %s has no working time: its calendar %s is not known", m.ID, m.Calendar)})
@@ -94,7 +104,9 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 		}
 	}
 	s.Routes = keep(r.Routes, func(route Route) bool { return s.hasItem(route.Item) && s.hasMachine(route.Machine) })
-	s.Problems = append(s.Problems, keep(l.problems, func(p Problem) bool { return p.Item == "" || s.hasItem(p.Item) })...)
+	s.stated.items = slices.Clone(s.Items)
+	s.readStops(l)
+	s.readProblems(l)
 	for _, id := range slices.Sorted(maps.Keys(l.lots)) {
 		if lot := l.lots[id].Progress; s.hasItem(lot.Item) {
 			s.Lots = append(s.Lots, lot)
@@ -112,8 +124,24 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 	return s, nil
 }
 
+func (s *Snapshot) readProblems(l *ledger) {
+	problems := slices.Clone(l.problems)
+	for _, d := range l.doubts {
+		if s.Now.Sub(d.time) < doubtLifetime {
+			problems = append(problems, d.Problem)
+		}
+	}
+	s.Problems = append(s.Problems, keep(problems, func(p Problem) bool { return p.Item == "" || s.hasItem(p.Item) })...)
+}
+
 func keep[T any](list []T, wanted func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(list), func(v T) bool { return !wanted(v) })
+	var kept []T
+	for _, v := range list {
+		if wanted(v) {
+			kept = append(kept, v)
+		}
+	}
+	return kept
 }
 
 func (s *Snapshot) hasItem(id string) bool {
@@ -165,63 +193,6 @@ func (s *Snapshot) readPins(r *Records) {
 			}
 		} else if pin.Item == "" || s.hasItem(pin.Item) {
 			s.Pins = append(s.Pins, pin)
-		}
-	}
-}
-
-func (s *Snapshot) readDemand(l *ledger) {
-	isClosed, ordered := l.closings(), map[string][]sample{}
-	for i := range l.Orders {
-		o := &l.Orders[i]
-		open := OpenOrder{Order: o.ID, Line: o.Line, Item: o.Item, Quantity: o.Quantity, Due: o.Due.End(s.Zone), Priority: o.Priority, Changed: o.Time}
-		shipped, closed := l.shipped[orderLine{o.ID, o.Line}], isClosed(o)
-		item, known := l.items[o.Item]
-		quantity, err := item.Convert(o.Quantity, o.Unit)
-		switch {
-		case !known:
-			open.Refused = fmt.Sprintf("item %s is not known yet", o.Item)
-		case l.areaOf(item.Area) == "":
-			open.Refused = fmt.Sprintf("item %s is in no area of the plant", o.Item)
-		case !s.hasItem(o.Item):
-			continue
-		case err != nil:
-			open.Refused = err.Error()
-		case closed:
-			ordered[o.Item] = append(ordered[o.Item], sample{open.Due, shipped})
-		default:
-			ordered[o.Item] = append(ordered[o.Item], sample{open.Due, max(quantity, shipped)})
-			open.Quantity = quantity - shipped
-		}
-		if !closed && open.Quantity > 1e-9 {
-			s.Orders = append(s.Orders, open)
-		}
-	}
-	slices.SortStableFunc(s.Orders, func(a, b OpenOrder) int { return a.Due.Compare(b.Due) })
-	s.netForecasts(l, ordered)
-}
-
-// netForecasts takes each order off the forecasts in whose time it is due, and only once.
-func (s *Snapshot) netForecasts(l *ledger, ordered map[string][]sample) {
-	for _, f := range l.Forecasts {
-		if !s.hasItem(f.Item) {
-			continue
-		}
-		span := s.periodsFrom(f.Date.Start(s.Zone), 1)[0]
-		if f.Until != "" {
-			span = Span{f.Date.Start(s.Zone), f.Until.End(s.Zone)}
-		}
-		left, err := l.items[f.Item].Convert(f.Quantity, f.Unit)
-		if err != nil {
-			s.Problems = append(s.Problems, Problem{Kind: "unit", Item: f.Item, Message: fmt.Sprintf("the forecast for %s is left out: %v", f.Date, err)})
-		}
-		for i := range ordered[f.Item] {
-			if o := &ordered[f.Item][i]; o.time.After(span.Start) && !o.time.After(span.End) {
-				taken := min(left, o.quantity)
-				left, o.quantity = left-taken, o.quantity-taken
-			}
-		}
-		if left > 1e-9 && span.End.After(s.Now) {
-			s.Forecasts = append(s.Forecasts, NetForecast{f.Item, span, left})
 		}
 	}
 }

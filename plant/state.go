@@ -13,12 +13,24 @@ import (
 // key. The same events in any order, any number of times, give the same state.
 type State map[string]string
 
-// Apply keeps the entry unless the state has a later one for its key.
+// Apply keeps the entry unless the state has a later one for its key. While an
+// order is deleted, its last value stays under another key. store/write.lua does the same.
 func (s State) Apply(e Entry) {
-	if old, ok := s[e.Key]; !ok || old[:StampLength] < e.Value[:StampLength] {
-		s[e.Key] = e.Value
+	winner, loser := e.Value, s[e.Key]
+	if loser != "" && loser[:StampLength] >= winner[:StampLength] {
+		winner, loser = loser, winner
+	}
+	s[e.Key] = winner
+	switch {
+	case e.Type() != "order":
+	case len(winner) > StampLength:
+		delete(s, deletedPrefix+e.Key)
+	case len(loser) > StampLength:
+		s.Apply(Entry{Key: deletedPrefix + e.Key, Value: loser})
 	}
 }
+
+const deletedPrefix = "deleted_"
 
 // Records decodes the state.
 func (s State) Records() (*Records, error) { return s.records(func(*Kind, string) {}) }

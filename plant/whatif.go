@@ -60,8 +60,10 @@ func (s State) change(change Change, at time.Time, index int) (err error) {
 		fields["due"] = at.Format(time.RFC3339)
 	}
 	if event.Record, err = kind.Parse(field, event.Deleted); err == nil {
-		entry := event.Entry()
-		s[entry.Key] = entry.Value
+		if kind.keyed == "" {
+			s.Supersede(&event)
+		}
+		s.Apply(event.Entry())
 	}
 	return err
 }
@@ -87,7 +89,7 @@ func (s *Schedule) comparableCost() float64 { return s.Cost + s.CommittedCost - 
 // Difference compares a schedule with another, which may be nil.
 func (s *Schedule) Difference(other *Schedule) *Difference {
 	other = cmp.Or(other, &Schedule{})
-	d := &Difference{Cost: s.comparableCost() - other.comparableCost(), LateOrders: len(s.LateOrders) - len(other.LateOrders), Orders: []OrderChange{},
+	d := &Difference{Cost: s.comparableCost() - other.comparableCost(), LateOrders: s.CountOrders().Late - other.CountOrders().Late, Orders: []OrderChange{},
 		Changes: s.Compare(other, func(lot string) bool { return slices.Contains(s.Changes.Finished, lot) })}
 	was := make(map[orderLine]*Pegging, len(other.Orders))
 	for i, p := range other.Orders {

@@ -32,13 +32,17 @@ func formatCutoff(t time.Time) string { return formatNumber(max(0, t.Unix())) }
 // Prune folds a plant's history up to a time, and returns how many records that removed.
 func (s *Store) Prune(ctx context.Context, plantID string, cutoff time.Time) (int, error) {
 	cutoff = cutoff.Truncate(time.Second)
+	published, err := s.published(ctx, plantID)
+	if err != nil {
+		return 0, err
+	}
 	// The first pass shuts out older events; only then is it known what to fold.
 	for sealed := false; ; sealed = true {
 		state, err := s.hash(ctx, "state:"+plantID)
 		if err != nil {
 			return 0, err
 		}
-		folded, dropped, err := plant.State(state).Prune(cutoff)
+		folded, dropped, err := plant.State(state).PruneBeside(published, cutoff)
 		if err != nil || len(dropped) == 0 {
 			return 0, err
 		}
@@ -61,4 +65,25 @@ func (s *Store) Prune(ctx context.Context, plantID string, cutoff time.Time) (in
 		}
 		return len(dropped), s.commit(ctx, w)
 	}
+}
+
+// published is the latest schedule of each of a plant's areas.
+func (s *Store) published(ctx context.Context, plantID string) (schedules []*plant.Schedule, err error) {
+	summaries, err := s.Summaries(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, summary := range summaries {
+		if summary.Plant != plantID {
+			continue
+		}
+		schedule, err := s.Schedule(ctx, plantID, summary.Area, 0)
+		if err != nil {
+			return nil, err
+		}
+		if schedule != nil {
+			schedules = append(schedules, schedule)
+		}
+	}
+	return schedules, nil
 }

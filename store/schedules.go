@@ -128,13 +128,11 @@ type Summary struct {
 }
 
 func summarise(s *plant.Schedule) Summary {
-	summary := Summary{s.Plant, s.Area, s.Version, s.PlannedAt, len(s.Lots), 0, len(s.LateOrders), len(s.Problems), s.Cost, s.Gap}
-	for _, order := range s.Orders {
-		if order.Status != plant.BeyondHorizon {
-			summary.Orders++
-		}
+	orders := s.CountOrders()
+	return Summary{
+		Plant: s.Plant, Area: s.Area, Version: s.Version, PlannedAt: s.PlannedAt, Lots: len(s.Lots),
+		Orders: orders.InHorizon, LateOrders: orders.Late, Problems: len(s.Problems), Cost: s.Cost, Gap: s.Gap,
 	}
-	return summary
 }
 
 // Summaries describes every area's published schedule, by plant and area.

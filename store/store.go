@@ -17,8 +17,9 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// format is the version of what is stored.
-const format = 1
+// format is the version of what is stored. Format 2 keeps deleted orders, and marks shipments
+// that a count includes. Format 1 has neither and needs no rewriting, so the first write raises its number.
+const format = 2
 
 // ErrConflict means that a write was based on data that has changed since. Nothing was written.
 var ErrConflict = errors.New("the stored data has changed")

@@ -7,10 +7,25 @@ if not stored then
   redis.call('SET', KEYS[1], ARGV[2])
 elseif tonumber(stored) > format then
   return stored
+elseif tonumber(stored) < format and #ARGV > 3 then
+  redis.call('SET', KEYS[1], ARGV[2])
 end
 
 local function run(command, key, ...)
   return redis.call(command, prefix .. key, ...)
+end
+
+-- While an order is deleted, its last value stays under another key, as in plant.State.Apply.
+local function keepDeleted(state, key, winner, loser)
+  if #winner > stampLength then
+    run('HDEL', state, 'deleted_' .. key)
+  elseif #loser > stampLength then
+    local was = run('HGET', state, 'deleted_' .. key)
+    if not was or was:sub(1, stampLength) < loser:sub(1, stampLength) then
+      run('HSET', state, 'deleted_' .. key, loser)
+      return true
+    end
+  end
 end
 
 -- merge keeps, for each key, the value with the greatest stamp.
@@ -20,7 +35,11 @@ local function merge(plant, list, from, to)
   local old, kept, changed = run('HMGET', 'state:' .. plant, unpack(keys)), {}, {}
   for n, key in ipairs(keys) do
     local value, was = list[from + 2 * n - 1], kept[key] or old[n]
-    if not was or was:sub(1, stampLength) < value:sub(1, stampLength) then
+    local wins = not was or was:sub(1, stampLength) < value:sub(1, stampLength)
+    if was and (#was == stampLength or #value == stampLength) and key:sub(1, 6) == 'order\31' then
+      if keepDeleted('state:' .. plant, key, wins and value or was, wins and was or value) then run('HINCRBY', 'revisions', plant, 1) end
+    end
+    if wins then
       kept[key] = value
       changed[#changed + 1] = key
       changed[#changed + 1] = value

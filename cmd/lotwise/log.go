@@ -19,10 +19,18 @@ func logCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		catalog, err := s.Catalog(cmd.Context())
+		if err != nil {
+			return err
+		}
+		zone := time.UTC
+		if records, known := catalog[args[0]]; known {
+			zone = records.Zone()
+		}
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', 0)
 		fmt.Fprintln(table, "TIME\tBY\tACTION\tAREAS\tNOTE\tRESULT")
 		for _, a := range slices.Backward(actions) {
-			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", a.Time.UTC().Format(time.RFC3339), a.By, a.Action, strings.Join(a.Areas, ", "), a.Note,
+			fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\n", a.Time.In(zone).Format(time.RFC3339), a.By, a.Action, strings.Join(a.Areas, ", "), a.Note,
 				strings.Join(strings.Fields(strings.TrimPrefix(a.Status+": "+a.Result, ": ")), " "))
 		}
 		return table.Flush()

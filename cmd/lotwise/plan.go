@@ -36,7 +36,7 @@ func planCommand() *cobra.Command {
 		for _, snapshot := range snapshots {
 			meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
 			schedule, err := planner.Plan(cmd.Context(), snapshot, func(s *plant.Schedule) {
-				meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, len(s.LateOrders)))
+				meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, s.CountOrders().Late))
 			})
 			if meter.Close(); err == nil {
 				err = planner.Check(snapshot, schedule)

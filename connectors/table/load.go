@@ -31,6 +31,8 @@ type Plant struct {
 	AsOf plant.Moment
 	// Warnings tell of what was left out or looks like a mistake.
 	Warnings []string
+	// Kinds are the kinds of record that have a table, even an empty one.
+	Kinds []*plant.Kind
 
 	rows []row
 }
@@ -54,7 +56,8 @@ type sheet struct {
 
 type loader struct {
 	Plant
-	settings settings
+	settings spelling // they settle what a table's own cells leave ambiguous
+	items    map[string]plant.Item
 	codePage encoding.Encoding // of files that are not Unicode, if plant.yaml names one
 	errs     []error
 }
@@ -66,7 +69,7 @@ func Load(path string) (*Plant, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &loader{Plant: Plant{Zone: time.UTC}}
+	l := &loader{Plant: Plant{Zone: time.UTC}, items: map[string]plant.Item{}}
 	var sheets []sheet
 	switch {
 	case info.IsDir():
@@ -195,7 +198,7 @@ func (p *Plant) State() plant.State {
 
 // checkReferences finds what a whole plant must not have, though events may on the way.
 func (l *loader) checkReferences() {
-	first, known, items := map[string]plant.Entry{}, map[[2]string]bool{}, map[string]plant.Item{}
+	first, known := map[string]plant.Entry{}, map[[2]string]bool{}
 	places := map[string]string{}
 	for i, event := range l.Events(l.Origin()) {
 		entry, place := event.Entry(), l.rows[i].place
@@ -209,16 +212,13 @@ func (l *loader) checkReferences() {
 			id, _, _ := strings.Cut(rest, "\x1f")
 			known[[2]string{entry.Type(), id}] = true
 		}
-		if item, ok := event.Record.(*plant.Item); ok {
-			items[item.ID] = *item
-		}
 	}
 	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
 	if areas == 0 {
 		l.fail(l.ID, "the plant has no area")
 	}
 	for i, event := range l.Events(l.Origin()) {
-		l.checkRow(l.rows[i].place, event, known, items, areas)
+		l.checkRow(l.rows[i].place, event, known, areas)
 	}
 }
 
@@ -227,7 +227,7 @@ var refersTo = map[string]string{
 	"item": "item", "from": "item", "to": "item", "initial_item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
 }
 
-func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, items map[string]plant.Item, areas int) {
+func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
 	kind := event.Kind()
 	for _, column := range kind.Columns {
 		target, value := refersTo[column.Name], column.Text(event.Record)
@@ -241,7 +241,10 @@ func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]b
 			l.warn(at, "there is no %s %q", target, value)
 		}
 	}
-	if item, ok := items[kind.Column("item").Text(event.Record)]; ok && kind.Type != "item" {
+	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && (c.Minutes > 0 || c.Cost > 0) {
+		l.warn(place, "has no effect: a machine that goes on with %s needs no changeover", c.To)
+	}
+	if item, ok := l.items[kind.Column("item").Text(event.Record)]; ok && kind.Type != "item" {
 		if _, err := item.Convert(1, kind.Column("unit").Text(event.Record)); err != nil {
 			l.fail(place+", column unit", "%v", err)
 		}

@@ -10,9 +10,6 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// settings settle what a table's own cells leave ambiguous.
-type settings struct{ decimal, dateOrder string }
-
 func isSettings(name string) bool {
 	return strings.EqualFold(name, "plant.yaml") || strings.EqualFold(name, "plant.yml")
 }
@@ -43,6 +40,7 @@ func (l *loader) readYAML(name, text string) {
 			record, err := kind.Parse(func(key string) string { return area[key] }, false)
 			l.failFields(place, "key", err)
 			l.rows = append(l.rows, row{place: place, record: record})
+			l.addKind(kind)
 		}
 	}
 }
@@ -80,15 +78,21 @@ func (l *loader) yamlFields(name string, node *yaml.Node, allowed ...string) map
 
 // readSite takes the plant's own settings, from plant.yaml or from its table.
 func (l *loader) readSite(place, what string, field func(string) string) {
-	l.ID, l.settings = field("plant"), settings{field("decimal"), field("date_order")}
+	l.ID = field("plant")
+	l.settings.decimal = field("decimal")
+	l.settings.dateOrder = field("date_order")
 	record, err := plant.KindOf("plant").Parse(field, false)
 	l.failFields(place, what, err)
 	l.failFields(place, what, (&plant.Event{Plant: l.ID, Time: l.Origin()}).Validate())
 	if zone, err := record.(*plant.Site).Zone(); err == nil {
 		l.Zone = zone
 	}
-	if text, err := (spelling{dateOrder: l.settings.dateOrder}).canonical("moment", field("as_of")); err != nil || text != "" && l.AsOf.UnmarshalText([]byte(text)) != nil {
-		l.fail(place+", "+what+" as_of", "must be a time such as 2027-03-01T06:00")
+	asOf, err := l.settings.canonical(plant.Column{Type: "moment"}, field("as_of"))
+	if err == nil && asOf != "" {
+		err = l.AsOf.UnmarshalText([]byte(asOf))
+	}
+	if err != nil {
+		l.fail(place+", "+what+" as_of", "%v", err)
 	}
 	if !slices.Contains([]string{"", "point", "comma"}, l.settings.decimal) {
 		l.fail(place+", "+what+" decimal", "must be point or comma")

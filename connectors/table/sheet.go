@@ -2,9 +2,7 @@ package table
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"hash/fnv"
 	"slices"
 
 	"github.com/lotwise/lotwise/plant"
@@ -67,12 +65,15 @@ type table struct {
 	columns []plant.Column
 	at      map[string]int // each column's index in a row
 	header  []string
+	// quantityUnit is what a row of units gives for the quantities.
+	quantityUnit string
 }
 
 func (l *loader) readSheets(sheets []sheet) {
 	var tables []*table
 	for _, s := range sheets {
 		if t := l.readHeader(s); t != nil {
+			l.dropUnitsRow(t)
 			tables = append(tables, t)
 		}
 	}
@@ -82,11 +83,38 @@ func (l *loader) readSheets(sheets []sheet) {
 		if tables = slices.Delete(tables, i, i+1); len(t.rows) != 1 || l.ID != "" {
 			l.fail(t.name, "the plant's settings must stand once, in one row")
 		} else {
-			l.readSite(fmt.Sprintf("%s, row %d", t.name, t.lines[0]), "column", func(name string) string { return t.cell(0, name) })
+			l.readSiteRow(t)
 		}
+	}
+	// Then the items, whose names and units the other rows use.
+	if i := slices.IndexFunc(tables, func(t *table) bool { return t.kind.Type == "item" }); i > 0 {
+		tables = slices.Concat(tables[i:i+1], tables[:i], tables[i+1:])
 	}
 	for _, t := range tables {
 		l.readRows(t, l.spellingOf(t, tables))
+		l.addKind(t.kind)
+	}
+}
+
+func (l *loader) readSiteRow(t *table) {
+	for _, c := range t.columns {
+		if err := faultOf(t.cell(0, c.Name)); err != nil {
+			l.fail(t.place(0)+", column "+c.Name, "%v", err)
+			return
+		}
+	}
+	l.settings.date1904 = t.date1904
+	l.readSite(t.place(0), "column", func(name string) string {
+		if name == "as_of" {
+			return t.cell(0, name)
+		}
+		return shownIn(t.cell(0, name))
+	})
+}
+
+func (l *loader) addKind(kind *plant.Kind) {
+	if !slices.Contains(l.Kinds, kind) {
+		l.Kinds = append(l.Kinds, kind)
 	}
 }
 
@@ -131,53 +159,6 @@ func (t *table) cell(row int, column string) string {
 		return t.rows[row][i]
 	}
 	return ""
-}
-
-func (l *loader) readRows(t *table, spelling spelling) {
-	repeats := map[uint64]int{}
-	for r, cells := range t.rows {
-		place := fmt.Sprintf("%s, row %d", t.name, t.lines[r])
-		if slices.Equal(cells, t.header) { // repeated on each page of an export
-			continue
-		}
-		if len(cells) > len(t.header) && t.separator != 0 {
-			l.fail(place, "has %d cells under a header of %d; a value that holds %q needs quotes", len(cells), len(t.header), t.separator)
-			continue
-		}
-		fields, unreadable, hash := map[string]string{}, map[string]bool{}, fnv.New64a()
-		for _, c := range t.columns {
-			text, err := spelling.canonical(c.Type, t.cell(r, c.Name))
-			if fields[c.Name], unreadable[c.Name] = text, err != nil; err != nil {
-				l.fail(place+", column "+c.Name, "%v", err)
-			}
-			hash.Write([]byte(text + "\n"))
-		}
-		record, err := t.kind.Parse(func(name string) string { return fields[name] }, false)
-		l.failFields(place, "column", without(err, unreadable))
-		// A row is known by its content, so that importing it again adds nothing.
-		repeats[hash.Sum64()]++
-		result := row{place: place, record: record, id: fmt.Sprintf("%x-%d", hash.Sum64(), repeats[hash.Sum64()])}
-		var moment plant.Moment
-		if text := fields["time"]; text != "" {
-			if err := moment.UnmarshalText([]byte(text)); err != nil {
-				l.fail(place+", column time", "%v", err)
-			}
-			result.time = moment.Start(l.Zone)
-		}
-		l.rows = append(l.rows, result)
-	}
-}
-
-// without drops the errors of columns that have been reported.
-func without(err error, reported map[string]bool) error {
-	joined, ok := err.(interface{ Unwrap() []error })
-	if !ok {
-		return err
-	}
-	return errors.Join(slices.DeleteFunc(joined.Unwrap(), func(each error) bool {
-		var field *plant.FieldError
-		return errors.As(each, &field) && reported[field.Field]
-	})...)
 }
 
 // spellingOf learns how a table writes numbers and dates: from the settings, its

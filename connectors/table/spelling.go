@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/lotwise/lotwise/plant"
 )
 
 // spelling is how a table writes numbers and dates. An empty field is unknown.
@@ -51,21 +53,53 @@ func (e evidence) choose(a, b string) string {
 }
 
 // canonical rewrites a cell as an event would have it.
-func (s spelling) canonical(columnType, cell string) (string, error) {
-	cell, isStored := strings.CutPrefix(cell, stored)
-	switch {
-	case cell == "":
-	case (columnType == "number" || columnType == "integer") && !isStored:
-		return s.number(cell)
-	case columnType == "moment":
-		return s.moment(cell)
-	case columnType == "time":
-		if share, err := strconv.ParseFloat(cell, 64); err == nil && share >= 0 && share <= 1 && (isStored || len(cell) == 1) {
-			minutes := int(math.Round(share * 24 * 60)) // a spreadsheet's time is a share of the day
-			return fmt.Sprintf("%02d:%02d", minutes/60, minutes%60), nil
-		}
+func (s spelling) canonical(c plant.Column, cell string) (string, error) {
+	if err := faultOf(cell); err != nil || cell == "" {
+		return "", err
 	}
-	return cell, nil
+	number, shown := openCell(cell)
+	showsClock := strings.Contains(shown, ":")
+	switch {
+	case isMinutes(c) && showsClock:
+		return minutesOf(number, shown)
+	case isNumeric(c) && number == "":
+		return s.number(shown)
+	case c.Type == "moment" && number != "":
+		days, _ := strconv.ParseFloat(number, 64)
+		return s.serial(number, days, showsClock)
+	case c.Type == "moment":
+		return s.moment(shown)
+	case c.Type == "time" && (number != "" || len(shown) == 1):
+		return timeOfDay(cmp.Or(number, shown)), nil
+	case c.Type == "text":
+		return shown, nil
+	}
+	return cmp.Or(number, shown), nil
+}
+
+const minutesPerDay = 24 * 60
+
+// timeOfDay reads a spreadsheet's time, which is a share of the day.
+func timeOfDay(number string) string {
+	share, err := strconv.ParseFloat(number, 64)
+	if err != nil || share < 0 || share > 1 {
+		return number
+	}
+	return plant.TimeOfDay(math.Round(share * minutesPerDay)).String()
+}
+
+var clockLength = regexp.MustCompile(`^(\d+):([0-5]\d)(?::([0-5]\d))?$`)
+
+// minutesOf reads a length of time such as 0:45, which a workbook stores in days.
+func minutesOf(number, shown string) (string, error) {
+	if days, err := strconv.ParseFloat(number, 64); err == nil {
+		return fmt.Sprintf("%.10g", days*minutesPerDay), nil
+	}
+	parts := clockLength.FindStringSubmatch(shown)
+	if parts == nil {
+		return "", fmt.Errorf("%q is neither minutes nor a length of time such as 0:45", shown)
+	}
+	return fmt.Sprintf("%.10g", float64(60*atoi(parts[1])+atoi(parts[2]))+float64(atoi(parts[3]))/60), nil
 }
 
 var (
@@ -134,7 +168,7 @@ func atoi(text string) int {
 func (s spelling) moment(cell string) (string, error) {
 	cell = strings.NewReplacer("\u00a0", " ", "\u202f", " ").Replace(cell)
 	if serial, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64); err == nil {
-		return s.serial(cell, serial)
+		return s.serial(cell, serial, false)
 	}
 	var year, month, day int
 	var clock string
@@ -166,15 +200,13 @@ func (s spelling) moment(cell string) (string, error) {
 	return strings.TrimSuffix(date.Format(time.DateOnly)+"T"+strings.NewReplacer(" UTC", "Z", " ", "").Replace(clock), "T"), nil
 }
 
-// wallText writes midnight as a date, since that is how spreadsheets and databases export one.
-func wallText(t time.Time) string {
-	return strings.TrimSuffix(t.Format("2006-01-02T15:04:05"), "T00:00:00")
-}
+func wallText(t time.Time) string { return t.Format("2006-01-02T15:04:05") }
 
 // serial reads a spreadsheet's count of days, or a date written as 20270301.
-func (s spelling) serial(cell string, days float64) (string, error) {
+// A whole number is a date, unless the cell shows a time with it.
+func (s spelling) serial(cell string, days float64, showsClock bool) (string, error) {
 	if date, err := time.Parse("20060102", cell); err == nil {
-		return wallText(date), nil
+		return date.Format(time.DateOnly), nil
 	}
 	if s.date1904 {
 		days += 1462
@@ -182,7 +214,11 @@ func (s spelling) serial(cell string, days float64) (string, error) {
 	if !(days > 30_000 && days < 100_000) {
 		return "", fmt.Errorf("%q is not a date such as 2027-03-01", cell)
 	}
-	return wallText(time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC).Add(time.Duration(math.Round(days*86400)) * time.Second)), nil
+	text := wallText(time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC).Add(time.Duration(math.Round(days*86400)) * time.Second))
+	if showsClock {
+		return text, nil
+	}
+	return strings.TrimSuffix(text, midnight), nil
 }
 
 func monthNamed(name string) int {

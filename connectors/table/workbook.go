@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -32,14 +33,11 @@ func (l *loader) readWorkbook(path string) (sheets []sheet) {
 			l.warn(s.name, "is left out: it is not the name of a table")
 			continue
 		}
-		rows, err := book.GetRows(worksheet)
+		rows, err := page{book, worksheet}.rows()
 		if err != nil {
 			l.fail(s.name, "%v", err)
 		}
 		for r, cells := range rows {
-			for c, cell := range cells {
-				cells[c] = workbookCell(book, worksheet, c+1, r+1, cell)
-			}
 			s.add(r+1, cells)
 		}
 		sheets = append(sheets, s)
@@ -50,25 +48,94 @@ func (l *loader) readWorkbook(path string) (sheets []sheet) {
 	return sheets
 }
 
-// workbookCell keeps the zeros that a number format puts before an id, and marks
-// a stored number that could be taken for one with a thousands separator.
-func workbookCell(book *excelize.File, worksheet string, column, row int, raw string) string {
+// page is one worksheet.
+type page struct {
+	book *excelize.File
+	name string
+}
+
+func (p page) rows() ([][]string, error) {
+	rows, err := p.book.GetRows(p.name)
+	if err != nil {
+		return nil, err
+	}
+	calculation, _ := p.book.GetCalcProps() // without them, stored values are trusted
+	neverCalculated := calculation.FullCalcOnLoad != nil && *calculation.FullCalcOnLoad
+	merges, err := p.book.GetMergeCells(p.name, true)
+	if err == nil && len(merges) > 0 {
+		// Only in memory: with merges, every look at a cell would go through all of them.
+		err = p.book.UnmergeCell(p.name, "A1", "XFD1048576")
+	}
+	for r, cells := range rows {
+		for c, raw := range cells {
+			address, _ := excelize.CoordinatesToCellName(c+1, r+1)
+			cells[c] = p.cell(address, raw)
+			if raw == "" || raw == "0" && neverCalculated {
+				cells[c] = cmp.Or(p.missingValue(address, raw), cells[c])
+			}
+		}
+	}
+	for _, merge := range merges {
+		fillDown(rows, merge)
+	}
+	return rows, err
+}
+
+func (p page) cell(address, raw string) string {
 	number, err := strconv.ParseFloat(raw, 64)
 	if err != nil {
 		return norm.NFC.String(raw)
 	}
-	cell, _ := excelize.CoordinatesToCellName(column, row)
-	if kind, _ := book.GetCellType(worksheet, cell); kind == excelize.CellTypeSharedString || kind == excelize.CellTypeInlineString {
-		return raw
+	if kind, _ := p.book.GetCellType(p.name, address); kind != excelize.CellTypeNumber && kind != excelize.CellTypeUnset {
+		return raw // text that looks like a number
 	}
-	if !strings.ContainsAny(raw, ".Ee") {
-		if shown, _ := book.GetCellValue(worksheet, cell, excelize.Options{}); strings.TrimLeft(shown, "0") == raw {
-			return shown
-		}
-		return raw
+	if strings.ContainsAny(raw, ".Ee") {
+		raw = fmt.Sprintf("%.15g", number)
 	}
-	return stored + fmt.Sprintf("%.15g", number)
+	shown, _ := p.book.GetCellValue(p.name, address, excelize.Options{})
+	// A long number is shown with an exponent or with thousands, which are no part of an id.
+	if !p.hasFormat(address) || strings.ReplaceAll(shown, ",", "") == raw {
+		shown = raw
+	}
+	return storedCell(raw, shown)
 }
 
-// stored marks a cell that holds a number, not someone's spelling of one.
-const stored = "\x00"
+func (p page) hasFormat(address string) bool {
+	index, _ := p.book.GetCellStyle(p.name, address)
+	if index == 0 {
+		return false
+	}
+	style, err := p.book.GetStyle(index)
+	return err == nil && (style.NumFmt != 0 || style.CustomNumFmt != nil && !strings.EqualFold(*style.CustomNumFmt, "General"))
+}
+
+// missingValue marks a formula that no spreadsheet has calculated. Programs that write one store nothing or 0 for it.
+func (p page) missingValue(address, raw string) string {
+	formula, _ := p.book.GetCellFormula(p.name, address)
+	if formula == "" {
+		return ""
+	}
+	if kind, _ := p.book.GetCellType(p.name, address); raw != "" || kind == excelize.CellTypeFormula {
+		// Empty text and 0 can also be true results.
+		if result, err := p.book.CalcCellValue(p.name, address); err != nil || result == raw {
+			return ""
+		}
+	}
+	return faulty + fmt.Sprintf("the formula =%s in %s has no stored value; open the workbook in a spreadsheet program and save it, or paste the values",
+		strings.TrimPrefix(formula, "="), address)
+}
+
+// fillDown gives a merged cell's value to each of its rows that holds anything else.
+func fillDown(rows [][]string, merge excelize.MergeCell) {
+	column, top, err := excelize.CellNameToCoordinates(merge.GetStartAxis())
+	_, bottom, _ := excelize.CellNameToCoordinates(merge.GetEndAxis())
+	if err != nil || top > len(rows) || column > len(rows[top-1]) {
+		return
+	}
+	for r := top; r < min(bottom, len(rows)); r++ {
+		if len(rows[r]) > 0 {
+			rows[r] = append(rows[r], make([]string, max(0, column-len(rows[r])))...)
+			rows[r][column-1] = rows[top-1][column-1]
+		}
+	}
+}

@@ -32,15 +32,17 @@ func Number(value float64) string {
 
 // Headline is a schedule in one line.
 func Headline(s *plant.Schedule) string {
+	orders := s.CountOrders()
 	line := fmt.Sprintf("%s/%s version %d, planned %s: %s, %d of %s late, cost %.2f", s.Plant, s.Area, s.Version,
-		s.PlannedAt.In(zoneOf(s)).Format(clock), Count(len(s.Lots), "lot"), len(s.LateOrders), Count(len(s.Orders), "order"), s.Cost)
+		s.PlannedAt.In(zoneOf(s)).Format(clock), Count(len(s.Lots), "lot"), orders.Late, Count(orders.All, "order"), s.Cost)
 	if s.Draft != "" {
 		line = strings.Replace(line, ", planned", " (not published), planned", 1)
 	}
 	if s.Gap != nil && *s.Gap == 0 {
 		line += " (optimal)"
-	} else if s.Gap != nil {
-		line += fmt.Sprintf(" (at most %.1f%% above the best possible)", math.Ceil(1000**s.Gap)/10)
+	} else if s.Bound != nil && *s.Bound > 0 {
+		// The gap is a share of the cost. This is a share of the best, which is less.
+		line += fmt.Sprintf(" (at most %.1f%% above the best possible)", math.Ceil(1000*(s.Cost / *s.Bound - 1))/10)
 	}
 	return line
 }
@@ -69,8 +71,8 @@ func Text(w io.Writer, s *plant.Schedule) {
 	if costs != nil {
 		fmt.Fprintf(w, "\nCosts: %s\n", strings.Join(costs, ", "))
 	}
-	if beyond := slices.DeleteFunc(slices.Clone(s.Orders), func(p plant.Pegging) bool { return p.Status != plant.BeyondHorizon }); len(beyond) > 0 {
-		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(zoneOf(s)).Format(clock), Count(len(beyond), "order"))
+	if orders := s.CountOrders(); orders.InHorizon < orders.All {
+		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(zoneOf(s)).Format(clock), Count(orders.All-orders.InHorizon, "order"))
 	}
 	troubles(w, s, len(s.LateOrders)+len(s.Problems))
 }

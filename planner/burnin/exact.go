@@ -84,8 +84,8 @@ func (p *Problem) grains() (grains pareto.Point) {
 	return grains
 }
 
-// zonesOf lists the highest corners below which no plan of a front lies, those with the
-// lowest caps first, since they are the quickest to search.
+// zonesOf lists corners below which no plan of a front lies, one setup cap after the other.
+// Tight caps are the quickest to search, so an attempt that ends early has settled the most.
 func zonesOf(front []pareto.Point, grains pareto.Point) (zones []pareto.Point) {
 	caps := func(k int) []float64 {
 		values := []float64{math.Inf(1)}
@@ -95,6 +95,7 @@ func zonesOf(front []pareto.Point, grains pareto.Point) (zones []pareto.Point) {
 		return slices.Compact(slices.Sorted(slices.Values(values)))
 	}
 	for _, setup := range caps(0) {
+		var level []pareto.Point
 		for _, oven := range caps(2) {
 			zone := pareto.Point{setup, math.Inf(1), oven}
 			for _, p := range front {
@@ -103,10 +104,10 @@ func zonesOf(front []pareto.Point, grains pareto.Point) (zones []pareto.Point) {
 				}
 			}
 			// The caps only rise, so a zone can hold earlier ones, and no later one.
-			zones = append(slices.DeleteFunc(zones, func(other pareto.Point) bool { return within(other, zone) }), zone)
+			level = append(slices.DeleteFunc(level, func(other pareto.Point) bool { return within(other, zone) }), zone)
 		}
+		zones = append(zones, level...)
 	}
-	slices.SortStableFunc(zones, func(a, b pareto.Point) int { return cmp.Or(cmp.Compare(a[2], b[2]), cmp.Compare(a[0], b[0])) })
 	return zones
 }
 

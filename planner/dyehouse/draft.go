@@ -71,7 +71,24 @@ func (d *draft) review(c int32) {
 			late += d.urgency[at] * (d.due[at] - dyed)
 		}
 	}
-	d.lateness, d.late[c] = d.lateness+late-d.late[c], late
+	late += d.Colours[c].miss(d.dyed[c])
+	d.lateness += late - d.late[c]
+	d.late[c] = late
+}
+
+// surplusWeight counts a kg that nobody ordered against a kg of an order that is late, which counts 0.25 at least.
+// It is small enough that a large batch is dyed for a small order, and large enough to outweigh any objective.
+const surplusWeight = 1e-3
+
+// miss is how far some kg are from the least that meets the need of a colour that is made to order.
+func (c *Colour) miss(kg float64) float64 {
+	switch {
+	case !c.ToOrder:
+		return 0
+	case kg < c.Need-1e-6: // beyond its orders, the need is a forecast
+		return 10 * surplusWeight * (c.Need - kg)
+	}
+	return surplusWeight * max(0, kg-c.Need)
 }
 
 // settle sums up the lateness afresh, after batches were appended.

@@ -12,7 +12,7 @@ type mill struct {
 	shade    []int32          // by colour, and then for each vat's unknown last one
 	pairs    []map[int32]Step // by the colour before
 	runnable [][]int32        // by vat: colours with a recipe
-	ordered  []int32          // colours with orders that some vat can dye
+	ordered  []int32          // colours that some vat can dye, and that have orders or are made to order
 	longest  []int            // by vat: the most batches that fit
 	open     []float64        // by vat: minutes
 
@@ -53,7 +53,7 @@ func newMill(p *Problem) *mill {
 		m.batches += int(min(open*float64(len(runnable))/max(total, 1e-9), mostBatches))
 	}
 	for c, colour := range p.Colours {
-		if possible[c] && len(colour.Orders) > 0 {
+		if possible[c] && (len(colour.Orders) > 0 || colour.ToOrder) {
 			m.ordered = append(m.ordered, int32(c))
 		}
 	}

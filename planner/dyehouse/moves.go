@@ -227,7 +227,7 @@ func (m *mover) foresee(edits []edit) (hoped totals, ok bool) {
 		}
 		last := int(c+1)*len(m.checkpoints) - 1
 		hoped.deviation += math.Abs(was+kg[k]-colour.Need) - math.Abs(was-colour.Need)
-		hoped.lateness += m.urgency[last]*max(0, m.due[last]-was-kg[k]-1e-6) - m.late[c]
+		hoped.lateness += m.urgency[last]*max(0, m.due[last]-was-kg[k]-1e-6) + colour.miss(was+kg[k]) - m.late[c]
 	}
 	return hoped, count > 0
 }

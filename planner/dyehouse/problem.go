@@ -51,6 +51,8 @@ type Colour struct {
 	Need   float64 // for orders and the minimum stock
 	Room   float64 // up to the stock ceiling
 	Orders []Order
+	// ToOrder colours are not stocked. Covering Need with the least surplus comes before any objective, though after the orders.
+	ToOrder bool
 }
 
 // Order must be covered before any objective counts.

@@ -83,8 +83,9 @@ function notice(view) {
 }
 
 function keyFigures({ schedule: s, now }) {
-  const orders = s.orders.filter((o) => o.status !== "beyond_horizon").length;
-  return [...summary({ ...s, orders, late_orders: s.late_orders.length, problems: s.problems.length }, now), ["Lots", number(s.lots.length)]];
+  const distinct = (lines) => new Set(lines.map((o) => o.order)).size;
+  const orders = distinct(s.orders.filter((o) => o.status !== "beyond_horizon"));
+  return [...summary({ ...s, orders, late_orders: distinct(s.late_orders), problems: s.problems.length }, now), ["Lots", number(s.lots.length)]];
 }
 
 const canPin = (view, job) => job?.status === "planned" && !view.progress[job.id] && (view.showing === "published" || view.showing === "draft");

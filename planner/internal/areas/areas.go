@@ -58,10 +58,10 @@ type Chooser interface {
 	Adopt(ctx context.Context, w situation.Work) (Proposal, error)
 }
 
-// Completer is a Model that has more to say in a schedule than lots and loads.
-type Completer interface {
-	// Complete adds to a schedule that has its work, and is not yet pegged.
-	Complete(s *plant.Schedule)
+// Melter is a Model whose schedules have melts.
+type Melter interface {
+	// Melts gives those that some lots need, and what the furnace holds before them.
+	Melts(lots []plant.Lot) (melts []plant.Melt, held *plant.Melt)
 }
 
 // Estimator is a Model that can date an order beyond the horizon.

@@ -94,7 +94,9 @@ func (e *Edition) identifyLoads(loads []plant.Load) []plant.Load {
 		load := &loads[i]
 		for _, was := range e.Open.Loads {
 			samePlace := was.Machine == load.Machine && e.PeriodAt(was.Start) == e.PeriodAt(load.Start)
-			if load.ID == "" && samePlace && !ids.taken[was.ID] {
+			// A load whose time has come may be in the oven unreported, and its id must go on meaning what went in.
+			mayRun := was.Start.Before(e.Now) && !slices.Equal(was.Contents, load.Contents)
+			if load.ID == "" && samePlace && !mayRun && !ids.taken[was.ID] {
 				load.ID = was.ID
 			}
 		}

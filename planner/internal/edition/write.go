@@ -31,14 +31,6 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 		CommittedCost: e.committedCost(),
 		Objectives:    p.Objectives,
 		Front:         p.Front,
-		Basis: &plant.Basis{
-			Search:       e.Snapshot.Search(),
-			Down:         e.Down,
-			Unexplained:  e.Unexplained,
-			Pins:         e.Pins,
-			Problems:     p.Problems,
-			Alternatives: p.Alternatives,
-		},
 	}
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
 	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
@@ -47,14 +39,19 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 	}
 	setBound(s, p.Bound)
 	s.Changes = s.Compare(e.Previous, e.Finished)
-	if completer, ok := e.model.(areas.Completer); ok {
-		completer.Complete(s)
+	var held *plant.Melt
+	if melter, ok := e.model.(areas.Melter); ok {
+		s.Melts, held = melter.Melts(s.Lots)
 	}
 	s.Orders, s.LateOrders = explain.Orders(e.Floor, s, e.model)
 	s.Problems = append(s.Problems, explain.Unneeded(e.Floor, s)...)
 	if estimator, ok := e.model.(areas.Estimator); ok {
 		estimator.Estimate(s)
 	}
+	s.Basis = e.BasisOf(s)
+	s.Basis.Problems = p.Problems
+	s.Basis.Alternatives = p.Alternatives
+	s.Basis.Alloy = held
 	return s
 }
 

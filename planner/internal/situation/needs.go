@@ -130,6 +130,39 @@ func (s *Situation) DuePeriod(d Demand, done func(period int) time.Time) (period
 	return period, false
 }
 
+// Deadline is a demand, or a part of one, with the period whose work must meet it.
+type Deadline struct {
+	Demand
+	Period int
+	Sooner bool // than the period in which it is due
+}
+
+// Deadlines gives each demand its DuePeriod, except for the part that decided supply
+// reaches in time within its own period. That would otherwise be made a second time.
+func (s *Situation) Deadlines(n Need, done func(period int) time.Time) (deadlines []Deadline) {
+	left := slices.Clone(n.Supply)
+	for _, d := range n.Demand {
+		period, sooner := s.DuePeriod(d, done)
+		supplied := d
+		supplied.Quantity = 0
+		for k, supply := range left {
+			if sooner && s.PeriodEnding(supply.Ready) == period+1 && !supply.Ready.After(d.Due) {
+				taken := min(supply.Quantity, d.Quantity)
+				left[k].Quantity -= taken
+				d.Quantity -= taken
+				supplied.Quantity += taken
+			}
+		}
+		if supplied.Quantity > 0 {
+			deadlines = append(deadlines, Deadline{Demand: supplied, Period: period + 1})
+		}
+		if d.Quantity > 0 {
+			deadlines = append(deadlines, Deadline{Demand: d, Period: period, Sooner: sooner})
+		}
+	}
+	return deadlines
+}
+
 // Receipts is a need's supply by period.
 func (s *Situation) Receipts(n Need) []float64 {
 	receipts := make([]float64, len(s.Periods))

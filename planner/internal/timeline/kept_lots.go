@@ -164,9 +164,10 @@ func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time) (lot p
 	return lot, ""
 }
 
+// outgrowsRecipe ignores a learned recipe, which moves with every batch.
 func (f *Floor) outgrowsRecipe(lot plant.Lot) bool {
 	recipe, ok := f.Recipe(lot.Item, lot.Machine)
-	return ok && lot.Quantity*f.Item(lot.Item).Kg() > recipe.Kg*(1+situation.Crumb)
+	return ok && f.Area.Recipes != "learned" && lot.Quantity*f.Item(lot.Item).Kg() > recipe.Kg*(1+situation.Crumb)
 }
 
 // changeoverFor is what a frozen lot needs after the lot that now comes before it.

@@ -126,7 +126,7 @@ func (a *area) addItem(i int, need situation.Need) {
 		}
 		return end
 	}
-	uncovered := need.Uncovered(a.soonestLoad(item, ovens))
+	uncovered := a.uncovered(from.ID, need, ovens)
 	for _, demand := range uncovered {
 		t, _ := a.DuePeriod(demand, done)
 		item.Demand[t] += demand.Quantity
@@ -142,12 +142,28 @@ func (a *area) addItem(i int, need situation.Need) {
 	a.problem.Items = append(a.problem.Items, item)
 }
 
-// soonestLoad is when the first new load of an item could end. With nothing in the buffer, that is not in the first period.
-func (a *area) soonestLoad(item burnin.Item, ovens []int) time.Time {
+// uncovered is what new loads must meet. Those of the first period can hold only what waits in the buffer
+// and is not kept for a frozen load. If that is too little, work under way is as soon as new work can be.
+func (a *area) uncovered(item string, need situation.Need, ovens []int) []situation.Demand {
+	free := a.Untested[item]
+	for _, content := range a.Kept.Contents() {
+		if content.Item == item && content.Status == plant.Frozen {
+			free -= content.Quantity
+		}
+	}
+	atOnce, later := need.Uncovered(a.soonestLoad(0, ovens)), need.Uncovered(a.soonestLoad(1, ovens))
+	if free > 0 && free >= situation.Total(atOnce)-situation.Total(later) {
+		return atOnce
+	}
+	return later
+}
+
+// soonestLoad is when the first new load from a period on could end.
+func (a *area) soonestLoad(first int, ovens []int) time.Time {
 	soonest := plant.Forever
 	for _, f := range ovens {
 		for t, slot := range a.slots[f] {
-			if !slot.End.IsZero() && (t > 0 || item.Untested > 0) {
+			if !slot.End.IsZero() && t >= first {
 				soonest = situation.Earliest(soonest, slot.End)
 			}
 		}

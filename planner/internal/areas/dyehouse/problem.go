@@ -146,9 +146,10 @@ func (a *area) placePin(m *timeline.Machine, pin situation.Pin, in stretch) (bat
 // colour counts only the demand within the horizon, so that an order for months ahead makes no room under the ceiling.
 func (a *area) colour(item plant.Item, need situation.Need) dyehouse.Colour {
 	colour := dyehouse.Colour{
-		Shade: item.Shade,
-		Need:  max(0, *item.MinStock-need.Balance()) * item.Kg(),
-		Room:  max(0, *item.MaxStock-need.Balance()) * item.Kg(),
+		Shade:   item.Shade,
+		ToOrder: a.ToOrder[item.ID],
+		Need:    max(0, *item.MinStock-need.Balance()) * item.Kg(),
+		Room:    max(0, *item.MaxStock-need.Balance()) * item.Kg(),
 	}
 	ordered := 0.0
 	for _, order := range need.WithoutForecasts().Uncovered(a.Soonest(item.ID)) {
@@ -157,6 +158,10 @@ func (a *area) colour(item plant.Item, need situation.Need) dyehouse.Colour {
 		ordered += order.Quantity * item.Kg()
 	}
 	colour.Need = max(colour.Need, ordered) // decided batches may come too late for them
+	if colour.ToOrder && colour.Need == 0 {
+		colour.ToOrder = false // there is nothing to weigh
+		colour.Room = 0
+	}
 	return colour
 }
 

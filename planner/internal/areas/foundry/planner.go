@@ -61,10 +61,10 @@ func (a *area) propose(plan foundry.Plan) areas.Proposal {
 		job := a.JobOf(pin.Lot)
 		jobs[job.Period] = append(jobs[job.Period], job)
 	}
-	for _, lot := range plan.Lots {
-		jobs[lot.Period] = append(jobs[lot.Period], timeline.Job{Item: a.itemOf[lot.Item], Machine: lot.Machine, Period: lot.Period, Quantity: lot.Quantity})
+	needed, asPlanned := a.neededJobs(plan)
+	for _, job := range needed {
+		jobs[job.Period] = append(jobs[job.Period], job)
 	}
-	asPlanned := true
 	for t := range jobs {
 		cast := a.cast(t, timeline.Joined(jobs[t]))
 		for i := range cast.lots {
@@ -78,6 +78,23 @@ func (a *area) propose(plan foundry.Plan) areas.Proposal {
 		p.Bound = new(a.Price(p.Work).Total() - (plan.Costs.Total() - plan.Bound) - a.overcharge)
 	}
 	return p
+}
+
+// neededJobs cuts what a plan casts for demand that decided work will have met by then. The model is
+// given the demand that such work comes too late for, and may meet it later still. whole is true if nothing is cut.
+func (a *area) neededJobs(plan foundry.Plan) (jobs []timeline.Job, whole bool) {
+	for _, lot := range plan.Lots {
+		jobs = append(jobs, timeline.Job{Item: a.itemOf[lot.Item], Machine: lot.Machine, Period: lot.Period, Quantity: lot.Quantity})
+	}
+	slices.SortStableFunc(jobs, func(x, y timeline.Job) int { return x.Period - y.Period })
+	surplus, whole := areas.NewSurplus(a.Floor, a.needs, jobs), true
+	for k, job := range slices.Backward(jobs) {
+		if needed := surplus.Needed(job); needed < job.Quantity && len(a.needs[job.Item].Supply) > 0 {
+			surplus.Cut(&jobs[k], needed)
+			whole = false
+		}
+	}
+	return slices.DeleteFunc(jobs, func(job timeline.Job) bool { return job.Quantity <= 0 }), whole
 }
 
 func (a *area) Price(w situation.Work) areas.Bill {
@@ -103,7 +120,6 @@ func (a *area) Price(w situation.Work) areas.Bill {
 
 func (a *area) MakingCost(plant.Lot) float64 { return 0 }
 
-func (a *area) Complete(s *plant.Schedule) {
-	s.Melts = a.melts(s.Lots)
-	s.Basis.Alloy = new(a.inFurnace)
+func (a *area) Melts(lots []plant.Lot) (melts []plant.Melt, held *plant.Melt) {
+	return a.melts(lots), new(a.inFurnace)
 }

@@ -29,6 +29,7 @@ type area struct {
 	alloys     []string
 	casts      map[string][]int // alloys, by item
 	itemOf     []int            // by item of the problem
+	needs      []situation.Need // given the kept and the pinned lots
 	held       []situation.Pin
 	broken     []plant.Problem
 	overcharge float64
@@ -191,7 +192,8 @@ func (a *area) addItems() {
 		lot.End = a.Done(pin.Item)(a.PeriodAt(pin.Start))
 		decided = append(decided, lot)
 	}
-	for i, need := range a.Needs(decided) {
+	a.needs = a.Needs(decided)
+	for i, need := range a.needs {
 		item := a.Items[i]
 		unitTimes := make([]float64, len(a.Machines))
 		for _, machine := range a.Makers(item.ID) {

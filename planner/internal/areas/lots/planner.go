@@ -77,6 +77,9 @@ func (a *area) propose(plan lots.Plan, overcharge float64) areas.Proposal {
 	for i, lot := range plan.Lots {
 		jobs[i] = timeline.Job{Item: lot.Item, Machine: lot.Machine, Period: lot.Period, Quantity: lot.Quantity}
 	}
+	if len(a.Open.Lots) > 0 && a.Area.ChangeCost == nil {
+		jobs = a.withoutSurplus(jobs)
+	}
 	timed, missed := a.RunByPeriod(jobs, held)
 	p.Lots = timed
 	p.Problems = append(p.Problems, missed...)

@@ -105,15 +105,13 @@ func (a *area) modelItem(i int, need situation.Need) (result lots.Item, overchar
 		EndCost:     a.endCosts[i],
 		Multiple:    item.Multiple(),
 	}
-	done := a.Done(item.ID)
-	for _, demand := range need.Demand {
-		t, sooner := a.DuePeriod(demand, done)
-		result.Demand[t] += demand.Quantity
-		if demand.Priority > 0 {
-			result.Urgent = append(result.Urgent, lots.Urgent{Period: t, Quantity: demand.Quantity, Extra: float64(demand.Priority) * prices.Backlog})
+	for _, due := range a.Deadlines(need, a.Done(item.ID)) {
+		result.Demand[due.Period] += due.Quantity
+		if due.Priority > 0 {
+			result.Urgent = append(result.Urgent, lots.Urgent{Period: due.Period, Quantity: due.Quantity, Extra: float64(due.Priority) * prices.Backlog})
 		}
-		if sooner {
-			overcharge += areas.Overcharge(demand, prices)
+		if due.Sooner {
+			overcharge += areas.Overcharge(due.Demand, prices)
 		}
 	}
 	return result, overcharge

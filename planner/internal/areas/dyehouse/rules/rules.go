@@ -21,7 +21,8 @@ func recipes(a *audit.Audit) error {
 		recipe, ok := a.Recipe(step.Item, step.Machine)
 		fill := step.Quantity * a.Item(step.Item).Kg() / recipe.Kg
 		isNew := step.Status == plant.Planned
-		if !ok || fill > 1+audit.Speck || fill < 1-audit.Speck && isNew && !step.Pinned {
+		tooHeavy := fill > 1+audit.Speck && (isNew || a.Area.Recipes != "learned")
+		if !ok || tooHeavy || fill < 1-audit.Speck && isNew && !step.Pinned {
 			return fmt.Errorf("machine %s: batch %s follows no recipe", step.Machine, step.ID)
 		}
 		spare := audit.Real(step.Lot).Length().Minutes() - recipe.Minutes

@@ -1,0 +1,179 @@
+package plant
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+)
+
+// loadHistory is a load's progress, with what has been told of each item's output.
+type loadHistory struct {
+	LoadProgress
+	yields      map[string]*yield
+	seenRunning bool
+}
+
+// untested is the ledger's name for an item's stock in the buffer.
+func untested(item string) string { return item + separator + "untested" }
+
+// shelf is where the output of an item's lots goes.
+func (l *ledger) shelf(item string) string {
+	if l.areaFor(item).books().buffered {
+		return untested(item)
+	}
+	return item
+}
+
+// identifyLoads learns each reported load's oven and contents: from the MES where it says, else as published.
+func (l *ledger) identifyLoads() {
+	issued := make(map[string]IssuedLoad, len(l.IssuedLoads))
+	for _, load := range l.IssuedLoads {
+		issued[load.Load] = load
+	}
+	note := func(id string, at time.Time) *loadHistory {
+		if l.loads[id] == nil {
+			progress := LoadProgress{Load: id, Machine: issued[id].Machine, Contents: slices.Clone(issued[id].Contents)}
+			l.loads[id] = &loadHistory{LoadProgress: progress, yields: map[string]*yield{}}
+		}
+		load := l.loads[id]
+		known := Span{Start: load.Started, End: load.Reported}
+		known.widen(at)
+		load.Started = known.Start
+		load.Reported = known.End
+		return load
+	}
+	for _, r := range l.LoadStarts {
+		load := note(r.Load, r.Time)
+		load.seenRunning = true
+		load.Machine = cmp.Or(r.Machine, load.Machine)
+		if r.Item != "" {
+			others := keep(load.Contents, func(c Content) bool { return c.Item != r.Item })
+			load.Contents = append(others, Content{Item: r.Item, Quantity: r.Quantity})
+		}
+	}
+	for _, r := range l.LoadFinishes {
+		note(r.Load, r.Time).Finished = true
+	}
+	for _, m := range l.Movements { // goods that the warehouse has received have left the oven
+		if load := l.loads[m.Lot]; m.Quantity > 0 && (load != nil && !load.Finished || load == nil && issued[m.Lot].Load != "") {
+			note(m.Lot, m.Time).Finished = true
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(l.loads)) {
+		load := l.loads[id]
+		load.Contents = keep(load.Contents, func(c Content) bool { return c.Quantity > 0 })
+		for _, c := range load.Contents {
+			load.yields[c.Item] = &yield{}
+		}
+		if load.Machine == "" {
+			l.report(Problem{Kind: "unknown_lot", Lot: id, Message: fmt.Sprintf("load %s was never published and its reports name no machine", id)})
+		} else if len(load.Contents) > 0 {
+			load.Machine = l.correctMachine(id, load.Contents[0].Item, load.Machine, issued[id].Machine, load.Reported, load.Finished)
+		}
+	}
+}
+
+// readLoads takes a load's contents from the buffer when it starts, and adds what passed to stock when it ends.
+func (l *ledger) readLoads() {
+	ids := slices.Sorted(maps.Keys(l.loads))
+	for _, id := range ids {
+		l.endIfOvertaken(l.loads[id], ids)
+	}
+	for _, r := range l.LoadFinishes {
+		if made := l.loads[r.Load].yields[r.Item]; made != nil && r.Good != nil {
+			made.reports = []sample{{l.loads[r.Load].Reported, *r.Good}}
+		}
+	}
+	for _, id := range ids {
+		load := l.loads[id]
+		for _, c := range load.Contents {
+			made := load.yields[c.Item]
+			if load.Finished && len(made.reports)+len(made.receipts) == 0 {
+				made.reports = []sample{{load.Reported, c.Quantity}}
+			}
+			l.add(untested(c.Item), -c.Quantity, load.Started)
+			l.book(c.Item, made)
+		}
+	}
+}
+
+// endIfOvertaken ends a load whose oven has been loaded again: its load_finished was lost.
+func (l *ledger) endIfOvertaken(load *loadHistory, ids []string) {
+	if load.Finished || len(load.Contents) == 0 {
+		return
+	}
+	var next *loadHistory
+	for _, id := range ids {
+		other := l.loads[id]
+		if other.Machine == load.Machine && other.seenRunning && other.Started.After(load.Reported) && (next == nil || other.Started.Before(next.Started)) {
+			next = other
+		}
+	}
+	if next == nil {
+		return
+	}
+	load.Finished = true
+	load.Reported = next.Started
+	if length := l.loadTime(load); length > 0 { // a count since its true end has its goods already
+		if run, _ := (Spans{{Start: load.Started, End: next.Started}}).Without(l.stops[load.Machine]).Take(length); len(run) > 0 {
+			load.Reported = run[len(run)-1].End
+		}
+	}
+	l.doubt(next.Started, Problem{Kind: "lost_finish", Lot: load.Load, Item: load.Contents[0].Item, Machine: load.Machine, Message: fmt.Sprintf(
+		"load %s was never reported finished, and %s has followed it in %s; all of it is taken to have passed, which a load_finished or a stock count corrects",
+		load.Load, next.Load, load.Machine)})
+}
+
+// loadTime is the oven's own, or else the time until the load's published end.
+func (l *ledger) loadTime(load *loadHistory) time.Duration {
+	if minutes := l.machines[load.Machine].LoadMinutes; minutes > 0 {
+		return time.Duration(min(minutes, 1e8) * float64(time.Minute))
+	}
+	if i := slices.IndexFunc(l.IssuedLoads, func(issued IssuedLoad) bool { return issued.Load == load.Load }); i >= 0 {
+		return l.IssuedLoads[i].End.Sub(load.Started)
+	}
+	return 0
+}
+
+func (s *Snapshot) readOvens(l *ledger) {
+	s.OvenItems = keep(l.OvenItems, func(o OvenItem) bool { return s.hasMachine(o.Machine) })
+	s.Untested = map[string]float64{}
+	for _, item := range s.Items {
+		if waiting, buffered := l.stock[untested(item.ID)]; buffered || s.Area.books().buffered {
+			s.Untested[item.ID] = math.Floor(waiting + 1e-6)
+		}
+		if s.Untested[item.ID] < 0 {
+			s.Problems = append(s.Problems, Problem{Kind: "negative_buffer", Item: item.ID, Message: fmt.Sprintf(
+				"the ovens have taken %g more of %s than was reported made; that is taken off the lots under way, and an untested_count corrects it", -s.Untested[item.ID], item.ID)})
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(l.loads)) {
+		if load := l.loads[id]; s.hasMachine(load.Machine) {
+			s.Loads = append(s.Loads, load.LoadProgress)
+		}
+	}
+}
+
+// finishedLoads drops those that ended by the cutoff.
+func (p *pruner) finishedLoads() {
+	done := map[string]bool{}
+	for id, load := range p.loads {
+		done[id] = load.Finished && !load.Reported.After(p.cutoff) && !p.named[id]
+		for _, c := range load.Contents {
+			if done[id] {
+				p.touched[c.Item] += load.yields[c.Item].by(Forever)
+				p.touched[untested(c.Item)] += 0
+			}
+		}
+	}
+	dropWhere(p, p.LoadStarts, func(r *LoadStarted) bool { return done[r.Load] })
+	dropWhere(p, p.LoadFinishes, func(r *LoadFinished) bool { return done[r.Load] })
+	dropWhere(p, p.Pins, func(r *Pin) bool { return done[r.Load()] })
+	dropWhere(p, p.IssuedLoads, func(r *IssuedLoad) bool {
+		return done[r.Load] || p.loads[r.Load] == nil && !p.named[r.Load] && r.End.Before(p.cutoff)
+	})
+	maps.DeleteFunc(p.loads, func(id string, _ *loadHistory) bool { return done[id] })
+}
