@@ -7,7 +7,6 @@ import (
 	"reflect"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/mip"
@@ -20,44 +19,66 @@ import (
 // makes new, smaller zones; when all zones are known to be empty, the front is exact.
 
 const (
-	// zoneShare is the share of the time left that one zone may take. The first
-	// that needs more ends the attempt, and the rest of the time goes to the search.
-	zoneShare = 0.4
+	// zoneShare is the share of the time left that one zone may take. A core that
+	// meets one which needs more gives up, and the rest of the time goes to the search.
+	zoneShare = 0.6
 	// nodesPerIteration limits a zone instead, where time must not decide.
 	nodesPerIteration = 100
 	// finestGrain is the least difference in a cost that counts.
 	finestGrain = 1e-3
 )
 
+// proof is what is known of the zones.
+type proof struct {
+	*solver
+	grains pareto.Point
+
+	turn  sync.Mutex
+	empty []pareto.Point
+	taken []pareto.Point // being searched, or too hard
+}
+
 // prove reports whether the front is exact.
 func (s *solver) prove(ctx context.Context) bool {
-	var empty []pareto.Point
-	var mu sync.Mutex
-	for grains := s.grains(); ; {
-		zones := slices.DeleteFunc(zonesOf(objectives(s.front()), grains), func(zone pareto.Point) bool {
-			return slices.ContainsFunc(empty, func(known pareto.Point) bool { return within(zone, known) })
-		})
-		if len(zones) == 0 {
+	p := &proof{solver: s, grains: s.grains()}
+	for len(p.taken) == 0 && len(s.front()) < mostPlans {
+		if _, open := p.nextZone(); !open {
 			return true
 		}
-		var tooHard atomic.Bool
-		budget.Each(budget.Racers(s.search), len(zones), func(_, i int) {
-			if tooHard.Load() {
-				return
-			}
-			searched, complete := s.searchZone(ctx, zones[i], grains[1])
-			if !complete {
-				tooHard.Store(true)
-				return
-			}
-			mu.Lock()
-			defer mu.Unlock()
-			empty = append(empty, searched)
-		})
-		if tooHard.Load() || len(s.front()) >= mostPlans {
-			return false
+		budget.Each(budget.Racers(s.search), budget.Racers(s.search), func(int, int) { p.work(ctx) })
+	}
+	return false
+}
+
+// work lists the zones anew each time, since a plan that was just found may have left a tighter one.
+func (p *proof) work(ctx context.Context) {
+	p.turn.Lock()
+	defer p.turn.Unlock()
+	for len(p.front()) < mostPlans {
+		zone, open := p.nextZone()
+		if !open {
+			return
+		}
+		p.taken = append(p.taken, zone)
+		p.turn.Unlock()
+		searched, complete := p.searchZone(ctx, zone, p.grains[1])
+		p.turn.Lock()
+		if !complete {
+			return
+		}
+		p.empty = append(p.empty, searched)
+		p.taken = slices.DeleteFunc(p.taken, func(other pareto.Point) bool { return other == zone })
+	}
+}
+
+func (p *proof) nextZone() (zone pareto.Point, open bool) {
+	for _, zone := range zonesOf(objectives(p.front()), p.grains) {
+		holds := func(known pareto.Point) bool { return within(zone, known) }
+		if !slices.ContainsFunc(p.empty, holds) && !slices.ContainsFunc(p.taken, holds) {
+			return zone, true
 		}
 	}
+	return pareto.Point{}, false
 }
 
 func within(p, corner pareto.Point) bool {
@@ -103,8 +124,10 @@ func zonesOf(front []pareto.Point, grains pareto.Point) (zones []pareto.Point) {
 					zone[1] = p[1] - grains[1]
 				}
 			}
-			// The caps only rise, so a zone can hold earlier ones, and no later one.
-			level = append(slices.DeleteFunc(level, func(other pareto.Point) bool { return within(other, zone) }), zone)
+			// The caps only rise, so a zone can hold earlier ones, and no later one. One with no
+			// limit on holding is not widened: its first plan gives the next zones such a limit.
+			level = slices.DeleteFunc(level, func(other pareto.Point) bool { return within(other, zone) && !math.IsInf(other[1], 1) })
+			level = append(level, zone)
 		}
 		zones = append(zones, level...)
 	}
