@@ -1,6 +1,7 @@
 package plant_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -48,6 +49,32 @@ func TestWorkingTime(t *testing.T) {
 		s := p.Snapshot(week.Start)
 		if got := s.WorkingTime(s.Machines[0], week).Regular.Length().Hours(); got != hours {
 			t.Errorf("%s gives %g hours, want %g", row, got, hours)
+		}
+	}
+}
+
+func TestCronSpellings(t *testing.T) {
+	for spec, want := range map[string]string{
+		"0 3 * * 7":       "Sun Sun Sun",
+		"0 3 * * 6-7":     "Sat Sun Sat",
+		"0 3 * * 2,7":     "Tue Sun Tue",
+		"0 3 * * 3-7/2":   "Wed Fri Sun",
+		"0 3 * * Sat-Sun": "Sat Sun Sat",
+		"0 3 * * 0-7":     "Tue Wed Thu",
+	} {
+		area, at := plant.Area{Cron: spec}, noon
+		var days []string
+		for range 3 {
+			at = area.NextCron(at, time.UTC)
+			days = append(days, at.Format("Mon"))
+		}
+		if got := strings.Join(days, " "); got != want {
+			t.Errorf("%s fires on %s, want %s", spec, got, want)
+		}
+	}
+	for spec, want := range map[string]time.Duration{"@every 1s": time.Minute, "@every 90s": 90 * time.Second} {
+		if got := (&plant.Area{Cron: spec}).NextCron(noon, time.UTC).Sub(noon); got != want {
+			t.Errorf("%s fires after %s, want %s", spec, got, want)
 		}
 	}
 }

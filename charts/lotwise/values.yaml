@@ -26,10 +26,11 @@ createTopics: false
 
 env: []
 
-# Leave memory for solver.concurrency solves, and 512 MiB for the daemon.
+# Leave memory for solver.concurrency solves, and 512 MiB for the daemon. A solve starts a
+# thread for each core of the CPU limit, and at most one for every 160 MiB of solver.memory_limit_mib.
 resources:
   requests: {cpu: "1", memory: 1Gi}
-  limits: {memory: 2560Mi}
+  limits: {cpu: "4", memory: 2560Mi}
 
 nodeSelector: {}
 tolerations: []

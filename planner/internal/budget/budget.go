@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -21,9 +20,7 @@ func Start(ctx context.Context, s *plant.Search) (context.Context, context.Cance
 	if s.Method == "" {
 		s.Method = "auto"
 	}
-	if s.Threads <= 0 {
-		s.Threads = runtime.GOMAXPROCS(0)
-	}
+	s.Threads = threads(s.Threads)
 	s.TimeLimit = plant.Duration(s.Limit())
 	return context.WithTimeout(ctx, time.Duration(s.TimeLimit))
 }
