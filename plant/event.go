@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -19,6 +20,8 @@ type Event struct {
 	Deleted    bool
 	Record     any // a pointer to one of the types in Records
 	Import     Import
+	// Sequence orders events of one time, and is below 10^18. If it is 0, the number that ID ends in does that.
+	Sequence uint64
 }
 
 // Import marks an event as one row of a set that takes effect only when all of it has arrived.
@@ -88,7 +91,7 @@ func (e *Event) Entry() Entry {
 	}
 	hash := fnv.New64a()
 	hash.Write(body)
-	stamp = appendDigits(appendDigits(stamp, serial(e.ID), 18), hash.Sum64(), 20)
+	stamp = appendDigits(appendDigits(stamp, cmp.Or(e.Sequence, serial(e.ID)), 18), hash.Sum64(), 20)
 	return Entry{string(key), string(append(stamp, body...))}
 }
 

@@ -56,11 +56,20 @@ func (m Moment) End(zone *time.Location) time.Time {
 // during is the time that a moment stands for: an instant, or a bare date's working day.
 func (m Moment) during(zone *time.Location, dayStart TimeOfDay) Span {
 	if !m.isDate() {
-		return Span{Start: m.Start(zone), End: m.Start(zone)}
+		instant := writable(m.Start(zone), zone)
+		return Span{Start: instant, End: instant}
 	}
 	midnight, _ := time.Parse(time.DateOnly, string(m))
 	start := midnight.Add(time.Duration(dayStart) * time.Minute)
-	return Span{Start: onWall(start, zone), End: onWall(start.Add(day), zone)}
+	return Span{Start: writable(onWall(start, zone), zone), End: writable(onWall(start.Add(day), zone), zone)}
+}
+
+// writable keeps the end of 9999-12-31, which ERPs use for "no date", within the years that JSON can hold.
+func writable(t time.Time, zone *time.Location) time.Time {
+	if last := time.Date(lastYear, 12, 31, 0, 0, 0, 0, zone); t.After(last) {
+		return last
+	}
+	return t
 }
 
 // wallClock is what the zone's clocks show at t, as a time in UTC, where days have 24 hours.

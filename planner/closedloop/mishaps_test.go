@@ -35,10 +35,9 @@ func newBadDay(f *floor, d dice) *badDay {
 	return day
 }
 
-func (d *badDay) send(item, format string, args ...any) *report {
+func (d *badDay) send(item, format string, args ...any) {
 	d.sent++
 	d.post = append(d.post, report{id: fmt.Sprint("floor-", d.sent), time: d.now, item: item, fields: fmt.Sprintf(format, args...)})
-	return &d.post[len(d.post)-1]
 }
 
 // sendOrLose reports on a task, which for a load is about all its items.

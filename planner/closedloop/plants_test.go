@@ -64,7 +64,7 @@ func mill(d dice) string {
 			recipes += fmt.Sprintf("I%d,M%d,%d,%v,%v\n", i, m, 60+40*m, d.pick(90, 150), d.pick(1, 2))
 		}
 	}
-	area := fmt.Sprintf("planner: dyehouse, cleaning_minutes: %v", d.pick(30, 70))
+	area := fmt.Sprintf("planner: dyehouse, cleaning_minutes: %v, method: %v", d.pick(30, 70), d.pick("auto", "dispatch", "dispatch"))
 	return site(d, area, 300) + items + recipes + fmt.Sprintf("-- machines.csv --\nmachine,calendar,initial_item\nM0,day,I0\nM1,%v,I2\n", d.pick("", "day"))
 }
 

@@ -9,7 +9,7 @@ import (
 
 // These are rules for planners whose lots follow routes. Each planner names those that it keeps.
 
-// EnoughTime: each lot has a route, and at least the time that the route takes.
+// EnoughTime is the rule that each lot has a route, and at least the time that the route takes.
 func EnoughTime(a *Audit) error {
 	for step := range a.Steps() {
 		route, ok := a.Route(step.Item, step.Machine)
@@ -23,7 +23,7 @@ func EnoughTime(a *Audit) error {
 	return nil
 }
 
-// NoIdling: no new lot is given more time than its route takes.
+// NoIdling is the rule that no new lot is given more time than its route takes.
 func NoIdling(a *Audit) error {
 	for _, lot := range a.Planned() {
 		if route, _ := a.Route(lot.Item, lot.Machine); spare(lot, route) > 1 {
@@ -39,7 +39,7 @@ func spare(lot plant.Lot, route plant.Route) float64 {
 	return (running.Length().Minutes() - lot.Quantity*route.MinutesPerUnit) / (Slop.Minutes() * float64(len(running)+1))
 }
 
-// Multiples: each lot that the planner chose is a whole number of its item's multiple.
+// Multiples is the rule that each lot that the planner chose is a whole number of its item's multiple.
 func Multiples(a *Audit) error {
 	for _, lot := range a.Planned() {
 		if multiple := a.Item(lot.Item).Multiple(); multiple > 0 && !lot.Pinned && math.Abs(math.Remainder(lot.Quantity, multiple)) > 1e-5 {
@@ -75,7 +75,7 @@ func (a *Audit) CellOf(lot plant.Lot) Cell {
 	return Cell{Item: lot.Item, Machine: lot.Machine, Period: a.Period(lot.Start)}
 }
 
-// PeriodSetups: an item has its route's setup in each period in which it runs on a machine.
+// PeriodSetups is the rule that an item has its route's setup in each period in which it runs on a machine.
 // A frozen lot that goes on with the item before it needs none.
 func PeriodSetups(a *Audit) error {
 	setUp := map[Cell]bool{}
@@ -94,7 +94,7 @@ func PeriodSetups(a *Audit) error {
 	return nil
 }
 
-// PeriodMinimums: what an item makes on a machine in a period is at least its minimum lot, unless a pin says otherwise.
+// PeriodMinimums is the rule that what an item makes on a machine in a period is at least its minimum lot, unless a pin says otherwise.
 func PeriodMinimums(a *Audit) error {
 	made, planned := map[Cell]float64{}, a.Planned()
 	for _, lot := range planned {

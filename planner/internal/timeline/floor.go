@@ -26,6 +26,8 @@ type Rules struct {
 	Leader string
 	// Objection, if set, may say why a frozen lot cannot stay beside those that are kept so far.
 	Objection func(f *Floor, lot plant.Lot) string
+	// Stranded, if set, may say why a running lot cannot go on although its machine could.
+	Stranded func(f *Floor, lot situation.RunningLot) string
 }
 
 // Floor is an area once its running and frozen work is on the clock. Nothing changes it after NewFloor.

@@ -54,10 +54,20 @@ func (f *Floor) keepRunningLots() {
 		lot.Blocked = !ends
 		if lot.Blocked {
 			f.report("blocked_lot", lot, "lot %s cannot end within the horizon on %s, so its remaining %g is planned again", lot.ID, m.ID, lot.Remaining)
+		} else if reason := f.stranded(running); reason != "" {
+			lot.Blocked = true
+			f.report("blocked_lot", lot, "lot %s cannot go on, because %s, so its remaining %g is planned again", lot.ID, reason, lot.Remaining)
 		}
 		f.keep(m, lot)
 		m.LastItem = f.LastItem(m.ID)
 	}
+}
+
+func (f *Floor) stranded(running situation.RunningLot) string {
+	if f.Rules.Stranded == nil {
+		return ""
+	}
+	return f.Rules.Stranded(f, running)
 }
 
 // asReported is a running lot with all but its times.

@@ -70,7 +70,7 @@ func (a *area) melts(lots []plant.Lot) (melts []plant.Melt) {
 	for _, lot := range lots {
 		for t, weight := range weightByPeriod(a.Floor, lot) {
 			kg[t] += weight
-			alloys[t] = cmp.Or(alloys[t], lot.Alloy)
+			alloys[t] = max(alloys[t], lot.Alloy) // whatever the order of the lots, should running ones differ
 		}
 	}
 	last := a.inFurnace.Alloy
@@ -112,6 +112,17 @@ func objection(f *timeline.Floor, lot plant.Lot) string {
 		}
 		if delayed && !keepsPace(f, t, nil, beside) {
 			return "the furnace cannot melt its weight beside the work that is delayed"
+		}
+	}
+	return ""
+}
+
+// stranded stops a lot that was held up while the furnace went on to another alloy.
+func stranded(f *timeline.Floor, lot situation.RunningLot) string {
+	for _, other := range f.Running {
+		differs := other.Published.Alloy != lot.Published.Alloy && other.Published.Alloy != "" && lot.Published.Alloy != ""
+		if differs && other.Started.After(lot.Started) {
+			return fmt.Sprintf("the furnace now holds %s for %s", other.Published.Alloy, other.Lot)
 		}
 	}
 	return ""

@@ -37,7 +37,7 @@ func validate(s *plant.Snapshot) error {
 
 // clock has no setups but the alloy's, and lets the moulding machines work only while the furnace does.
 func clock(s *situation.Situation) timeline.Rules {
-	rules := timeline.Rules{Setups: timeline.NoSetups(), Objection: objection}
+	rules := timeline.Rules{Setups: timeline.NoSetups(), Objection: objection, Stranded: stranded}
 	if furnaces := furnacesOf(s.Snapshot); len(furnaces) > 0 {
 		rules.Leader = furnaces[0].ID
 	}
