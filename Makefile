@@ -1,6 +1,6 @@
 GO ?= go
 TESTFLAGS ?=
-FAULTS ?= 56
+FAULTS ?= 60
 SEED ?= 1
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/arm64
@@ -21,7 +21,7 @@ demo: solver
 test: solver
 	$(GO) test $(TESTFLAGS) ./...
 
-# These three need redis-server, kcat, Java 17 and Maven, which fetches Kafka.
+# These three need redis-server, kcat, Java 17 and Maven, which fetches Kafka and Debezium. The first also needs PostgreSQL.
 test-real: solver
 	LOTWISE_TEST_REAL=1 $(GO) test $(TESTFLAGS) -count=1 ./store ./e2e
 

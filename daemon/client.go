@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -84,14 +85,17 @@ func (c *Client) CreateTopics(ctx context.Context, partitions, replication int) 
 	if err := c.reach(ctx); err != nil {
 		return nil, err
 	}
-	lasting := c.config.topicNames(feedsState)
+	lasting, required := c.config.topicNames(feedsState), c.config.topicNames(isRequired)
 	for _, name := range c.config.topicNames(anyTopic) {
 		settings := map[string]string{}
 		if slices.Contains(lasting, name) {
 			settings["retention.ms"] = "-1"
+			settings["retention.bytes"] = "-1"
 		}
 		isNew, err := c.kafka.CreateTopic(ctx, name, partitions, replication, settings)
-		if err != nil {
+		if kafka.IsDenied(err) && !slices.Contains(required, name) { // an area that needs it says so in its schedule
+			continue
+		} else if err != nil {
 			return created, err
 		} else if isNew {
 			created = append(created, name)
@@ -116,7 +120,8 @@ func (c *Client) Topics(ctx context.Context) (infos []TopicInfo, err error) {
 	for _, t := range c.config.topics() {
 		starts, startErr := c.kafka.Offsets(ctx, kafka.Start, t.name)
 		ends, endErr := c.kafka.Offsets(ctx, kafka.End, t.name)
-		if err := errors.Join(startErr, endErr); err != nil && !errors.Is(err, kafka.ErrNoTopic) {
+		err := cmp.Or(startErr, endErr)
+		if unused := kafka.IsDenied(err) && !isRequired(t); err != nil && !unused && !errors.Is(err, kafka.ErrNoTopic) {
 			return nil, err
 		}
 		info := TopicInfo{Role: t.role, Name: t.name, Partitions: len(ends), Optional: !isRequired(t)}
@@ -198,6 +203,9 @@ func (c *Client) Ask(ctx context.Context, request plant.Request) (answer plant.A
 		answer, _ = message.DecodeAnswer(&m) // another's message is not ours
 		return answer.ID != request.ID || answer.Plant != request.Plant && answer.Plant != ""
 	})
+	if kafka.IsDenied(err) {
+		return plant.Answer{}, fmt.Errorf("request %s was sent, but its answer cannot be read: %w", request.ID, err)
+	}
 	if err != nil {
 		return plant.Answer{}, fmt.Errorf("request %s was sent, but has no answer yet; is `lotwise serve` running? (%w)", request.ID, err)
 	}
@@ -211,11 +219,16 @@ func (c *Client) Schedules(ctx context.Context, handle func(*plant.Schedule) boo
 		return err
 	}
 	var parts message.Assembler
+	passed := map[string]int{} // the last version, by area
 	return c.kafka.Follow(ctx, from, func(m kafka.Message) bool {
 		if message.ScheduleVersion(&m) == 0 {
 			return true
 		}
 		_, whole, _ := parts.Add(&m)
-		return whole == nil || handle(whole)
+		if whole == nil || passed[plant.Key(whole.Plant, whole.Area)] == whole.Version {
+			return true
+		}
+		passed[plant.Key(whole.Plant, whole.Area)] = whole.Version
+		return handle(whole)
 	})
 }

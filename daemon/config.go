@@ -33,7 +33,9 @@ type Config struct {
 			PasswordFile        string `key:"password_file"`
 		}
 	}
-	Topics struct {
+	// KafkaLogin has more keys of the section kafka. It stands apart so that the type of Kafka stays as programs know it.
+	KafkaLogin kafkaLogin `key:"kafka"`
+	Topics     struct {
 		Orders, Stock, Production, Master string
 		Replan, Schedules, Results        string
 		DeadLetter                        string `key:"dead_letter"`
@@ -77,6 +79,10 @@ type Config struct {
 	Mappings string
 
 	mappings message.Mappings // set by Validate
+}
+
+type kafkaLogin struct {
+	SASL struct{ OAuth oauthConfig }
 }
 
 // secret is text that does not print.
@@ -175,6 +181,7 @@ func (c *Config) readSecrets() error {
 		}
 	}
 	read("kafka.sasl.password", c.Kafka.SASL.PasswordFile, &c.Kafka.SASL.Password)
+	read("kafka.sasl.oauth.client_secret", c.KafkaLogin.SASL.OAuth.ClientSecretFile, &c.KafkaLogin.SASL.OAuth.ClientSecret)
 	read("redis.password", c.Redis.PasswordFile, &c.Redis.Password)
 	read("redis.sentinel.password", c.Redis.Sentinel.PasswordFile, &c.Redis.Sentinel.Password)
 	read("http.token", c.HTTP.TokenFile, &c.HTTP.Token)
@@ -191,7 +198,7 @@ func (c *Config) Validate() error {
 	}
 	need(len(c.Kafka.Brokers) > 0, "kafka.brokers", "is empty")
 	need(c.Kafka.Group != "", "kafka.group", "is empty")
-	need(c.Kafka.SessionTimeout >= 3*time.Second, "kafka.session_timeout", "must be 3s or more")
+	need(c.Kafka.SessionTimeout >= 6*time.Second, "kafka.session_timeout", "must be 6s or more, which is the least that a broker takes by default")
 	need(c.Kafka.MaxMessageBytes >= 20_000 && c.Kafka.MaxMessageBytes <= 980_000, "kafka.max_message_bytes", "must be from 20000 to 980000")
 	need(len(c.Redis.Addresses) > 0, "redis.addresses", "is empty")
 	need(!slices.ContainsFunc(c.Kafka.Brokers, isURL), "kafka.brokers", "takes host:port, not a URL; kafka.sasl and kafka.tls take the rest")
@@ -264,6 +271,9 @@ func (c *Config) topicNames(wanted func(topic) bool) (names []string) {
 	}
 	return names
 }
+
+// readTopics are those that the replicas share among them.
+func (c *Config) readTopics() []string { return append(c.topicNames(feedsState), c.Topics.Replan) }
 
 func anyTopic(topic) bool { return true }
 

@@ -19,7 +19,9 @@ func load(t *testing.T, text string) (*Config, error) {
 
 func TestBadConfigsNameTheKey(t *testing.T) {
 	for text, want := range map[string]string{
-		"kafka:\n  brokrs: [a]":                         "line 2: unknown key kafka.brokrs",
+		"kafka:\n  brokrs: [a]":        "line 2: unknown key kafka.brokrs",
+		"kafka: {session_timeout: 5s}": "kafka.session_timeout must be 6s or more",
+		"kafka: {sasl: {mechanism: oauthbearer, oauth: {token_url: 'http://login.example', client_id: a, client_secret: hunter2}}}": "token_url must start with https",
 		"replan: {debounce: 30}":                        "replan.debounce",
 		"http: {listen: '0.0.0.0:80'}":                  "needs http.token",
 		"kafka: {sasl: {password: hunter2}}":            "kafka.sasl.mechanism is missing",

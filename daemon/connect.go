@@ -59,7 +59,7 @@ func (c *Config) kafkaConfig() (config kafka.Config, err error) {
 	config = kafka.Config{Brokers: c.Kafka.Brokers, ClientID: c.Kafka.ClientID}
 	switch sasl := c.Kafka.SASL; strings.ToLower(sasl.Mechanism) {
 	case "":
-		if sasl.Username != "" || sasl.Password != "" {
+		if sasl.Username != "" || sasl.Password != "" || c.KafkaLogin.SASL.OAuth.TokenURL != "" {
 			err = errors.New("is missing")
 		}
 	case "plain":
@@ -72,8 +72,13 @@ func (c *Config) kafkaConfig() (config kafka.Config, err error) {
 		if config.SASL, err = scram.Mechanism(algorithm, sasl.Username, string(sasl.Password)); err != nil {
 			err = errors.New("does not allow a character of the username or password") // the library's error quotes them
 		}
+	case "oauthbearer":
+		config.SASL, err = c.KafkaLogin.SASL.OAuth.mechanism()
+		if err != nil {
+			return config, err
+		}
 	default:
-		err = errors.New("must be plain, scram-sha-256 or scram-sha-512")
+		err = errors.New("must be plain, scram-sha-256, scram-sha-512 or oauthbearer")
 	}
 	if err != nil {
 		return config, fmt.Errorf("kafka.sasl.mechanism %w", err)

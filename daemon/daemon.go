@@ -40,6 +40,7 @@ type Daemon struct {
 	metrics  *metrics
 	listener net.Listener
 
+	health         health
 	joined, loaded atomic.Bool
 	workers        sync.WaitGroup
 	wake           map[store.Outbox]chan struct{}
@@ -60,6 +61,7 @@ func New(ctx context.Context, config *Config, options Options) (*Daemon, error) 
 		store.Plans: make(chan struct{}, 1), store.DeadLetters: make(chan struct{}, 1),
 	}}
 	d.config.Store(config)
+	d.health.failing = map[kafka.Partition]setback{}
 	if d.log == nil {
 		d.log = slog.Default()
 	}
@@ -113,7 +115,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	essential(d.preload)
 	essential(func(ctx context.Context) error {
 		return d.client.kafka.Join(ctx, kafka.Group{
-			ID: config.Kafka.Group, Topics: append(config.topicNames(feedsState), config.Topics.Replan),
+			ID: config.Kafka.Group, Topics: config.readTopics(),
 			SessionTimeout: config.Kafka.SessionTimeout, Log: d.log, Joined: d.joined.Store, Read: d.read,
 		})
 	})
@@ -181,7 +183,8 @@ func (d *Daemon) Reload(config *Config) error {
 	}
 	old := d.config.Load()
 	for section, same := range map[string]bool{
-		"kafka": reflect.DeepEqual(old.Kafka, config.Kafka), "topics": old.Topics == config.Topics, "redis": reflect.DeepEqual(old.Redis, config.Redis),
+		"kafka":  reflect.DeepEqual(old.Kafka, config.Kafka) && reflect.DeepEqual(old.KafkaLogin, config.KafkaLogin),
+		"topics": old.Topics == config.Topics, "redis": reflect.DeepEqual(old.Redis, config.Redis),
 		"http.listen": old.HTTP.Listen == config.HTTP.Listen, "solver.concurrency": old.Solver.Concurrency == config.Solver.Concurrency,
 		"the topics of mappings": slices.Equal(old.mappings.Topics(), config.mappings.Topics()),
 		"log.format":             old.Log.Format == config.Log.Format,

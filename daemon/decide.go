@@ -22,7 +22,8 @@ func rejected(format string, args ...any) (plant.Outcome, error) {
 
 func (j *job) hold(ctx context.Context, schedule *plant.Schedule) (plant.Outcome, error) {
 	schedule.Draft = fmt.Sprintf("%d-%s", schedule.Version, digest(fmt.Sprint(schedule.Requests, schedule.PlannedAt)))
-	if err := j.store.SaveDraft(ctx, schedule); err != nil {
+	was := cmp.Or(j.draft, &plant.Schedule{}).Draft
+	if err := j.store.ReplaceDraft(ctx, was, schedule); err != nil {
 		return plant.Outcome{}, err
 	}
 	j.log.Info("a draft waits for approval", "plant", j.plant, "area", j.area, "draft", schedule.Draft)

@@ -35,12 +35,12 @@ func (d *Daemon) serveHTTP(ctx context.Context) error {
 func (d *Daemon) serveReady(w http.ResponseWriter, r *http.Request) {
 	ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
 	defer cancel()
-	_, kafkaErr := d.client.kafka.Partitions(ctx, d.config.Load().Topics.Replan)
+	fault := d.ingestFault(ctx)
 	switch {
 	case d.store.Ping(ctx) != nil:
 		http.Error(w, "Redis does not answer", http.StatusServiceUnavailable)
-	case kafkaErr != nil || !d.joined.Load():
-		http.Error(w, "not in the Kafka consumer group", http.StatusServiceUnavailable)
+	case fault != nil:
+		http.Error(w, fault.Error(), http.StatusServiceUnavailable)
 	case !d.loaded.Load():
 		http.Error(w, "loading the plant", http.StatusServiceUnavailable)
 	default:

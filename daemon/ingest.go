@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,48 +25,74 @@ type reader struct {
 	offset    int64
 	ahead     chan prefetch // nil unless the next batch is on its way
 	sure      bool          // that offset is what Redis has
+	position  position
+	checked   bool // that the log is the one that position is in
+	checkedAt time.Time
 }
+
+// checkInterval is how often an idle partition is checked. A topic that is made again nearly always fails a fetch first.
+const checkInterval = 30 * time.Second
 
 func (d *Daemon) read(ctx context.Context, p kafka.Partition, commit func(int64) error) {
 	r, complain := &reader{Daemon: d, partition: p}, d.complainer("reading "+p.String())
 	defer d.metrics.lag.DeleteLabelValues(p.Topic, fmt.Sprint(p.Index))
+	defer d.health.note(p, nil)
 	committed, committedAt := int64(0), time.Time{}
 	for ctx.Err() == nil {
 		err := r.step(ctx)
-		if complain(ctx, err); err != nil {
-			if r.sure = false; !errors.Is(err, store.ErrConflict) {
+		complain(ctx, err)
+		d.health.note(p, err)
+		if err != nil {
+			r.sure = false
+			r.checked = false
+			if !errors.Is(err, store.ErrConflict) {
 				pause(ctx, 300*time.Millisecond)
 			}
 		} else if r.offset != committed && time.Since(committedAt) > time.Second {
-			if committedAt = time.Now(); commit(r.offset) == nil { // only lag monitors read it
+			committedAt = time.Now()
+			if commit(r.offset) == nil { // only lag monitors read it
 				committed = r.offset
 			}
 		}
 	}
 }
 
-func (r *reader) step(ctx context.Context) (err error) {
-	isReplan := r.partition.Topic == r.config.Load().Topics.Replan
+// resume finds out where Redis has the partition.
+func (r *reader) resume(ctx context.Context) error {
+	offset, err := r.store.Offset(ctx, r.partition.String())
+	if err != nil {
+		return err
+	}
+	positions, err := r.store.Positions(ctx)
+	if err != nil {
+		return err
+	}
+	r.checked = r.checked && offset == r.offset
+	r.offset = offset
+	r.position = decodePosition(positions[r.partition.String()])
+	if r.partition.Topic == r.config.Load().Topics.Replan {
+		return r.desk.resume(ctx, r.partition)
+	}
+	return nil
+}
+
+func (r *reader) step(ctx context.Context) error {
 	if !r.sure {
-		if r.offset, err = r.store.Offset(ctx, r.partition.String()); err != nil {
+		if err := r.resume(ctx); err != nil {
 			return err
 		}
-		if isReplan {
-			if err := r.desk.resume(ctx, r.partition); err != nil {
-				return err
-			}
-		}
 	}
-	fetched, err := r.fetch(ctx)
+	fetched, rewound, err := r.fetchChecked(ctx)
 	batch := &store.Batch{Partition: r.partition.String(), From: r.offset, Next: fetched.Next}
 	switch {
-	case errors.Is(err, kafka.ErrOutOfRange):
-		err = r.skipLost(ctx, batch)
+	case rewound || errors.Is(err, kafka.ErrOutOfRange):
+		err = r.restart(ctx, batch, rewound)
 	case err == nil && fetched.Next == r.offset:
 		r.sure = false
 		r.metrics.lag.WithLabelValues(r.partition.Topic, fmt.Sprint(r.partition.Index)).Set(0)
 		return nil
 	case err == nil:
+		batch.Position = r.position.pass(&fetched).String()
 		err = r.decode(ctx, fetched.Messages, batch)
 	}
 	if err == nil {
@@ -74,12 +101,38 @@ func (r *reader) step(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	r.offset, r.sure = batch.Next, true
+	r.offset = batch.Next
+	r.position = decodePosition(batch.Position)
+	r.sure = true
 	r.stored(batch, fetched.End)
 	if len(batch.Requests) > 0 {
 		return r.desk.resume(ctx, r.partition)
 	}
 	return nil
+}
+
+// fetchChecked makes sure that what it has fetched follows what was read before. Within
+// a backlog it need not, since each fetch then starts the moment that the last has ended.
+func (r *reader) fetchChecked(ctx context.Context) (fetched kafka.Batch, rewound bool, err error) {
+	inBacklog := r.ahead != nil
+	fetched, err = r.fetch(ctx)
+	if err != nil && !errors.Is(err, kafka.ErrOutOfRange) {
+		return fetched, false, err
+	}
+	idle := fetched.Next == r.offset && time.Since(r.checkedAt) < checkInterval
+	if err == nil && r.checked && (inBacklog || idle) {
+		return fetched, false, nil
+	}
+	continues, failure := r.client.kafka.Continues(ctx, r.partition, r.position.Last, r.offset)
+	if failure != nil {
+		return fetched, false, failure
+	}
+	r.checked = continues
+	r.checkedAt = time.Now()
+	if !continues {
+		r.ahead = nil
+	}
+	return fetched, !continues, err
 }
 
 type prefetch struct {
@@ -120,36 +173,18 @@ func (r *reader) stored(batch *store.Batch, end int64) {
 	if len(batch.Refusals)+len(batch.Requests) > 0 {
 		r.nudge(store.Plans)
 	}
+	if batch.Rewind != "" {
+		r.log.Error("EVENTS MAY BE LOST; those that were not read before a log began again must be sent again", "what", batch.Rewind)
+	}
 	if batch.Gap != "" {
 		r.log.Error("EVENTS WERE LOST; nothing is published until a backup is restored or an operator accepts the loss", "gap", batch.Gap)
 	}
 }
 
-// skipLost moves to the start of the log, and records the gap if it held events.
-func (r *reader) skipLost(ctx context.Context, batch *store.Batch) error {
-	starts, startErr := r.client.kafka.Offsets(ctx, kafka.Start, r.partition.Topic)
-	ends, endErr := r.client.kafka.Offsets(ctx, kafka.End, r.partition.Topic)
-	if err := errors.Join(startErr, endErr); err != nil {
-		return err
-	}
-	switch batch.Next = starts[r.partition]; {
-	case r.offset < batch.Next:
-		batch.Gap = fmt.Sprintf("%s no longer has offsets %d to %d", r.partition, r.offset, batch.Next-1)
-	case r.offset > ends[r.partition]:
-		batch.Gap = fmt.Sprintf("%s ends at offset %d, before %d, which was already read", r.partition, ends[r.partition], r.offset)
-	default:
-		return kafka.ErrOutOfRange // it has righted itself
-	}
-	if topics := r.config.Load().Topics; r.partition.Topic == topics.Replan || r.partition.Topic == topics.Results || r.partition.Topic == topics.Schedules {
-		r.log.Warn("skipping messages that Kafka has dropped", "gap", batch.Gap)
-		batch.Gap = ""
-	}
-	return nil
-}
-
 func (r *reader) decode(ctx context.Context, messages []kafka.Message, batch *store.Batch) (err error) {
 	config, versions := r.config.Load(), map[string]int64{}
-	add := r.addEvent
+	var add func(*kafka.Message, *store.Batch) error
+	zones := &zoneFinder{reader: r}
 	switch r.partition.Topic {
 	case config.Topics.Replan:
 		add = r.addRequest
@@ -161,6 +196,8 @@ func (r *reader) decode(ctx context.Context, messages []kafka.Message, batch *st
 	default:
 		batch.Events = make([]plant.Event, 0, len(messages))
 		batch.Cutoffs, err = r.store.Cutoffs(ctx)
+		mappings := config.mappings.In(func(plantID string) *time.Location { return zones.find(ctx, plantID) })
+		add = func(m *kafka.Message, batch *store.Batch) error { return addEvent(mappings, m, batch) }
 	}
 	for i := 0; i < len(messages) && err == nil; i++ {
 		if reason := add(&messages[i], batch); reason != nil && !errors.Is(reason, message.ErrSkip) {
@@ -170,11 +207,11 @@ func (r *reader) decode(ctx context.Context, messages []kafka.Message, batch *st
 				Excerpt: strings.ToValidUTF8(fmt.Sprintf("%.500s", dead.Value), "\uFFFD")})
 		}
 	}
-	return err
+	return errors.Join(err, zones.err)
 }
 
-func (r *reader) addEvent(m *kafka.Message, batch *store.Batch) error {
-	events, err := r.config.Load().mappings.Decode(batch.Events, m)
+func addEvent(mappings message.Mappings, m *kafka.Message, batch *store.Batch) error {
+	events, err := mappings.Decode(batch.Events, m)
 	for i := len(batch.Events); i < len(events); i++ {
 		event := &events[i]
 		if area, ok := event.Record.(*plant.Area); ok && !event.Deleted && !slices.Contains(planner.Names(), area.Planner) {
@@ -235,8 +272,9 @@ func addAnswer(m *kafka.Message, batch *store.Batch) error {
 
 // addSchedule takes back a schedule that Redis has forgotten.
 func (r *reader) addSchedule(m *kafka.Message, batch *store.Batch, versions map[string]int64) error {
-	version, stored := int64(message.ScheduleVersion(m)), versions[string(m.Key)]
-	if version == 0 || version < stored || version == stored && !r.parts.Awaits(string(m.Key)) {
+	area := cmp.Or(m.Header("ce_subject"), string(m.Key)) // the copy of a part has a key of its own
+	version, stored := int64(message.ScheduleVersion(m)), versions[area]
+	if version == 0 || version < stored || version == stored && !r.parts.Awaits(area) {
 		return nil
 	}
 	part, whole, err := r.parts.Add(m)
@@ -255,43 +293,4 @@ func answerLetter(topic string, a plant.Answer) store.Letter {
 
 func letter(m kafka.Message) store.Letter {
 	return store.Letter{Topic: m.Topic, Key: m.Key, Headers: m.Headers, Value: m.Value}
-}
-
-func (d *Daemon) catchUp(ctx context.Context) (map[kafka.Partition]int64, error) {
-	return d.client.catchUp(ctx, d.store, d.config.Load().topicNames(feedsState))
-}
-
-// catchUp waits until all that was written before the call is in the store, and returns those offsets.
-func (c *Client) catchUp(ctx context.Context, stored *store.Store, topics []string) (map[kafka.Partition]int64, error) {
-	edge := kafka.End
-	ends, err := c.kafka.Offsets(ctx, edge, topics...)
-	least, since := int64(1<<62), time.Now()
-	for wait := time.Millisecond; err == nil; wait = min(wait*5/4, 100*time.Millisecond) {
-		var offsets map[string]int64
-		offsets, err = stored.Offsets(ctx)
-		switch lag := behind(offsets, ends); {
-		case err != nil:
-		case lag == 0:
-			return ends, nil
-		case lag < least:
-			least, since = lag, time.Now()
-		case time.Since(since) > 5*time.Second && edge == kafka.End:
-			// A transaction may be open, and what follows it cannot be read until it ends.
-			edge = kafka.Stable
-			ends, err = c.kafka.Offsets(ctx, edge, topics...)
-		case time.Since(since) > 30*time.Second:
-			err = fmt.Errorf("ingest is stuck %d messages behind", lag)
-		}
-		if !pause(ctx, wait) {
-			err = ctx.Err()
-		}
-	}
-	return nil, err
-}
-
-func behind(offsets map[string]int64, ends map[kafka.Partition]int64) (lag int64) {
-	for p, end := range ends {
-		lag += max(0, end-offsets[p.String()])
-	}
-	return lag
 }

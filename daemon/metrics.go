@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -44,7 +45,8 @@ type storeCollector struct{ *Daemon }
 
 var (
 	upDesc      = prometheus.NewDesc("lotwise_store_up", "Whether Redis answered this scrape.", nil, nil)
-	gapsDesc    = prometheus.NewDesc("lotwise_lost_partitions", "Partitions that lost events before they were read.", nil, nil)
+	ingestDesc  = prometheus.NewDesc("lotwise_ingest_up", "Whether this replica is in its group and can read all its partitions.", nil, nil)
+	gapsDesc    = prometheus.NewDesc("lotwise_lost_partitions", "Partitions that lost events before they were read, or may have, as their log began again.", nil, nil)
 	pendingDesc = prometheus.NewDesc("lotwise_pending_requests", "Requests without an answer.", nil, nil)
 	outboxDesc  = prometheus.NewDesc("lotwise_outbox_messages", "Messages stored and not yet on Kafka.", []string{"outbox"}, nil)
 	versionDesc = prometheus.NewDesc("lotwise_schedule_version", "The published version.", []string{"plant", "area"}, nil)
@@ -53,7 +55,7 @@ var (
 )
 
 func (storeCollector) Describe(out chan<- *prometheus.Desc) {
-	for _, desc := range []*prometheus.Desc{upDesc, gapsDesc, pendingDesc, outboxDesc, versionDesc, ageDesc, lateDesc} {
+	for _, desc := range []*prometheus.Desc{upDesc, ingestDesc, gapsDesc, pendingDesc, outboxDesc, versionDesc, ageDesc, lateDesc} {
 		out <- desc
 	}
 }
@@ -70,7 +72,8 @@ func (c storeCollector) Collect(out chan<- prometheus.Metric) {
 		out <- prometheus.MustNewConstMetric(desc, prometheus.GaugeValue, value, labels...)
 	}
 	gaps, err := c.store.Gaps(ctx)
-	gauge(gapsDesc, float64(len(gaps)), err)
+	rewinds, rewindsErr := c.store.Rewinds(ctx)
+	gauge(gapsDesc, float64(len(gaps)+len(rewinds)), errors.Join(err, rewindsErr))
 	pending, err := c.store.Pending(ctx)
 	gauge(pendingDesc, float64(len(pending)), err)
 	for _, outbox := range []store.Outbox{store.Plans, store.DeadLetters} {
@@ -84,4 +87,9 @@ func (c storeCollector) Collect(out chan<- prometheus.Metric) {
 		gauge(lateDesc, float64(s.LateOrders), err, s.Plant, s.Area)
 	}
 	gauge(upDesc, up, nil)
+	reading := 0.0
+	if c.ingestFault(ctx) == nil {
+		reading = 1
+	}
+	gauge(ingestDesc, reading, nil)
 }

@@ -61,14 +61,17 @@ func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 		return plant.Outcome{}, err
 	}
 	request := j.tickets[0].request
-	if len(j.view.Gaps) > 0 {
-		if !request.AcceptDataLoss {
-			return lost(j.view.Gaps), nil
-		}
-		j.log.Warn("an operator accepted the loss of events", "request", request.ID, "gaps", j.view.Gaps)
-		if err := j.store.AcceptGaps(ctx); err != nil {
-			return plant.Outcome{}, err
-		}
+	if len(j.view.Gaps) > 0 && !request.AcceptDataLoss {
+		return lost(j.view.Gaps), nil
+	}
+	rewinds, err := j.store.Rewinds(ctx)
+	if err == nil && request.AcceptDataLoss && len(j.view.Gaps)+len(rewinds) > 0 {
+		j.log.Warn("an operator accepted the loss of events", "request", request.ID, "gaps", slices.Concat(j.view.Gaps, rewinds))
+		err = j.store.AcceptGaps(ctx)
+		rewinds = nil
+	}
+	if err != nil {
+		return plant.Outcome{}, err
 	}
 	switch request.Action {
 	case plant.Approve, plant.Discard:
@@ -82,6 +85,10 @@ func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 	}
 	for _, t := range j.tickets {
 		schedule.Requests = append(schedule.Requests, t.request.ID)
+	}
+	if len(rewinds) > 0 {
+		schedule.Problems = append(schedule.Problems, plant.Problem{Kind: "lost_events", Message: fmt.Sprintf(
+			"events may have been lost: %.1000s. Send again what was not read, and then a request with accept_data_loss", strings.Join(rewinds, "; "))})
 	}
 	if j.settings().Publish == "on-approval" {
 		return j.hold(ctx, schedule)
@@ -100,6 +107,10 @@ func (j *job) settings() plant.Area {
 
 // load reads the plant, and settles the tickets that need no plan after all.
 func (j *job) load(ctx context.Context) (err error) {
+	// The draft is read first, so that a plan which replaces it has seen all that it had.
+	if j.draft, err = j.store.Draft(ctx, j.plant, j.area); err != nil {
+		return err
+	}
 	if j.view, err = j.store.View(ctx, j.plant); err != nil {
 		return err
 	}
@@ -111,8 +122,8 @@ func (j *job) load(ctx context.Context) (err error) {
 	if j.previous, err = j.store.Previous(ctx, j.view, j.plant, j.area); err != nil {
 		return err
 	}
-	if j.draft, err = j.store.Draft(ctx, j.plant, j.area); err != nil {
-		return err
+	if j.draft != nil && j.previous != nil && j.draft.Version <= j.previous.Version { // it has been approved in between
+		j.draft = nil
 	}
 	j.tickets = slices.DeleteFunc(j.tickets, func(t *ticket) bool {
 		if j.previous != nil && slices.Contains(j.previous.Requests, t.request.ID) { // a crash came between plan and answer
@@ -165,7 +176,7 @@ func (j *job) forms(ctx context.Context, schedule *plant.Schedule) ([]form, erro
 		if !f.wanted {
 			continue
 		}
-		if _, err := j.client.kafka.Partitions(ctx, f.topic); errors.Is(err, kafka.ErrNoTopic) {
+		if _, err := j.client.kafka.Partitions(ctx, f.topic); errors.Is(err, kafka.ErrNoTopic) || kafka.IsDenied(err) {
 			schedule.Problems = append(schedule.Problems, plant.Problem{Kind: "missing_topic", Message: "nothing went to " + err.Error()})
 		} else if forms = append(forms, f); err != nil {
 			return nil, err
@@ -189,7 +200,7 @@ func (j *job) save(ctx context.Context, schedule *plant.Schedule, draft string) 
 		if err != nil {
 			return failed(err.Error())
 		}
-		for _, m := range messages {
+		for _, m := range message.WithLastingParts(messages) {
 			letters = append(letters, letter(m))
 		}
 	}

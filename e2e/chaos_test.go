@@ -26,15 +26,16 @@ var (
 	chaosSeed = flag.Uint64("seed", 1, "the seed of TestChaos")
 )
 
-// chaos is three replicas that reach their own Kafka and Redis through proxies.
+// chaos is three replicas that reach two Kafka brokers and two nodes of a Redis cluster through proxies.
 type chaos struct {
 	*site
-	random                 *rand.Rand
-	replicas               []*testbed.Process
-	kafkaServer, store     *testbed.Process
-	kafkaProxy, redisProxy *testbed.Proxy
-	slowest                time.Duration // of the takeovers
+	random   *rand.Rand
+	replicas []*testbed.Process
+	brokers  *twoBrokers
+	cluster  *testbed.RedisCluster
+	slowest  time.Duration // of the takeovers
 
+	sending  sync.Mutex // keeps the events back while their topic is missing
 	mu       sync.Mutex
 	requests []string
 	events   []plant.Event
@@ -54,9 +55,10 @@ func TestChaos(t *testing.T) {
 		cause func()
 	}{
 		{"replica killed", func() { c.lose(syscall.SIGKILL) }}, {"replica paused", func() { c.lose(syscall.SIGSTOP) }},
-		{"Kafka restarted", func() { c.restart(c.kafkaServer) }}, {"Redis restarted", func() { c.restart(c.store) }},
-		{"Kafka replies cut", func() { testbed.Eventually(t, "cuts", c.kafkaProxy.Cut(30)) }}, {"Redis replies cut", func() { testbed.Eventually(t, "cuts", c.redisProxy.Cut(100)) }},
-		{"solver killed", c.killSolver},
+		{"Kafka restarted", func() { c.restart(c.brokers.controller) }}, {"Redis restarted", func() { c.restart(c.cluster.Owner()) }},
+		{"Kafka replies cut", func() { testbed.Eventually(t, "cuts", c.brokers.proxy.Cut(30)) }}, {"Redis replies cut", func() { testbed.Eventually(t, "cuts", c.cluster.Proxy.Cut(100)) }},
+		{"solver killed", c.killSolver}, {"topic made again", c.remakeTopic}, {"bootstrap broker lost", c.loseBootstrap},
+		{"slot moved", func() { c.cluster.MoveSlot(t, "{lotwise}", func() { time.Sleep(100 * time.Millisecond) }) }},
 	}, map[string]int{}
 	for n := range *faults {
 		if n%len(kinds) == 0 {
@@ -79,24 +81,14 @@ func TestChaos(t *testing.T) {
 }
 
 func newChaos(t *testing.T) *chaos {
-	c := &chaos{random: rand.New(rand.NewPCG(*chaosSeed, 0)), store: testbed.RealRedis(t, "--appendonly", "yes", "--appendfsync", "always")}
-	behind, kafkaFront, redisFront := testbed.FreeAddress(), testbed.FreeAddress(), testbed.FreeAddress()
-	server, err := testbed.NewKafka(t.TempDir(), testbed.KafkaOptions{Listeners: map[string]string{"PROXIED:PLAINTEXT": behind}, Advertise: map[string]string{behind: kafkaFront}})
-	testbed.Must(t, err)
-	c.kafkaServer, c.kafkaProxy, c.redisProxy = server.Run(t), testbed.NewProxy(t, kafkaFront, behind), testbed.NewProxy(t, redisFront, c.store.Address)
-	c.site = newSiteOn(t, server.Address, c.store.Address, 3, "LOTWISE_KAFKA_BROKERS="+kafkaFront, "LOTWISE_REDIS_ADDRESSES="+redisFront, "LOTWISE_REPLAN_DEBOUNCE=1s")
+	c := &chaos{random: rand.New(rand.NewPCG(*chaosSeed, 0)), brokers: newTwoBrokers(t), cluster: testbed.NewRedisCluster(t, "--appendonly", "yes", "--appendfsync", "always")}
+	c.site = newSiteOn(t, c.brokers.controller.Address, c.cluster.Address, 3,
+		"LOTWISE_KAFKA_BROKERS="+c.brokers.bootstrapAddress, "LOTWISE_REDIS_CLUSTER=true", "LOTWISE_REPLAN_DEBOUNCE=1s")
 	c.load(workshop)
 	for range 3 {
 		c.replicas = append(c.replicas, c.serve(monday))
 	}
 	return c
-}
-
-// insist sends until Kafka has said yes, and so at times twice.
-func (c *chaos) insist(messages ...kafka.Message) {
-	for c.kafka.Send(c.t.Context(), messages...) != nil && c.t.Context().Err() == nil {
-		time.Sleep(200 * time.Millisecond)
-	}
 }
 
 // request has no key, so requests spread over the partitions and the replicas race for the area.
@@ -127,7 +119,10 @@ func (c *chaos) work(stop <-chan struct{}) {
 			event := plant.Event{ID: fmt.Sprint("e", len(c.events)), Time: start.Add(time.Duration(n) * 50 * time.Millisecond), Plant: "p", Record: record}
 			c.events, messages = append(c.events, event), append(messages, message.EncodeEvent(c.prefix+event.Kind().Topic, event))
 		}
-		if c.insist(messages...); n%20 == 0 {
+		c.sending.Lock()
+		c.insist(messages...)
+		c.sending.Unlock()
+		if n%20 == 0 {
 			c.request()
 		}
 	}
@@ -159,6 +154,23 @@ func (c *chaos) restart(p *testbed.Process) {
 	testbed.Must(c.t, p.Start())
 }
 
+// remakeTopic waits until all has been read, since nobody could save what is deleted before that.
+func (c *chaos) remakeTopic() {
+	c.sending.Lock()
+	defer c.sending.Unlock()
+	c.settle()
+	c.remake([]string{"orders", "stock"}[c.random.IntN(2)], 3)
+}
+
+func (c *chaos) loseBootstrap() {
+	c.settle()
+	c.brokers.awaitReplicas(c.site)
+	c.brokers.bootstrap.Stop(syscall.SIGKILL)
+	c.settle()
+	testbed.Must(c.t, c.brokers.bootstrap.Start())
+	c.brokers.awaitReplicas(c.site)
+}
+
 func (c *chaos) killSolver() {
 	for begun := time.Now(); time.Since(begun) < time.Minute; time.Sleep(2 * time.Millisecond) {
 		lists, _ := filepath.Glob(fmt.Sprintf("/proc/%d/task/*/children", c.replicas[c.random.IntN(len(c.replicas))].PID()))
@@ -180,7 +192,7 @@ func (c *chaos) checkSchedules() (versions, repeats int) {
 			testbed.Contains(c.t, c.schedule(answer.Areas[0].Version).Requests, id)
 		}
 	}
-	stored := c.site.store()
+	stored := c.store()
 	history, err := stored.History(c.t.Context(), "p", "line")
 	testbed.Must(c.t, err)
 	c.schedule(history[0])

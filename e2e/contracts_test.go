@@ -134,10 +134,11 @@ func checkForms(t *testing.T, s *site, schedule *plant.Schedule) {
 	}
 	for _, m := range s.messages("b2mml") {
 		if folder := os.Getenv("LOTWISE_TEST_B2MML"); folder != "" {
-			cmd := exec.CommandContext(t.Context(), "xmllint", "--nonet", "--noout", "--schema", filepath.Join(folder, "B2MML-OperationsSchedule.xsd"), "-")
-			cmd.Stdin = strings.NewReader(string(m.Value))
-			if output, err := cmd.CombinedOutput(); err != nil {
-				t.Fatalf("%v\n%.2000s", err, output)
+			if output, err := validateB2MML(t, folder, string(m.Value)); err != nil {
+				t.Fatalf("%v\n%s", err, output)
+			}
+			if _, err := validateB2MML(t, folder, strings.ReplaceAll(string(m.Value), "SegmentRequirement>", "Segment>")); err == nil {
+				t.Error("the schemas take an element that they do not have")
 			}
 		}
 	}
@@ -156,4 +157,12 @@ func TestMappedTopicAndMissingFormTopic(t *testing.T) {
 	second := s.replan("r2")
 	wantOrders(t, second, "E2", "O1")
 	testbed.Contains(t, second.Problems, "not-there: no such topic")
+}
+
+// validateB2MML finds in testdata any BatchML schema that the folder lacks.
+func validateB2MML(t *testing.T, folder, document string) (output []byte, err error) {
+	t.Helper()
+	cmd := exec.CommandContext(t.Context(), "xmllint", "--nonet", "--noout", "--path", "testdata/batchml", "--schema", filepath.Join(folder, "B2MML-OperationsSchedule.xsd"), "-")
+	cmd.Stdin = strings.NewReader(document)
+	return cmd.CombinedOutput()
 }

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -82,6 +83,30 @@ func TestFormat1Opens(t *testing.T) {
 	testbed.Contains(t, s.run("log", "p"), "approve")
 }
 
+// Each fixture was written by the release of its format, in the middle of a morning: one lot runs, one is frozen,
+// 30 of O1 are shipped and O3 is deleted. Planning must go on from there.
+func TestPlanningGoesOnFromEveryFormat(t *testing.T) {
+	for _, fixture := range []string{"format1-floor", "format2"} {
+		t.Run(fixture, func(t *testing.T) {
+			s := newSite(t)
+			s.run("restore", "testdata/"+fixture+".backup")
+			s.serve("2027-03-01T08:41:00+01:00")
+			next := s.replan("next")
+			got := fmt.Sprint("version ", next.Version)
+			for _, lot := range next.Lots {
+				got += fmt.Sprintf(", %s %s %g", lot.ID, lot.Status, lot.Remaining)
+			}
+			for _, o := range next.Orders {
+				got += fmt.Sprintf(", %s %g from stock %g", o.Order, o.Quantity, o.Stock)
+			}
+			const want = "version 2, line-1-1 running 235, line-1-2 frozen 200, O1 270 from stock 35, O2 200 from stock 0"
+			if got != want {
+				t.Errorf(" got %s\nwant %s", got, want)
+			}
+		})
+	}
+}
+
 func TestNewerOrDamagedDataIsRefused(t *testing.T) {
 	s := newSite(t)
 	whole, err := os.ReadFile("testdata/format1.backup")
@@ -107,4 +132,19 @@ func TestBadReloadKeepsTheOldConfig(t *testing.T) {
 		s.logs(d, step[1])
 		testbed.Contains(t, s.ask(step[1], `"time_limit": "10m"`), step[2])
 	}
+}
+
+func TestImportCanReplaceItsTables(t *testing.T) {
+	s := newSite(t)
+	s.load(workshop, "-- stock.csv --\nitem,quantity\nA,40\n")
+	s.serve(monday)
+	next := testbed.Folder(t, workshop, "-- orders.csv --\norder,item,quantity,due\nO2,A,70,2027-03-04\n-- stock.csv --\nitem,quantity\n")
+	s.run("import", next, "--as-of", "2027-03-01T01:00")
+	wantOrders(t, s.replan("added"), "O1", "O2")
+	testbed.Contains(t, s.run("import", next, "--as-of", "2027-03-01T02:00", "--replace"), "Removed 1 row")
+	replaced := s.replan("replaced")
+	if wantOrders(t, replaced, "O2"); replaced.Orders[0].Stock != 0 {
+		t.Errorf("stock that the table no longer has is used: %+v", replaced.Orders)
+	}
+	testbed.Contains(t, s.run("log", "p"), "05:30") // the plant's time, and not 04:30 in UTC
 }

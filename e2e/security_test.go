@@ -3,13 +3,14 @@ package e2e
 import (
 	"encoding/base64"
 	"fmt"
-	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
@@ -51,7 +52,8 @@ func TestSecuredKafka(t *testing.T) {
 	server, err := testbed.NewKafka(t.TempDir(), testbed.KafkaOptions{
 		Listeners: map[string]string{"MUTUAL:SSL": mutual, "SASL:SASL_SSL": sasl},
 		Properties: []string{"ssl.keystore.type=PEM", "ssl.keystore.location=" + withKey, "ssl.truststore.type=PEM", "ssl.truststore.location=" + public,
-			"listener.name.mutual.ssl.client.auth=required", "sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512",
+			"listener.name.mutual.ssl.client.auth=required", "sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER",
+			fmt.Sprintf(module, "oauthbearer", "oauthbearer.OAuthBearerLoginModule", `unsecuredLoginStringClaim_sub="broker" unsecuredValidatorRequiredScope="kafka"`),
 			fmt.Sprintf(module, "plain", "plain.PlainLoginModule", `user_lotwise="`+password+`"`),
 			fmt.Sprintf(module, "scram-sha-256", "scram.ScramLoginModule", ""), fmt.Sprintf(module, "scram-sha-512", "scram.ScramLoginModule", "")},
 		Format: []string{"--add-scram", "SCRAM-SHA-256=[name=lotwise,password=" + password + "]", "--add-scram", "SCRAM-SHA-512=[name=lotwise,password=" + password + "]"},
@@ -72,11 +74,32 @@ func TestSecuredKafka(t *testing.T) {
 			s.refuses("LOTWISE_KAFKA_SASL_PASSWORD="+password+"!", "SASL Authentication Failed")
 		})
 	}
+	t.Run("oauthbearer", func(t *testing.T) {
+		const key = "LOTWISE_KAFKA_SASL_OAUTH_"
+		s := newSiteOn(t, server.Address, testbed.Redis(t), 1, "LOTWISE_KAFKA_BROKERS="+sasl, "LOTWISE_KAFKA_TLS_CA_FILE="+public, "LOTWISE_KAFKA_SASL_MECHANISM=oauthbearer",
+			key+"TOKEN_URL="+tokenServer(t), key+"CLIENT_ID=lotwise", key+"CLIENT_SECRET="+password, key+"SCOPE=kafka", key+"EXTENSIONS=logicalCluster=one")
+		s.works()
+		s.refuses(key+"CLIENT_SECRET="+password+"!", "invalid_client")
+		s.refuses(key+"SCOPE=mail", "the broker refused the token")
+	})
 }
 
-func port(address string) string {
-	_, port, _ := net.SplitHostPort(address)
-	return port
+// tokenServer grants unsigned tokens, which a broker takes unless it is told whose signature to want.
+func tokenServer(t *testing.T) (url string) {
+	t.Helper()
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", "application/json")
+		if id, secret, _ := r.BasicAuth(); id != "lotwise" || secret != password || r.FormValue("grant_type") != "client_credentials" {
+			w.WriteHeader(http.StatusUnauthorized)
+			fmt.Fprintf(w, `{"error": "invalid_client", "error_description": %q}`, secret+r.FormValue("client_secret"))
+			return
+		}
+		claims := fmt.Appendf(nil, `{"sub": "lotwise", "scope": %q, "exp": %d}`, r.FormValue("scope"), time.Now().Unix()+3600)
+		encode := base64.RawURLEncoding.EncodeToString
+		fmt.Fprintf(w, `{"access_token": "%s.%s.", "expires_in": 3600}`, encode([]byte(`{"alg": "none"}`)), encode(claims))
+	}))
+	t.Cleanup(server.Close)
+	return server.URL
 }
 
 func TestRedisWithTLSAndAUser(t *testing.T) {
@@ -84,7 +107,7 @@ func TestRedisWithTLSAndAUser(t *testing.T) {
 	t.Parallel()
 	withKey, public := testbed.Certificate(t)
 	secure := testbed.FreeAddress()
-	testbed.RealRedis(t, "--tls-port", port(secure), "--tls-cert-file", public, "--tls-key-file", withKey, "--tls-auth-clients", "no",
+	testbed.RealRedis(t, "--tls-port", testbed.Port(secure), "--tls-cert-file", public, "--tls-key-file", withKey, "--tls-auth-clients", "no",
 		"--user", "default", "off", "--user", "lotwise", "on", ">"+password, "~{lotwise}:*", "+@all", "-@dangerous")
 	s := newSiteOn(t, broker, secure, 1, "LOTWISE_REDIS_TLS_CA_FILE="+public, "LOTWISE_REDIS_USERNAME=lotwise", "LOTWISE_REDIS_PASSWORD="+password)
 	s.works()
@@ -95,10 +118,10 @@ func TestRedisSentinelFailsOver(t *testing.T) {
 	testbed.NeedReal(t)
 	t.Parallel()
 	master := testbed.RealRedis(t, "--repl-diskless-sync-delay", "0")
-	testbed.RealRedis(t, "--replicaof", "127.0.0.1", port(master.Address))
+	testbed.RealRedis(t, "--replicaof", "127.0.0.1", testbed.Port(master.Address))
 	address, config := testbed.FreeAddress(), filepath.Join(t.TempDir(), "sentinel.conf")
 	testbed.Must(t, os.WriteFile(config, fmt.Appendf(nil, "bind 127.0.0.1\nport %s\nrequirepass %s\nsentinel monitor m 127.0.0.1 %s 1\n"+
-		"sentinel down-after-milliseconds m 1000\nsentinel failover-timeout m 3000\n", port(address), password, port(master.Address)), 0o600))
+		"sentinel down-after-milliseconds m 1000\nsentinel failover-timeout m 3000\n", testbed.Port(address), password, testbed.Port(master.Address)), 0o600))
 	sentinel := (&testbed.Process{Command: []string{"redis-server", config, "--sentinel"}, Address: address}).Run(t)
 	s := newSiteOn(t, broker, address, 1, "LOTWISE_REDIS_SENTINEL_MASTER=m", "LOTWISE_REDIS_SENTINEL_PASSWORD="+password)
 	s.works()
@@ -111,18 +134,23 @@ func TestRedisSentinelFailsOver(t *testing.T) {
 	}
 }
 
-func TestRedisCluster(t *testing.T) {
+func TestRedisClusterMovesOurSlot(t *testing.T) {
 	testbed.NeedReal(t)
 	t.Parallel()
-	var nodes []*testbed.Process
-	create := []string{"redis-cli", "--cluster-yes", "--cluster", "create"}
-	for range 3 {
-		node := testbed.RealRedis(t, "--cluster-enabled", "yes", "--cluster-port", port(testbed.FreeAddress()))
-		nodes, create = append(nodes, node), append(create, node.Address)
-	}
-	s := newSiteOn(t, broker, nodes[0].Address, 1, "LOTWISE_REDIS_CLUSTER=true")
-	s.logs((&testbed.Process{Command: create}).Run(t), "All 16384 slots covered")
+	cluster := testbed.NewRedisCluster(t)
+	s := newSiteOn(t, broker, cluster.Address, 1, "LOTWISE_REDIS_CLUSTER=true")
 	s.works()
+	want := []string{"O1"}
+	cluster.MoveSlot(t, "{lotwise}", func() { // with each key that has left, an event tries its luck
+		want = append(want, fmt.Sprintf("S%02d", len(want)))
+		s.send("orders", order(want[len(want)-1], "A", 1, "2027-03-04"))
+		time.Sleep(100 * time.Millisecond)
+	})
+	wantOrders(t, s.replan("moved"), want...)
+	backup := filepath.Join(t.TempDir(), "backup")
+	s.run("backup", backup)
+	s.run("restore", backup, "--force")
+	wantOrders(t, s.replan("restored"), want...)
 }
 
 func TestHTTPIsGuarded(t *testing.T) {

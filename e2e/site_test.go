@@ -59,7 +59,7 @@ type site struct {
 	prefix        string
 	env           []string
 	broker, redis string
-	connection    *redis.Client
+	connection    redis.UniversalClient
 	kafka         *kafka.Client
 
 	mu   sync.Mutex
@@ -260,9 +260,9 @@ func (s *site) schedule(version int) (found *plant.Schedule) {
 	return found
 }
 
-func (s *site) client() *redis.Client {
+func (s *site) client() redis.UniversalClient {
 	if s.connection == nil {
-		s.connection = redis.NewClient(&redis.Options{Addr: s.redis})
+		s.connection = redis.NewUniversalClient(&redis.UniversalOptions{Addrs: []string{s.redis}, IsClusterMode: slices.Contains(s.env, "LOTWISE_REDIS_CLUSTER=true")})
 		s.t.Cleanup(func() { _ = s.connection.Close() })
 	}
 	return s.connection

@@ -14,12 +14,24 @@ const keptWhatIfs = 20
 // SaveDraft puts a schedule in the place of the area's draft. It returns
 // ErrConflict unless the published version is the one before.
 func (s *Store) SaveDraft(ctx context.Context, draft *plant.Schedule) error {
+	return s.saveDraft(ctx, follows(draft), draft)
+}
+
+// ReplaceDraft is SaveDraft, provided that the area's draft is still the one with this id, or none for "".
+// Of two replicas that plan an area at once, the slower could otherwise put an older view in the place of a newer.
+func (s *Store) ReplaceDraft(ctx context.Context, was string, draft *plant.Schedule) error {
+	w := follows(draft)
+	w.expect("draft-ids", plant.Key(draft.Plant, draft.Area), was)
+	return s.saveDraft(ctx, w, draft)
+}
+
+func (s *Store) saveDraft(ctx context.Context, w write, draft *plant.Schedule) error {
 	body, err := json.Marshal(draft)
 	if err != nil {
 		return err
 	}
 	summary, _ := json.Marshal(summarise(draft)) // plain data
-	w, area := follows(draft), plant.Key(draft.Plant, draft.Area)
+	area := plant.Key(draft.Plant, draft.Area)
 	w.do("HSET", "drafts", area, body)
 	w.do("HSET", "draft-ids", area, draft.Draft)
 	w.do("HSET", "draft-summaries", area, summary)
@@ -74,7 +86,7 @@ func (s *Store) SaveWhatIf(ctx context.Context, whatIf WhatIf) error {
 		return err
 	}
 	var w write
-	w.step("recent", "what-ifs:"+plant.Key(whatIf.Schedule.Plant, whatIf.Schedule.Area), whatIf.Schedule.Draft, body, keptWhatIfs)
+	w.recent("what-ifs:"+plant.Key(whatIf.Schedule.Plant, whatIf.Schedule.Area), whatIf.Schedule.Draft, body, keptWhatIfs)
 	return s.commit(ctx, w)
 }
 

@@ -74,7 +74,7 @@ func (s *Store) Deliver(ctx context.Context, outbox Outbox, send func(context.Co
 	}
 	name, holder := string(outbox), rand.Text()
 	var take write
-	take.step("lease", name, holder, lease.Milliseconds())
+	take.step("lease", "leases", name, holder, lease.Milliseconds())
 	if err := s.commit(ctx, take); errors.Is(err, ErrConflict) {
 		return 0, nil
 	} else if err != nil {

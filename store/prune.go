@@ -57,11 +57,11 @@ func (s *Store) Prune(ctx context.Context, plantID string, cutoff time.Time) (in
 		w.expect("cutoffs", plantID, formatCutoff(cutoff))
 		w.merge(plantID, folded)
 		for keys := range slices.Chunk(dropped, chunk) {
-			args := []any{"state:" + plantID}
+			var args []any
 			for _, key := range keys {
 				args = append(args, key, state[key])
 			}
-			w.step("forget", args...)
+			w.step("forget", "state:"+plantID, args...)
 		}
 		return len(dropped), s.commit(ctx, w)
 	}

@@ -32,20 +32,22 @@ type Answered struct {
 func (w *write) admit(requests []Pending) {
 	for _, p := range requests {
 		body, _ := json.Marshal(p) // plain data
-		w.step("admit", plant.Key(p.Request.Plant, p.Request.ID), body, !p.Quiet)
+		w.declare("answers", "outbox:"+string(Plans))
+		w.step("admit", "pending", plant.Key(p.Request.Plant, p.Request.ID), body, !p.Quiet)
 		w.beat()
 	}
 }
 
 func (w *write) answered(a Answered) {
 	action, _ := json.Marshal(a.Action) // plain data
-	w.step("answered", plant.Key(a.Plant, a.ID), a.Kept.encode(), keptAnswers, "log:"+a.Plant, action, keptActions-1)
+	w.declare("pending", "answers", "order-of:answers", "pulse")
+	w.step("answered", "log:"+a.Plant, plant.Key(a.Plant, a.ID), a.Kept.encode(), keptAnswers, action, keptActions-1)
 }
 
 // refuse posts the answers to requests that may be mended and sent again.
 func (w *write) refuse(refusals []Answered) {
 	for _, a := range refusals {
-		w.step("recent", "refusals", plant.Key(a.Plant, a.ID), a.Kept.encode(), keptActions)
+		w.recent("refusals", plant.Key(a.Plant, a.ID), a.Kept.encode(), keptActions)
 		w.post(Plans, []Letter{a.Letter})
 	}
 }

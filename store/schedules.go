@@ -42,6 +42,7 @@ func (s *Store) save(ctx context.Context, w write, schedule *plant.Schedule, let
 func (w *write) keep(schedule *plant.Schedule) error {
 	area := plant.Key(schedule.Plant, schedule.Area)
 	summary, _ := json.Marshal(summarise(schedule)) // plain data
+	w.declare("summaries")
 	w.step("raise", "versions", area, schedule.Version, "summaries", summary)
 	w.merge(schedule.Plant, schedule.Issues())
 	if schedule.Parts > 1 { // a part tells of its version and its lots, but is no schedule

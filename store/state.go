@@ -25,6 +25,10 @@ type Batch struct {
 	Requests []Pending
 	// Gap says which events were lost before this batch, if any.
 	Gap string
+	// Rewind says that the log began again, which may have lost events. Unlike a gap, it stops no plan.
+	Rewind string
+	// Position is kept beside the offset, for the reader to know its log by.
+	Position string
 
 	Refusals    []Answered // of requests, on sight
 	DeadLetters []Letter
@@ -37,7 +41,7 @@ type Batch struct {
 // Ingest stores a batch together with its offset. It returns ErrConflict if the
 // stored offset is not From, or a cutoff has moved.
 func (s *Store) Ingest(ctx context.Context, b *Batch) error {
-	w := make(write, 0, 64+2*len(b.Events))
+	w := write{args: make([]any, 0, 64+2*len(b.Events))}
 	w.expect("offsets", b.Partition, formatNumber(b.From))
 	entries, imports, latest := map[string][]plant.Entry{}, map[staging][]any{}, time.Time{}
 	for i := range b.Events {
@@ -68,6 +72,12 @@ func (s *Store) Ingest(ctx context.Context, b *Batch) error {
 	if b.Gap != "" {
 		w.do("HSET", "gaps", b.Partition, b.Gap)
 	}
+	if b.Rewind != "" {
+		w.do("HSET", "rewinds", b.Partition, b.Rewind)
+	}
+	if b.Position != "" {
+		w.do("HSET", "positions", b.Partition, b.Position)
+	}
 	w.admit(b.Requests)
 	w.recall(b.Published, b.Answered)
 	w.refuse(b.Refusals)
@@ -93,6 +103,7 @@ func (w *write) stage(set staging, rows []any) {
 		w.do("HSET", key, part...)
 	}
 	w.do("EXPIRE", key, int(importLifetime.Seconds()))
+	w.declarePlant(set.plant)
 	w.step("release", key, set.plant, set.rows)
 }
 
@@ -105,6 +116,11 @@ func (s *Store) Offset(ctx context.Context, partition string) (int64, error) {
 // Offsets is the next offset to read of each partition that has been read.
 func (s *Store) Offsets(ctx context.Context) (map[string]int64, error) {
 	return s.numbers(ctx, "offsets")
+}
+
+// Positions has what each partition's last batch gave as its Position.
+func (s *Store) Positions(ctx context.Context) (map[string]string, error) {
+	return s.hash(ctx, "positions")
 }
 
 // Revisions has a number for each plant that rises when its state changes.
@@ -160,9 +176,16 @@ func (s *Store) Gaps(ctx context.Context) ([]string, error) {
 	return slices.Sorted(maps.Values(gaps)), err
 }
 
-// AcceptGaps forgets the gaps.
+// Rewinds describes the logs that began again.
+func (s *Store) Rewinds(ctx context.Context) ([]string, error) {
+	rewinds, err := s.hash(ctx, "rewinds")
+	return slices.Sorted(maps.Values(rewinds)), err
+}
+
+// AcceptGaps forgets the gaps and the rewinds.
 func (s *Store) AcceptGaps(ctx context.Context) error {
 	var w write
 	w.do("DEL", "gaps")
+	w.do("DEL", "rewinds")
 	return s.commit(ctx, w)
 }

@@ -4,21 +4,17 @@ package store
 
 import (
 	"context"
-	_ "embed"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/redis/go-redis/v9"
-
-	"github.com/lotwise/lotwise/plant"
 )
 
-// format is the version of what is stored. Format 2 keeps deleted orders, and marks shipments
-// that a count includes. Format 1 has neither and needs no rewriting, so the first write raises its number.
+// format is the version of what is stored. Format 2 keeps deleted orders and a position beside each offset, and marks
+// shipments that a count includes. Format 1 has none of these and needs no rewriting, so the first write raises its number.
 const format = 2
 
 // ErrConflict means that a write was based on data that has changed since. Nothing was written.
@@ -46,48 +42,7 @@ func Open(ctx context.Context, client redis.UniversalClient, name string) (*Stor
 }
 
 // Ping reports whether the store can be used.
-func (s *Store) Ping(ctx context.Context) error { return s.commit(ctx, nil) }
-
-//go:embed write.lua
-var writeSource string
-
-var writeScript = redis.NewScript(writeSource)
-
-// write is a list of steps for write.lua. Those that can refuse must come first.
-type write []any
-
-func (w *write) step(name string, args ...any) { *w = append(append(*w, name, len(args)), args...) }
-
-func (w *write) expect(key, field, value string) { w.step("expect", key, field, value) }
-
-func (w *write) do(command, key string, args ...any) {
-	w.step("do", append([]any{command, key}, args...)...)
-}
-
-// chunk keeps a step within what Lua can pass to one command.
-const chunk = 500
-
-func (w *write) merge(plantID string, entries []plant.Entry) {
-	for part := range slices.Chunk(entries, chunk) {
-		*w = append(*w, "merge", 1+2*len(part), plantID)
-		for i := range part {
-			*w = append(*w, &part[i].Key, &part[i].Value) // a pointer in an interface needs no allocation
-		}
-	}
-}
-
-func (s *Store) commit(ctx context.Context, w write) error {
-	reply, err := writeScript.Run(ctx, s.client, []string{s.key("format")}, append(write{s.prefix, format, plant.StampLength}, w...)...).Text()
-	switch {
-	case err != nil:
-		return fmt.Errorf("redis: %w", err)
-	case reply == "conflict":
-		return ErrConflict
-	case reply != "ok":
-		return fmt.Errorf("%w: Redis holds format %s, and this release reads up to %d; upgrade Lotwise", ErrNewerFormat, reply, format)
-	}
-	return nil
-}
+func (s *Store) Ping(ctx context.Context) error { return s.commit(ctx, write{}) }
 
 func (s *Store) key(name string) string { return s.prefix + name }
 

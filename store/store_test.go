@@ -47,6 +47,10 @@ func counts(n int) (events []plant.Event) {
 		events = append(events, plant.Event{ID: fmt.Sprint(i % 3), Plant: "p", Time: noon.Add(time.Duration(random.IntN(3))),
 			Record: &plant.StockCount{Item: fmt.Sprint("I", random.IntN(n/2)), Quantity: float64(i)}})
 	}
+	for i := range n / 5 { // a deleted order leaves its last value under another key
+		events[random.IntN(n)] = plant.Event{ID: fmt.Sprint(i), Plant: "p", Time: noon.Add(time.Duration(random.IntN(50))), Deleted: random.IntN(2) == 0,
+			Record: &plant.Order{ID: fmt.Sprint("O", random.IntN(n/25)), Item: "A", Quantity: float64(i), Due: "2027-03-05"}}
+	}
 	return events
 }
 
@@ -126,4 +130,12 @@ func TestNewerFormatIsRefused(t *testing.T) {
 	testbed.Must(t, client.Set(t.Context(), "{test}:format", 99, 0).Err())
 	_, err := store.Open(t.Context(), client, "test")
 	testbed.Contains(t, err, "format 99", "upgrade Lotwise")
+}
+
+func TestSlowerDraftDoesNotReplaceANewerOne(t *testing.T) {
+	s, _ := open(t)
+	draft := func(id string) *plant.Schedule { return &plant.Schedule{Plant: "p", Area: "a", Version: 1, Draft: id} }
+	testbed.Must(t, s.ReplaceDraft(t.Context(), "", draft("newer")))
+	wantConflict(t, s.ReplaceDraft(t.Context(), "", draft("slower")))
+	testbed.Must(t, s.ReplaceDraft(t.Context(), "newer", draft("next")))
 }

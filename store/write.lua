@@ -1,19 +1,38 @@
 -- Runs a list of steps: name, number of arguments, arguments. A script that fails
 -- half-way keeps its earlier writes, so the caller puts steps that refuse first.
-local prefix, format, stampLength = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
+local prefix, format, stampLength, holder = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3]), ARGV[4]
+local firstStep = 5
 
-local stored = redis.call('GET', KEYS[1])
-if not stored then
-  redis.call('SET', KEYS[1], ARGV[2])
-elseif tonumber(stored) > format then
-  return stored
-elseif tonumber(stored) < format and #ARGV > 3 then
-  redis.call('SET', KEYS[1], ARGV[2])
-end
+local declared = {}
+for _, key in ipairs(KEYS) do declared[key] = true end
 
 local function run(command, key, ...)
+  if not declared[prefix .. key] then error('the key ' .. key .. ' was not declared') end
   return redis.call(command, prefix .. key, ...)
 end
+
+local function now()
+  local time = redis.call('TIME')
+  return tonumber(time[1]) * 1000 + math.floor(tonumber(time[2]) / 1000)
+end
+
+local stored = run('GET', 'format')
+if not stored then
+  run('SET', 'format', ARGV[2])
+elseif tonumber(stored) > format then
+  return stored
+end
+if #ARGV < firstStep then return 'ok' end
+
+-- A backup holds all other writes back. One that comes through after its lease tells it so, by ending the hold.
+local held = run('HGET', 'leases', 'all-writes')
+if held and held ~= holder then
+  if tonumber(run('HGET', 'leases', 'all-writes:until')) > now() then return 'held' end
+  run('HDEL', 'leases', 'all-writes')
+end
+
+-- A backup leaves the format alone, so that replicas of an earlier release run on.
+if stored and tonumber(stored) < format and holder == '' then run('SET', 'format', ARGV[2]) end
 
 -- While an order is deleted, its last value stays under another key, as in plant.State.Apply.
 local function keepDeleted(state, key, winner, loser)
@@ -54,15 +73,10 @@ local function merge(plant, list, from, to)
   end
 end
 
-local function now()
-  local time = redis.call('TIME')
-  return tonumber(time[1]) * 1000 + math.floor(tonumber(time[2]) / 1000)
-end
-
 -- Each step gets the index of its first and last argument, and returns true to refuse.
 local steps = {}
 
-steps['do'] = function(a, last) run(unpack(ARGV, a, last)) end
+steps['do'] = function(a, last) run(ARGV[a + 1], ARGV[a], unpack(ARGV, a + 2, last)) end
 
 function steps.expect(a)
   return (run('HGET', ARGV[a], ARGV[a + 1]) or '') ~= ARGV[a + 2]
@@ -105,10 +119,10 @@ end
 
 -- admit lets a request wait, or sends its answer again if it has one.
 function steps.admit(a)
-  local answer = run('HGET', 'answers', ARGV[a])
+  local answer = run('HGET', 'answers', ARGV[a + 1])
   if not answer then
-    run('HSETNX', 'pending', ARGV[a], ARGV[a + 1])
-  elseif ARGV[a + 2] == '1' then
+    run('HSETNX', ARGV[a], ARGV[a + 1], ARGV[a + 2])
+  elseif ARGV[a + 3] == '1' then
     run('RPUSH', 'outbox:plans', answer)
   end
 end
@@ -126,37 +140,24 @@ end
 
 -- answered ends a request's wait, and logs it once.
 function steps.answered(a)
-  run('HDEL', 'pending', ARGV[a])
-  if keep('answers', ARGV[a], ARGV[a + 1], ARGV[a + 2]) then
-    run('LPUSH', ARGV[a + 3], ARGV[a + 4])
-    run('LTRIM', ARGV[a + 3], 0, ARGV[a + 5])
+  local log, request, answer, keptAnswers, action, lastAction = unpack(ARGV, a, a + 5)
+  run('HDEL', 'pending', request)
+  if keep('answers', request, answer, keptAnswers) then
+    run('LPUSH', log, action)
+    run('LTRIM', log, 0, lastAction)
     run('HINCRBY', 'pulse', 'beats', 1)
   end
 end
 
-function steps.absent(a) return run('EXISTS', ARGV[a]) == 1 end
-
-function steps.clear()
-  local cursor, keys = '0', {}
-  repeat
-    local page = redis.call('SCAN', cursor, 'MATCH', prefix .. '*', 'COUNT', 1000)
-    cursor = page[1]
-    for _, key in ipairs(page[2]) do keys[#keys + 1] = key end
-  until cursor == '0'
-  for _, key in ipairs(keys) do
-    if key ~= KEYS[1] then redis.call('DEL', key) end
-  end
-end
-
--- lease gives an outbox to one sender for a while, by Redis's clock.
+-- lease gives an outbox, or the hold, to one taker for a while, by Redis's clock.
 function steps.lease(a)
-  local outbox, holder = ARGV[a], ARGV[a + 1]
-  local held = run('HGET', 'leases', outbox)
-  if held and held ~= holder and tonumber(run('HGET', 'leases', outbox .. ':until')) > now() then return true end
-  run('HSET', 'leases', outbox, holder, outbox .. ':until', string.format('%d', now() + tonumber(ARGV[a + 2])))
+  local leases, name, taker, length = unpack(ARGV, a, a + 3)
+  local owner = run('HGET', leases, name)
+  if owner and owner ~= taker and tonumber(run('HGET', leases, name .. ':until')) > now() then return true end
+  run('HSET', leases, name, taker, name .. ':until', string.format('%d', now() + tonumber(length)))
 end
 
-local i = 4
+local i = firstStep
 while i <= #ARGV do
   local last = i + 1 + tonumber(ARGV[i + 1])
   if steps[ARGV[i]](i + 2, last) == true then return 'conflict' end

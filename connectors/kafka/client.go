@@ -31,7 +31,9 @@ type Message struct {
 	// These are set on messages that were read.
 	Partition int
 	Offset    int64
-	Time      time.Time
+	Time      time.Time // the producer's, or the broker's if the topic keeps LogAppendTime
+	// Life is for the reader to set: how often the log had begun again before this message.
+	Life int
 }
 
 // Header returns a header's value, or "".
@@ -52,30 +54,41 @@ type Partition struct {
 
 func (p Partition) String() string { return p.Topic + "/" + strconv.Itoa(p.Index) }
 
-// ErrNoTopic means that a topic does not exist.
-var ErrNoTopic = errors.New("no such topic")
-
-const dialTimeout = 5 * time.Second
+const (
+	dialTimeout    = 5 * time.Second
+	requestTimeout = 10 * time.Second
+)
 
 // Client is a connection to a cluster, for any number of goroutines.
 type Client struct {
-	config    Config
-	transport *kafkago.Transport
-	client    *kafkago.Client
-	writer    *kafkago.Writer
+	config  Config
+	cluster *cluster
+	client  *kafkago.Client
+	writer  *kafkago.Writer
 }
 
 // New returns a client, which connects when it is first used.
 func New(config Config) *Client {
-	address := kafkago.TCP(config.Brokers...)
-	transport := &kafkago.Transport{ClientID: config.ClientID, TLS: config.TLS, SASL: config.SASL, DialTimeout: dialTimeout, MetadataTTL: 2 * time.Second}
+	address, cluster := kafkago.TCP(config.Brokers...), newCluster(config)
 	return &Client{
-		config: config, transport: transport, client: &kafkago.Client{Addr: address, Transport: transport, Timeout: 10 * time.Second},
+		config:  config,
+		cluster: cluster,
+		client:  &kafkago.Client{Addr: address, Transport: cluster, Timeout: requestTimeout},
 		writer: &kafkago.Writer{
-			Addr: address, Transport: transport, RequiredAcks: kafkago.RequireAll, Balancer: kafkago.Murmur2Balancer{},
+			Addr: address, Transport: cluster, RequiredAcks: kafkago.RequireAll, Balancer: kafkago.BalancerFunc(partitionOf),
 			BatchSize: 2000, BatchBytes: maxBatchBytes, BatchTimeout: time.Millisecond, MaxAttempts: 4, WriteTimeout: 5 * time.Second,
 		},
 	}
+}
+
+// partitionOf hashes as the Java client does. CloudEvents' partition key, if there is one, stands in for the key.
+func partitionOf(m kafkago.Message, partitions ...int) int {
+	for _, header := range m.Headers {
+		if header.Key == "ce_partitionkey" {
+			m.Key = header.Value
+		}
+	}
+	return kafkago.Murmur2Balancer{}.Balance(m, partitions...)
 }
 
 // maxBatchBytes leaves room for the framing of records within a broker's default limit of 1 MiB.
@@ -85,7 +98,8 @@ const maxBatchBytes = 990_000
 func (c *Client) Close() {
 	go func() {
 		_ = c.writer.Close() // it has no error to give
-		c.transport.CloseIdleConnections()
+		transport, _ := c.cluster.current()
+		transport.CloseIdleConnections()
 	}()
 }
 
@@ -106,23 +120,14 @@ func (c *Client) Send(ctx context.Context, messages ...Message) error {
 		if each := (kafkago.WriteErrors{}); errors.As(err, &each) {
 			err = each[slices.IndexFunc(each, func(err error) bool { return err != nil })]
 		}
+		if errors.Is(err, kafkago.UnknownTopicOrPartition) { // a topic on which we have no right at all looks missing
+			if _, why := c.Partitions(ctx, topic); IsDenied(why) {
+				err = kafkago.TopicAuthorizationFailed
+			}
+		}
 		if err != nil {
-			return fmt.Errorf("kafka: writing to %s: %w", topic, explain(err))
+			return fmt.Errorf("kafka: writing to %s: %w", topic, explain(err, "Write", topic))
 		}
 	}
 	return nil
-}
-
-func explain(err error) error {
-	if errors.Is(err, kafkago.UnknownTopicOrPartition) {
-		return fmt.Errorf("%w; `lotwise topics create` makes the topics", ErrNoTopic)
-	}
-	return err
-}
-
-// IsDenied reports whether an error is the cluster refusing these credentials, which trying again will not mend.
-func IsDenied(err error) bool {
-	var certificate *tls.CertificateVerificationError
-	return errors.Is(err, kafkago.SASLAuthenticationFailed) || errors.Is(err, kafkago.UnsupportedSASLMechanism) ||
-		errors.Is(err, kafkago.TopicAuthorizationFailed) || errors.As(err, &certificate)
 }

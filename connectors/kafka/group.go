@@ -2,6 +2,8 @@ package kafka
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -25,13 +27,31 @@ type Group struct {
 	Read func(ctx context.Context, p Partition, commit func(offset int64) error)
 }
 
-// Join takes part in a group until ctx ends.
+// Join takes part in a group until ctx ends, or returns at once if it lacks the right to.
 func (c *Client) Join(ctx context.Context, g Group) error {
+	m := &member{Client: c, Group: g}
+	for ctx.Err() == nil {
+		if err := m.join(ctx, c.cluster.addresses()); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type member struct {
+	*Client
+	Group
+	wasIn    bool
+	failures int // in a row
+}
+
+// join returns when the brokers that it was given fail, and others are known by then.
+func (m *member) join(ctx context.Context, brokers []string) error {
 	group, err := kafkago.NewConsumerGroup(kafkago.ConsumerGroupConfig{
-		ID: g.ID, Brokers: c.config.Brokers, Topics: g.Topics,
-		Dialer:         &kafkago.Dialer{ClientID: c.config.ClientID, Timeout: dialTimeout, TLS: c.config.TLS, SASLMechanism: c.config.SASL},
+		ID: m.ID, Brokers: brokers, Topics: m.Topics,
+		Dialer:         &kafkago.Dialer{ClientID: m.config.ClientID, Timeout: dialTimeout, TLS: m.config.TLS, SASLMechanism: m.config.SASL},
 		GroupBalancers: []kafkago.GroupBalancer{kafkago.RoundRobinGroupBalancer{}},
-		SessionTimeout: g.SessionTimeout, RebalanceTimeout: g.SessionTimeout, HeartbeatInterval: time.Second,
+		SessionTimeout: m.SessionTimeout, RebalanceTimeout: m.SessionTimeout, HeartbeatInterval: time.Second,
 		JoinGroupBackoff: retryPause, // a new broker refuses the first try
 	})
 	if err != nil {
@@ -42,17 +62,36 @@ func (c *Client) Join(ctx context.Context, g Group) error {
 		go func() { _ = group.Close(); done() }()
 		<-left.Done()
 	}()
-	for failures := 0; ctx.Err() == nil; {
-		known, _ := c.Partitions(ctx, g.Topics...) // if this fails, the watcher sees a change
+	for ctx.Err() == nil {
+		known, _ := m.Partitions(ctx, m.Topics...) // if this fails, the watcher sees a change
 		generation, err := group.Next(ctx)
-		if err != nil {
-			if failures++; ctx.Err() == nil && failures%20 == 10 {
-				g.Log.Warn("cannot join the consumer group", "group", g.ID, "error", err)
-			}
+		if err == nil {
+			m.wasIn = true
+			m.failures = 0
+			m.work(ctx, m.Group, generation, known)
 			continue
 		}
-		failures = 0
-		c.work(ctx, g, generation, known)
+		if err := m.failed(ctx, err); err != nil || !slices.Equal(brokers, m.cluster.addresses()) {
+			return err
+		}
+	}
+	return nil
+}
+
+// failed logs now and then, and returns an error that will not pass by itself.
+func (m *member) failed(ctx context.Context, err error) error {
+	switch {
+	case errors.Is(err, kafkago.GroupAuthorizationFailed):
+		err = explain(err, "Read", m.ID)
+	case errors.Is(err, kafkago.InvalidSessionTimeout):
+		return fmt.Errorf("kafka: the session timeout of %s is outside the broker's group.min.session.timeout.ms and group.max.session.timeout.ms", m.SessionTimeout)
+	}
+	if IsDenied(err) && !m.wasIn {
+		return fmt.Errorf("kafka: joining the consumer group: %w", err)
+	}
+	m.failures++
+	if ctx.Err() == nil && m.failures%20 == 10 {
+		m.Log.Warn("cannot join the consumer group", "group", m.ID, "error", err)
 	}
 	return nil
 }

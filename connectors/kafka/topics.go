@@ -14,26 +14,43 @@ import (
 // Partitions lists the topics' partitions. It never has the broker create a topic.
 func (c *Client) Partitions(ctx context.Context, topics ...string) ([]Partition, error) {
 	reply, err := c.client.Metadata(ctx, &kafkago.MetadataRequest{Topics: topics})
+	if err == nil && len(topics) > 0 && slices.ContainsFunc(reply.Topics, isUnknown) {
+		reply, err = c.whyUnknown(ctx, reply, topics)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("kafka at %s: %w", strings.Join(c.config.Brokers, ", "), err)
 	}
 	var partitions []Partition
 	var missing []string
 	for _, topic := range reply.Topics {
-		if errors.Is(topic.Error, kafkago.UnknownTopicOrPartition) {
+		if isUnknown(topic) {
 			missing = append(missing, topic.Name)
 		} else if topic.Error != nil {
-			return nil, fmt.Errorf("kafka: topic %s: %w", topic.Name, topic.Error)
+			return nil, fmt.Errorf("kafka: topic %s: %w", topic.Name, explain(topic.Error, "Describe", topic.Name))
 		}
 		for _, p := range topic.Partitions {
 			partitions = append(partitions, Partition{topic.Name, p.ID})
 		}
 	}
 	if missing != nil {
-		return nil, fmt.Errorf("kafka: %s: %w", strings.Join(missing, ", "), explain(kafkago.UnknownTopicOrPartition))
+		return nil, fmt.Errorf("kafka: %s: %w", strings.Join(missing, ", "), explain(kafkago.UnknownTopicOrPartition, "", ""))
 	}
 	slices.SortFunc(partitions, func(a, b Partition) int { return cmp.Or(cmp.Compare(a.Topic, b.Topic), a.Index-b.Index) })
 	return slices.Compact(partitions), nil
+}
+
+func isUnknown(topic kafkago.Topic) bool {
+	return errors.Is(topic.Error, kafkago.UnknownTopicOrPartition)
+}
+
+// whyUnknown replaces a reply by one that says which topics are forbidden, if any is.
+// A topic that was just made stays unknown, until requests can be routed to it.
+func (c *Client) whyUnknown(ctx context.Context, reply *kafkago.MetadataResponse, topics []string) (*kafkago.MetadataResponse, error) {
+	named, err := c.cluster.describe(ctx, topics)
+	if err != nil || slices.ContainsFunc(named.Topics, func(topic kafkago.Topic) bool { return IsDenied(topic.Error) }) {
+		return named, err
+	}
+	return reply, nil
 }
 
 // Edge is an end of a partition's log.
@@ -71,7 +88,7 @@ func (c *Client) Offsets(ctx context.Context, edge Edge, topics ...string) (map[
 	for topic, list := range reply.Topics {
 		for _, p := range list {
 			if p.Error != nil {
-				return nil, fmt.Errorf("kafka: offsets of %s/%d: %w", topic, p.Partition, p.Error)
+				return nil, fmt.Errorf("kafka: offsets of %s/%d: %w", topic, p.Partition, explain(p.Error, "Describe", topic))
 			}
 			offsets[Partition{topic, p.Partition}] = max(p.FirstOffset, p.LastOffset) // the one not asked for is -1
 		}
@@ -82,6 +99,9 @@ func (c *Client) Offsets(ctx context.Context, edge Edge, topics ...string) (map[
 // CreateTopic makes a topic unless it exists, and reports whether it did. A
 // replication of -1 is the cluster's default.
 func (c *Client) CreateTopic(ctx context.Context, name string, partitions, replication int, settings map[string]string) (bool, error) {
+	if _, err := c.Partitions(ctx, name); err == nil { // the broker asks for the right to create before it looks
+		return false, nil
+	}
 	topic := kafkago.TopicConfig{Topic: name, NumPartitions: partitions, ReplicationFactor: replication}
 	for setting, value := range settings {
 		topic.ConfigEntries = append(topic.ConfigEntries, kafkago.ConfigEntry{ConfigName: setting, ConfigValue: value})
@@ -91,7 +111,7 @@ func (c *Client) CreateTopic(ctx context.Context, name string, partitions, repli
 		err = reply.Errors[name]
 	}
 	if err != nil && !errors.Is(err, kafkago.TopicAlreadyExists) {
-		return false, fmt.Errorf("kafka: creating %s: %w", name, err)
+		return false, fmt.Errorf("kafka: creating %s: %w", name, explain(err, "Create", name))
 	}
 	return err == nil, nil
 }

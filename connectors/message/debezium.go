@@ -1,110 +1,158 @@
 package message
 
 import (
-	"encoding/base64"
-	"encoding/json"
-	"errors"
+	"cmp"
 	"fmt"
 	"hash/fnv"
-	"math/big"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 )
 
-// row is a foreign message's record, out of its envelope.
-type row struct {
-	data    object
-	deleted bool
+const replicaIdentity = "on PostgreSQL, run ALTER TABLE ... REPLICA IDENTITY FULL"
+
+// change is what a foreign message says has happened to a row.
+type change struct {
+	before, after *row // nil where there is none, or it was not sent
+	// updates is true if the row was there before, and is not deleted.
+	updates bool
+	key     object // the columns of the table's key, if the message has them
 	id      string
 	time    time.Time
-	scales  map[string]int // of the decimals that its schema declares
+	// place is the change's place in the database's log. It is 0 for what is no change to a table.
+	place uint64
 }
 
-// connectSchema is as much of Kafka Connect's schema as tells a decimal's scale.
-type connectSchema struct {
-	Field, Name string
-	Parameters  struct{ Scale string }
-	Fields      []connectSchema
-}
-
-func (m *mapping) open(from *kafka.Message) (*row, error) {
-	data, err := parseObject(from.Value)
+func (m *mapping) open(from *kafka.Message) (*change, error) {
+	outer, err := parseObject(from.Value)
 	if err != nil {
 		return nil, err
 	}
-	r := &row{data: data, time: from.Time, scales: map[string]int{}}
-	if !m.Debezium {
-		return r, nil
+	if !m.Debezium && (outer.at("schema.fields") == nil || m.reaches("payload")) {
+		return &change{after: &row{data: outer}, time: from.Time}, nil
 	}
-	if data["payload"] != nil {
-		var schema connectSchema
-		_ = json.Unmarshal(data["schema"], &schema) // without one, the mapping gives the scales
-		r.learnScales(schema)
-		if data, err = parseObject(data["payload"]); err != nil {
-			return nil, fmt.Errorf("payload: %w", err)
+	r, err := unwrap(outer)
+	if err != nil {
+		return nil, err
+	}
+	c := &change{time: from.Time}
+	if m.Debezium {
+		c.readKey(from)
+	}
+	if m.Debezium && r.data["op"] != nil && (r.data["after"] != nil || r.data["before"] != nil || r.data["source"] != nil) {
+		return c, c.readEnvelope(r)
+	}
+	c.readFlattened(r, m.Debezium)
+	return c, nil
+}
+
+// reaches reports whether a mapping's paths go into a field themselves.
+func (m *mapping) reaches(field string) bool {
+	for _, path := range m.Fields {
+		if strings.HasPrefix(path, field+".") {
+			return true
 		}
 	}
-	operation, _ := scalar(data["op"])
-	side := map[string]string{"c": "after", "r": "after", "u": "after", "d": "before"}[operation]
-	if side == "" {
-		return nil, fmt.Errorf("op: %.20q is not Debezium's c, r, u or d", operation)
-	}
-	if r.data, err = parseObject(data[side]); err != nil {
-		return nil, fmt.Errorf("%s: %w", side, err)
-	}
-	if milliseconds, err := strconv.ParseInt(string(data.at("source.ts_ms")), 10, 64); err == nil && milliseconds > 0 {
-		r.time = time.UnixMilli(milliseconds)
-	}
-	if r.deleted = operation == "d"; len(from.Key) > 0 { // a later change to a shipment's row then replaces it
-		hash := fnv.New128a()
-		hash.Write(rowKey(from.Key))
-		r.id = fmt.Sprintf("%x-row", hash.Sum(nil))
-	}
-	return r, nil
+	return false
 }
 
-// rowKey leaves out the key's schema, which can change while the row stays.
-func rowKey(key []byte) []byte {
-	if o, err := parseObject(key); err == nil && o["payload"] != nil {
-		return o["payload"]
+func (c *change) readKey(from *kafka.Message) {
+	c.place = uint64(from.Offset) + 1 // changes to one row are in one partition
+	if len(from.Key) == 0 {
+		return
 	}
-	return key
+	key := from.Key
+	if o, err := parseObject(key); err == nil {
+		c.key = o
+		if o["payload"] != nil { // its schema can change while the row stays
+			key = o["payload"]
+			c.key, _ = parseObject(key) // a key of one plain value names no column
+		}
+	}
+	hash := fnv.New128a()
+	hash.Write(key)
+	c.id = fmt.Sprintf("%x-row", hash.Sum(nil)) // a later change to a shipment's row then replaces it
 }
 
-func (r *row) learnScales(schema connectSchema) {
-	if scale, err := strconv.Atoi(schema.Parameters.Scale); err == nil && schema.Name == "org.apache.kafka.connect.data.Decimal" {
-		r.scales[schema.Field] = scale
+func (c *change) readEnvelope(r row) error {
+	operation, _ := scalar(r.data["op"])
+	if !slices.Contains([]string{"c", "r", "u", "d"}, operation) {
+		return fmt.Errorf("op: %.20q is not Debezium's c, r, u or d", operation)
 	}
-	for _, field := range schema.Fields {
-		r.learnScales(field)
+	c.readSource(func(name string) string {
+		text, _ := scalar(r.data.at("source." + name))
+		return text
+	})
+	side := func(name string) (*row, error) {
+		data, err := parseObject(r.data[name])
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		return &row{data: data, schema: r.schema.at(name)}, nil
 	}
+	c.updates = operation == "u"
+	if c.updates || operation == "d" {
+		c.before, _ = side("before") // by default, PostgreSQL sends none with an update
+	}
+	if operation == "d" {
+		c.before = cmp.Or(c.before, &row{data: object{}, schema: r.schema.at("before")})
+		return nil
+	}
+	var err error
+	c.after, err = side("after")
+	return err
 }
 
-// text is the value at a path, with a base64 decimal written out.
-func (m *mapping) text(r *row, path string) (string, error) {
-	raw := r.data.at(path)
-	scale, isDecimal := m.Decimals[path]
-	if declared, ok := r.scales[path]; ok {
-		scale, isDecimal = declared, true
+// readFlattened reads what Debezium's ExtractNewRecordState leaves: the row, and the fields that it was asked to add.
+func (c *change) readFlattened(r row, isDebezium bool) {
+	added := func(name string) string {
+		own, _ := scalar(r.data["__source_"+name])
+		short, _ := scalar(r.data["__"+name])
+		return cmp.Or(own, short)
 	}
-	if own, err := strconv.Atoi(string(r.data.at(path + ".scale"))); err == nil { // a decimal of variable scale
-		raw, scale, isDecimal = r.data.at(path+".value"), own, true
+	c.readSource(added)
+	if added("deleted") == "true" || added("op") == "d" {
+		c.before = &r
+		return
 	}
-	text, ok := scalar(raw)
-	if !ok {
-		return "", fmt.Errorf("%s must be text or a number", path)
-	} else if !isDecimal || text == "" || raw[0] != '"' {
-		return text, nil
+	c.after = &r
+	c.updates = added("op") == "u" || added("op") == "" && (isDebezium || added("deleted") != "")
+}
+
+func (c *change) readSource(field func(name string) string) {
+	if milliseconds, err := strconv.ParseInt(field("ts_ms"), 10, 64); err == nil && milliseconds > 0 {
+		c.time = time.UnixMilli(milliseconds)
 	}
-	digits, err := base64.StdEncoding.DecodeString(text)
-	if err != nil || len(digits) == 0 || len(digits) > 64 {
-		return "", errors.Join(fmt.Errorf("%s is not a decimal in base64", path), err)
+	c.place = cmp.Or(logPlace(field), c.place)
+}
+
+// largestPlace leaves room to double a place within an event's sequence.
+const largestPlace = 4e17
+
+// logPlace is a number that rises through a database's log. It need only order the changes
+// of one instant, so the high parts of a position may wrap around. It is 0 if the source has none.
+func logPlace(field func(name string) string) uint64 {
+	number := func(text string, base int) uint64 {
+		value, _ := strconv.ParseUint(text, base, 64)
+		return value
 	}
-	number := new(big.Int).SetBytes(digits)
-	if digits[0] >= 0x80 { // two's complement
-		number.Sub(number, new(big.Int).Lsh(big.NewInt(1), uint(8*len(digits))))
+	if file := field("file"); file != "" { // MySQL and MariaDB
+		fileNumber := number(file[strings.LastIndex(file, ".")+1:], 10)
+		return fileNumber%4000*1e14 + number(field("pos"), 10)%1e10*1e4 + min(number(field("row"), 10), 1e4-1)
 	}
-	return fmt.Sprintf("%se%d", number, -scale), nil
+	if parts := strings.Split(field("change_lsn"), ":"); len(parts) == 3 { // SQL Server
+		return number(parts[0], 16)%(1<<14)<<44 | number(parts[1], 16)%(1<<28)<<16 | number(parts[2], 16)%(1<<16)
+	}
+	return number(cmp.Or(field("lsn"), field("scn")), 10) % largestPlace // PostgreSQL and Oracle
+}
+
+// sequence lets a row win over a deletion at the same place, which is how a change of its key comes.
+func (c *change) sequence(deleted bool) uint64 {
+	if c.place == 0 || deleted {
+		return 2 * c.place
+	}
+	return 2*c.place + 1
 }

@@ -85,8 +85,13 @@ func parseInstant(text string) (time.Time, error) {
 	return t, nil
 }
 
-// Origin is a message's topic, partition and offset.
-func Origin(m *kafka.Message) string { return fmt.Sprintf("%s/%d/%d", m.Topic, m.Partition, m.Offset) }
+// Origin is a message's topic, partition and offset. In a log that has begun again, the offset follows the number of its life.
+func Origin(m *kafka.Message) string {
+	if m.Life > 0 {
+		return fmt.Sprintf("%s/%d/%d.%d", m.Topic, m.Partition, m.Life, m.Offset)
+	}
+	return fmt.Sprintf("%s/%d/%d", m.Topic, m.Partition, m.Offset)
+}
 
 // EncodeEvent writes flat JSON. Its key keeps one record's events together, and
 // is fit for a compacted topic.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
@@ -34,10 +35,14 @@ func parseObject(data []byte) (object, error) {
 	if len(data) > maxBytes {
 		return nil, fmt.Errorf("the message has %d bytes, and the limit is %d", len(data), maxBytes)
 	}
-	if len(data) > 5 && data[0] == 0 { // Confluent's framing: a zero and a schema id
+	framed := len(data) > 5 && data[0] == 0 // as Confluent does it: a zero and a schema id
+	if framed {
 		data = data[5:]
 	}
 	data = bytes.TrimPrefix(data, []byte("\xef\xbb\xbf"))
+	if isBinary(data, framed) {
+		return nil, errBinary
+	}
 	if !utf8.Valid(data) {
 		return nil, errors.New("the message is not UTF-8")
 	}
@@ -52,6 +57,15 @@ func parseObject(data []byte) (object, error) {
 		return nil, fmt.Errorf("the message is not JSON: %w", err)
 	}
 	return o, nil
+}
+
+var errBinary = errors.New("the message is binary, as Avro and Protobuf are, and Lotwise reads JSON in UTF-8; " +
+	"set the connector's key.converter and value.converter to org.apache.kafka.connect.json.JsonConverter")
+
+func isBinary(data []byte, framed bool) bool {
+	isControl := func(r rune) bool { return r < ' ' && !unicode.IsSpace(r) }
+	isObject := bytes.HasPrefix(bytes.TrimSpace(data), []byte("{"))
+	return !isObject && (framed || bytes.ContainsFunc(data, isControl))
 }
 
 func tooDeep(data []byte) bool {
@@ -81,7 +95,9 @@ func open(m *kafka.Message, value []byte) (*fields, error) {
 		}
 	}
 	data := f.data
-	if m.Header("ce_specversion") != "" || m.Header("ce_type") != "" {
+	// A structured event may repeat its attributes as headers.
+	structured := data["specversion"] != nil && (data["data"] != nil || data["data_base64"] != nil)
+	if !structured && (m.Header("ce_specversion") != "" || m.Header("ce_type") != "") {
 		f.envelope = map[string]string{}
 		for _, header := range m.Headers {
 			if name, ok := strings.CutPrefix(header[0], "ce_"); ok {

@@ -1,14 +1,11 @@
 package message
 
 import (
-	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -19,7 +16,17 @@ import (
 )
 
 // Mappings turn other systems' JSON into events. The zero value has none.
-type Mappings struct{ byTopic map[string][]mapping }
+type Mappings struct {
+	byTopic map[string][]mapping
+	zoneOf  func(plantID string) *time.Location
+}
+
+// In returns the mappings with a way to find a plant's zone, in which an event's time
+// is read if it has none. That gives nil for a plant that is not known. Without it, the zone is UTC.
+func (all Mappings) In(zoneOf func(plantID string) *time.Location) Mappings {
+	all.zoneOf = zoneOf
+	return all
+}
 
 // mapping is described in docs/mes.md. A path names a field, or with dots one within others.
 type mapping struct {
@@ -30,6 +37,10 @@ type mapping struct {
 	Constants          map[string]string            // by the event's field
 	Values             map[string]map[string]string // by the event's field, and then by what was sent
 	Decimals           map[string]int               // scales, by path
+	Types              map[string]string            // how a date or time is counted, by path
+	Timezone           string                       // of event times that have none
+
+	zone *time.Location
 }
 
 // texts is one text or a list of them.
@@ -52,7 +63,7 @@ func ParseMappings(text string) (Mappings, error) {
 		return Mappings{}, fmt.Errorf("mappings: %w", err)
 	}
 	var errs []error
-	all := Mappings{map[string][]mapping{}}
+	all := Mappings{byTopic: map[string][]mapping{}}
 	for i, m := range list {
 		if err := m.validate(); err != nil {
 			errs = append(errs, fmt.Errorf("mappings, number %d: %w", i+1, err))
@@ -77,6 +88,18 @@ func (m *mapping) validate() error {
 			return fmt.Errorf("%s has no field %s", m.Type, name)
 		}
 	}
+	for _, path := range slices.Sorted(maps.Keys(m.Types)) {
+		if _, known := countings[typeName(m.Types[path])]; !known {
+			return fmt.Errorf("types: %s is %q, which is not one of %s", path, m.Types[path], typeNames())
+		}
+	}
+	if m.Timezone != "" {
+		zone, err := (&plant.Site{Timezone: m.Timezone}).Zone()
+		if err != nil {
+			return err
+		}
+		m.zone = zone
+	}
 	for _, c := range kind.Columns {
 		if c.Required && m.Fields[c.Name] == "" && m.Constants[c.Name] == "" {
 			return fmt.Errorf("%s needs %s under fields or constants", m.Type, c.Name)
@@ -91,7 +114,7 @@ func (all Mappings) Topics() []string { return slices.Sorted(maps.Keys(all.byTop
 // Decode returns an event for each mapping that applies to a message. On a
 // topic with no mapping, and for Lotwise's own events, it is DecodeEvent.
 func (all Mappings) Decode(into []plant.Event, m *kafka.Message) ([]plant.Event, error) {
-	list, events := all.byTopic[m.Topic], into
+	list := all.byTopic[m.Topic]
 	if list == nil || isOwnEvent(m) {
 		event, err := DecodeEvent(m)
 		if err != nil {
@@ -102,86 +125,47 @@ func (all Mappings) Decode(into []plant.Event, m *kafka.Message) ([]plant.Event,
 	if len(m.Value) == 0 { // Debezium follows each deletion with one
 		return into, ErrSkip
 	}
+	var events []plant.Event
 	for i := range list {
-		event, err := list[i].event(m)
-		if err == nil {
-			events = append(events, event)
-		} else if !errors.Is(err, ErrSkip) {
+		more, err := all.translate(&list[i], m)
+		if err != nil {
 			return into, fmt.Errorf("as %s: %w", list[i].Type, err)
 		}
+		events = append(events, more...)
 	}
-	return events, nil
+	for _, e := range events {
+		if !slices.ContainsFunc(events, func(other plant.Event) bool { return replaces(other, e) }) {
+			into = append(into, e)
+		}
+	}
+	return into, nil
+}
+
+func (all Mappings) translate(m *mapping, from *kafka.Message) ([]plant.Event, error) {
+	c, err := m.open(from)
+	if err != nil {
+		return nil, err
+	}
+	t := translation{mapping: m, change: c, from: from, kind: plant.KindOf(m.Type), zoneOf: all.zoneOf}
+	if t.zoneOf == nil {
+		t.zoneOf = func(string) *time.Location { return time.UTC }
+	}
+	return t.events()
+}
+
+// replaces reports whether one event of a message makes a deletion needless: it writes the same record, or closes that order.
+func replaces(e, deletion plant.Event) bool {
+	if !deletion.Deleted || e.Deleted || e.Plant != deletion.Plant {
+		return false
+	}
+	closing, closes := e.Record.(*plant.OrderClosed)
+	if order, isOrder := deletion.Record.(*plant.Order); isOrder && closes {
+		return closing.Order == order.ID && (closing.Line == "" || closing.Line == order.Line)
+	}
+	return e.Entry().Key == deletion.Entry().Key
 }
 
 // isOwnEvent lets a mapped topic also carry what `lotwise import` and the board send.
 func isOwnEvent(m *kafka.Message) bool {
 	return m.Header(ownHeader) != "" || strings.HasPrefix(m.Header("ce_type"), typePrefix)
-}
-
-func (m *mapping) event(from *kafka.Message) (plant.Event, error) {
-	r, err := m.open(from)
-	if err != nil {
-		return plant.Event{}, err
-	}
-	for path, wanted := range m.When {
-		if text, _ := scalar(r.data.at(path)); !r.deleted && !slices.Contains(wanted, text) {
-			return plant.Event{}, ErrSkip
-		}
-	}
-	kind, f := plant.KindOf(m.Type), &fields{}
-	values := map[string]string{"type": m.Type, "plant": m.Plant, "source": from.Topic, "id": r.id}
-	maps.Copy(values, m.Constants)
-	for _, name := range slices.Sorted(maps.Keys(m.Fields)) {
-		text, err := m.text(r, m.Fields[name])
-		if translated, ok := m.Values[name][text]; ok {
-			text = translated
-		} else if name == "time" || kind.Column(name).Type == "moment" {
-			text = counted(text, m.Debezium && name != "time")
-		}
-		f.fail(name, err)
-		values[name] = cmp.Or(text, values[name])
-	}
-	if r.deleted {
-		values["deleted"], values["time"] = "true", ""
-	}
-	for name, text := range values {
-		f.flat = append(f.flat, [2]string{name, text})
-	}
-	event, err := f.event(&kafka.Message{Topic: from.Topic, Partition: from.Partition, Offset: from.Offset, Time: r.time})
-	if m.Debezium { // of two changes to a row within a millisecond, the later must win
-		event.Time = event.Time.Add(time.Duration(from.Offset % 1e6))
-	}
-	return event, err
-}
-
-func (o object) at(path string) json.RawMessage {
-	first, rest, nested := strings.Cut(path, ".")
-	if o[path] != nil || !nested {
-		return o[path]
-	}
-	var inner object
-	_ = json.Unmarshal(o[first], &inner) // what is no object has no fields
-	return inner.at(rest)
-}
-
-// counted reads a date written as 20270301, or as days, seconds or a part of them since
-// 1970. Debezium counts a timestamp with no zone as if it were in UTC, so that is a wall time.
-func counted(text string, wall bool) string {
-	count, err := strconv.ParseInt(text, 10, 64)
-	if err != nil || count <= 0 {
-		return text
-	}
-	if date, err := time.Parse("20060102", text); err == nil {
-		return date.Format(time.DateOnly)
-	}
-	if count < 1e6 {
-		return time.Unix(count*86400, 0).UTC().Format(time.DateOnly)
-	}
-	for count < 1e17 {
-		count *= 1000
-	}
-	if t := time.Unix(0, count).UTC(); !wall {
-		return t.Format(time.RFC3339Nano)
-	}
-	return strings.TrimSuffix(time.Unix(0, count).UTC().Format("2006-01-02T15:04:05"), "T00:00:00")
 }

@@ -31,9 +31,10 @@ func TestMappings(t *testing.T) {
 		{"cdc", change("c", "after", `"state": "open", "qty": "MDk=", "due": 20880, "class": "rush"`), `08:00 {"order":"007","item":"A","quantity":123.45,"due":"2027-03-03","priority":5}`},
 		{"cdc", `{"schema": ` + schema + `, "payload": ` + change("r", "after", `"state": "held", "qty": "MDk=", "due": 1804082400000000`) + `}`, `"quantity":12.345,"due":"2027-03-03T14:00:00"}`},
 		{"cdc", change("u", "after", `"state": "open", "qty": {"scale": 1, "value": "Cw=="}, "due": "2027-03-03"`), `"quantity":1.1,`},
-		{"cdc", change("u", "after", `"state": "open", "qty": "/w==", "due": 20270303`), `as order: quantity: -1e-2 is below the least allowed`},
-		{"cdc", change("u", "after", `"state": "done"`), `[order_closed false 08:00 {"order":"007"}]`},
-		{"cdc", change("u", "after", `"state": "quoted"`), `[] <nil>`},
+		{"cdc", change("u", "after", `"state": "open", "qty": "/w==", "due": 20270303`), `as order: quantity: -0.01 is below the least allowed`},
+		{"cdc", change("u", "after", `"state": "done"`), `[order_closed false 08:00 {"order":"007"}] <nil>`},
+		{"cdc", change("u", "after", `"state": "quoted"`), `order true 08:00 {"order":"007"`},
+		{"cdc", change("c", "after", `"state": "quoted"`), `[] <nil>`},
 		{"cdc", change("d", "before", `"state": null`), `order true 08:00 {"order":"007"`},
 		{"cdc", change("t", "after", `"state": null`), `op: "t" is not`},
 		{"cdc", "", ErrSkip.Error()},
@@ -72,6 +73,7 @@ func TestBadMappingsSayWhy(t *testing.T) {
 	for text, want := range map[string]string{
 		`[{topic: t, plant: p, type: ordre}]`:                                `number 1: type "ordre"`,
 		`[{topic: t, plant: p, type: machine_up, fields: {machin: m}}]`:      "has no field machin",
+		`[{topic: t, plant: p, type: machine_up, types: {at: dat}}]`:         `at is "dat", which is not one of date,`,
 		`[{topic: t, plant: p, type: stock_count, fields: {item: sku}}]`:     "needs quantity",
 		`[{topic: t, plant: p, type: machine_up, feilds: {machine: which}}]`: "feilds",
 	} {

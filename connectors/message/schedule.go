@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
@@ -32,6 +33,22 @@ func cloudEvent(topic, key, eventType string, s *plant.Schedule, value []byte, c
 		{"ce_subject", key}, {"ce_time", s.PlannedAt.UTC().Format(time.RFC3339Nano)}, {"ce_version", strconv.Itoa(s.Version)},
 		{"content-type", contentType},
 	}}
+}
+
+// WithLastingParts puts a copy of each part ahead of the messages, under a key of its own. Parts share
+// their area's key, by which consumers join them, so compaction leaves only the last. Versions take turns
+// between two sets of keys: while one set is being overwritten, the version before is still whole.
+func WithLastingParts(messages []kafka.Message) []kafka.Message {
+	var copies []kafka.Message
+	for _, m := range messages {
+		key, version := string(m.Key), ScheduleVersion(&m)
+		if part, isPart := strings.CutPrefix(m.Header("ce_id"), fmt.Sprintf("%s/%d/", key, version)); isPart {
+			m.Key = fmt.Appendf(nil, "%s/parts/%d/%s", key, version%2, part)
+			m.Headers = append(slices.Clip(m.Headers), [2]string{"ce_partitionkey", key})
+			copies = append(copies, m)
+		}
+	}
+	return append(copies, messages...)
 }
 
 // headroom is kept for a message's key and headers.

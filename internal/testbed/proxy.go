@@ -13,10 +13,17 @@ type Proxy struct{ cuts atomic.Int64 }
 // NewProxy listens for the length of a test.
 func NewProxy(tb testing.TB, address, server string) *Proxy {
 	tb.Helper()
+	p := new(Proxy)
+	p.Add(tb, address, server)
+	return p
+}
+
+// Add listens on one more address, for another server.
+func (p *Proxy) Add(tb testing.TB, address, server string) {
+	tb.Helper()
 	listener, err := net.Listen("tcp", address)
 	Must(tb, err)
 	tb.Cleanup(func() { _ = listener.Close() })
-	p := new(Proxy)
 	go func() {
 		for {
 			client, err := listener.Accept()
@@ -26,7 +33,6 @@ func NewProxy(tb testing.TB, address, server string) *Proxy {
 			go p.serve(client, server)
 		}
 	}()
-	return p
 }
 
 // Cut halves the next replies, and returns a function that reports whether all of them have been.

@@ -19,10 +19,10 @@ import (
 //go:embed kafka.pom.xml
 var kafkaPOM []byte
 
-// kafkaJars fetches the broker into the user's cache, once.
-func kafkaJars() (string, error) {
+// fetchJars has Maven put what a pom depends on into a folder of the user's cache, once.
+func fetchJars(name string, dependencies []byte) (string, error) {
 	cache, err := os.UserCacheDir()
-	jars := filepath.Join(cache, "lotwise", "kafka-4.4.0")
+	jars := filepath.Join(cache, "lotwise", name)
 	if _, missing := os.Stat(jars); err != nil || missing == nil {
 		return jars, err
 	}
@@ -35,9 +35,9 @@ func kafkaJars() (string, error) {
 	}
 	defer os.RemoveAll(work)
 	pom := filepath.Join(work, "pom.xml")
-	err = os.WriteFile(pom, kafkaPOM, 0o600)
+	err = os.WriteFile(pom, dependencies, 0o600)
 	if output, failure := exec.Command("mvn", "-q", "-B", "-f", pom, "dependency:copy-dependencies").CombinedOutput(); failure != nil {
-		return "", fmt.Errorf("fetching Kafka with Maven: %w\n%s", errors.Join(err, failure), output)
+		return "", fmt.Errorf("fetching %s with Maven: %w\n%s", name, errors.Join(err, failure), output)
 	}
 	_ = os.Rename(filepath.Join(work, "target", "dependency"), jars) // another test may have been quicker
 	return jars, nil
@@ -49,15 +49,18 @@ type KafkaOptions struct {
 	Advertise  map[string]string // the address that clients are given in place of a listener's own
 	Properties []string
 	Format     []string // arguments for the storage tool
+	// Controller is the address of the controller, if it must be known. With Joins, the node is a second broker of that controller's.
+	Controller string
+	Joins      bool
 }
 
 // NewKafka prepares Apache Kafka in a folder.
 func NewKafka(dir string, options KafkaOptions) (*Process, error) {
-	jars, err := kafkaJars()
+	jars, err := fetchJars("kafka-4.4.0", kafkaPOM)
 	if err != nil {
 		return nil, err
 	}
-	address, controller := FreeAddress(), FreeAddress()
+	address, controller := FreeAddress(), cmp.Or(options.Controller, FreeAddress())
 	listeners, protocols := "PLAINTEXT://"+address, "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT"
 	advertised := listeners
 	for protocol, at := range options.Listeners {
@@ -65,10 +68,17 @@ func NewKafka(dir string, options KafkaOptions) (*Process, error) {
 		listeners, protocols = listeners+","+name+"://"+at, protocols+","+protocol
 		advertised += "," + name + "://" + cmp.Or(options.Advertise[at], at)
 	}
+	roles, node, quorum := "broker,controller", "1", []string{"--standalone"}
+	if options.Joins {
+		roles, node, quorum = "broker", "2", nil
+	} else {
+		listeners += ",CONTROLLER://" + controller
+		advertised += ",CONTROLLER://" + controller
+	}
 	properties := filepath.Join(dir, "server.properties")
 	err = os.WriteFile(properties, []byte(strings.Join(append([]string{
-		"process.roles=broker,controller", "node.id=1", "log.dirs=" + filepath.Join(dir, "log"),
-		"listeners=" + listeners + ",CONTROLLER://" + controller, "advertised.listeners=" + advertised + ",CONTROLLER://" + controller,
+		"process.roles=" + roles, "node.id=" + node, "log.dirs=" + filepath.Join(dir, "log"),
+		"listeners=" + listeners, "advertised.listeners=" + advertised,
 		"listener.security.protocol.map=" + protocols, "controller.listener.names=CONTROLLER", "controller.quorum.bootstrap.servers=" + controller,
 		"offsets.topic.replication.factor=1", "offsets.topic.num.partitions=1", "transaction.state.log.replication.factor=1",
 		"transaction.state.log.min.isr=1", "transaction.state.log.num.partitions=1", "group.initial.rebalance.delay.ms=0",
@@ -77,12 +87,16 @@ func NewKafka(dir string, options KafkaOptions) (*Process, error) {
 	if err != nil {
 		return nil, err
 	}
-	java := []string{"java", "-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", filepath.Join(jars, "*")}
-	format := slices.Concat(java[1:], []string{"kafka.tools.StorageTool", "format", "--standalone", "-t", "bG90d2lzZS10ZXN0LWJlZA", "-c", properties}, options.Format)
+	java := javaWith(jars)
+	format := slices.Concat(java[1:], []string{"kafka.tools.StorageTool", "format", "-t", "bG90d2lzZS10ZXN0LWJlZA", "-c", properties}, quorum, options.Format)
 	if output, err := exec.Command("java", format...).CombinedOutput(); err != nil {
 		return nil, fmt.Errorf("formatting Kafka's storage: %w\n%s", err, output)
 	}
 	return &Process{Command: append(java, "kafka.Kafka", properties), Address: address}, nil
+}
+
+func javaWith(jars string) []string {
+	return []string{"java", "-Xmx768m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-cp", filepath.Join(jars, "*")}
 }
 
 // RealRedis runs redis-server for the length of a test. It keeps nothing on disk unless the arguments say so.

@@ -16,7 +16,12 @@ spec:
         - alert: LotwiseEventsLost
           expr: max(lotwise_lost_partitions{{ $own }}) > 0
           labels: {severity: critical}
-          annotations: {summary: "Kafka dropped events before they were read, so nothing is published."}
+          annotations: {summary: "Kafka dropped events before they were read, or a topic began again and may have."}
+        - alert: LotwiseIngestStopped
+          expr: min(lotwise_ingest_up{{ $own }}) == 0
+          for: 2m
+          labels: {severity: critical}
+          annotations: {summary: "A replica cannot read its events, so plans wait."}
         - alert: LotwiseOutboxStuck
           expr: max(min_over_time(lotwise_outbox_messages{{ $own }}[5m])) > 0
           for: 5m
