@@ -41,7 +41,9 @@ channels:
       event: {payload: {$ref: "schemas.json#/definitions/Answer"}}
   schedules:
     address: mes.schedules
-    description: Keyed by plant/area. Keep the highest version of which you have every part.
+    description: >-
+      Keyed by plant/area. Keep the highest version of which you have every part. Each part also has a copy
+      under a key of its own, which compaction leaves; ce_subject is plant/area on both.
     messages:
       event:
         headers: {$ref: "schemas.json#/definitions/ScheduleHeaders"}

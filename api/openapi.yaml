@@ -15,7 +15,7 @@ paths:
       responses: {"200": {description: It does}}
   /readyz:
     get:
-      summary: Whether it reaches Redis and is in its Kafka group
+      summary: Whether it reaches Redis, is in its Kafka group and can read its partitions
       security: []
       responses: {"200": {description: It is ready}, "503": {description: "What is missing, as text"}}
   /metrics:

@@ -1,4 +1,4 @@
-# Orders from a made-up ERP's table, by way of Debezium. docs/mes.md explains each key.
+# Orders from a made-up ERP's table, by way of Debezium. docs/erp.md explains each key.
 mappings:
   - topic: erp.public.sales_orders
     debezium: true

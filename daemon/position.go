@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -53,6 +54,11 @@ func (p position) pass(batch *kafka.Batch) position {
 	return p
 }
 
+func (p position) rewound() position {
+	p.Rewinds = append(slices.Clip(p.Rewinds), p.Latest)
+	return p
+}
+
 // clockSkew is how far ahead a producer's clock may be and still be believed.
 const clockSkew = time.Second
 
@@ -63,16 +69,18 @@ func (r *reader) restart(ctx context.Context, batch *store.Batch, rewound bool) 
 		return err
 	}
 	batch.Next = starts[r.partition]
-	next := position{Next: batch.Next, Latest: r.position.Latest, Rewinds: r.position.Rewinds}
+	next := r.position
 	switch {
 	case rewound:
-		next.Rewinds = append(next.Rewinds, next.Latest)
+		next = next.rewound()
 		batch.Rewind = fmt.Sprintf("%s was made again or cut back after %d offsets had been read, and is read from its start", r.partition, r.offset)
 	case r.offset < batch.Next:
 		batch.Gap = fmt.Sprintf("%s no longer has offsets %d to %d", r.partition, r.offset, batch.Next-1)
 	default:
 		return kafka.ErrOutOfRange // it has righted itself
 	}
+	next.Last = kafka.Mark{}
+	next.Next = batch.Next
 	batch.Position = next.String()
 	if topics := r.config.Load().Topics; r.partition.Topic == topics.Replan || r.partition.Topic == topics.Results || r.partition.Topic == topics.Schedules {
 		r.log.Warn("Kafka has dropped messages that were no events", "what", batch.Gap+batch.Rewind)

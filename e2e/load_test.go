@@ -20,6 +20,7 @@ import (
 	"github.com/lotwise/lotwise/connectors/message"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
+	"github.com/lotwise/lotwise/store"
 )
 
 // These run with `make load`, once each.
@@ -193,6 +194,33 @@ func BenchmarkMillionEvents(b *testing.B) {
 	if letters := metric(d, "lotwise_dead_letters_total"); letters > 0 {
 		b.Errorf("%g events were refused", letters)
 	}
+}
+
+// BenchmarkBackup has Redis time its own commands, beside one that reads the same state whole.
+func BenchmarkBackup(b *testing.B) {
+	const batches, ordersInBatch = 250, 1000
+	s := loadSite(b)
+	stored, redis := s.store(), s.client()
+	for n := range int64(batches) {
+		events := trade(int(n)*ordersInBatch, ordersInBatch, testbed.Time(monday))
+		testbed.Must(b, stored.Ingest(b.Context(), &store.Batch{Partition: "t/0", From: n, Next: n + 1, Events: events}))
+	}
+	testbed.Must(b, redis.ConfigSet(b.Context(), "slowlog-log-slower-than", "500").Err())
+	testbed.Must(b, redis.ConfigSet(b.Context(), "slowlog-max-len", "100000").Err())
+	longestHold := func(task func()) (milliseconds float64) {
+		testbed.Must(b, redis.Do(b.Context(), "SLOWLOG", "RESET").Err())
+		task()
+		commands, err := redis.SlowLogGet(b.Context(), -1).Result()
+		testbed.Must(b, err)
+		for _, command := range commands {
+			milliseconds = max(milliseconds, 1000*command.Duration.Seconds())
+		}
+		return milliseconds
+	}
+	begun := time.Now()
+	b.ReportMetric(longestHold(func() { s.run("backup", filepath.Join(b.TempDir(), "backup")) }), "ms-held-by-backup")
+	b.ReportMetric(time.Since(begun).Seconds(), "s-backup")
+	b.ReportMetric(longestHold(func() { testbed.Must(b, redis.HGetAll(b.Context(), "{lotwise}:state:p").Err()) }), "ms-held-by-one-read")
 }
 
 func BenchmarkFiftyPlants(b *testing.B) {

@@ -28,7 +28,7 @@ func (all Mappings) In(zoneOf func(plantID string) *time.Location) Mappings {
 	return all
 }
 
-// mapping is described in docs/mes.md. A path names a field, or with dots one within others.
+// mapping is described in docs/erp.md. A path names a field, or with dots one within others.
 type mapping struct {
 	Topic, Type, Plant string
 	Debezium           bool

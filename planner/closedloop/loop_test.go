@@ -83,7 +83,9 @@ func (l *loop) live() {
 		for _, r := range l.day.deliver() {
 			l.apply(r)
 		}
-		if l.day.oneIn(4) && len(l.day.post) == 0 {
+		// The test keeps hours of history where a plant keeps weeks, so it must not forget a task that is still to be heard of.
+		unheard := slices.ContainsFunc(l.day.machines, func(m machine) bool { return l.day.unheard[m.job.id] })
+		if l.day.oneIn(4) && len(l.day.post) == 0 && !unheard {
 			l.prune()
 		}
 	}
