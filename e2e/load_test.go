@@ -17,7 +17,6 @@ import (
 	kafkago "github.com/segmentio/kafka-go"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
-	"github.com/lotwise/lotwise/connectors/message"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
@@ -138,7 +137,7 @@ func BenchmarkRequest(b *testing.B) {
 	arrived := make(chan time.Time, 1)
 	go func() {
 		_ = s.kafka.Follow(b.Context(), from, func(m kafka.Message) bool {
-			if head := string(m.Value[:400]); figure(strings.ReplaceAll(head, `,"`, "\n"), `part"`) == figure(strings.ReplaceAll(head, `,"`, "\n"), `parts"`) && message.ScheduleVersion(&m) > 0 {
+			if head := string(m.Value[:400]); figure(strings.ReplaceAll(head, `,"`, "\n"), `part"`) == figure(strings.ReplaceAll(head, `,"`, "\n"), `parts"`) && string(m.Key) == "p/line" {
 				arrived <- time.Now()
 			}
 			return true

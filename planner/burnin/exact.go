@@ -21,7 +21,7 @@ import (
 const (
 	// zoneShare is the share of the time left that one zone may take. A core that
 	// meets one which needs more gives up, and the rest of the time goes to the search.
-	zoneShare = 0.6
+	zoneShare = 0.35
 	// nodesPerIteration limits a zone instead, where time must not decide.
 	nodesPerIteration = 100
 	// finestGrain is the least difference in a cost that counts.
@@ -175,6 +175,9 @@ func exactFormulation(p *Problem, zone pareto.Point) (f *formulation, tiers [][]
 	for i := range p.Items {
 		f.enoughSetups(i)
 	}
+	if math.IsInf(zone[0], 1) {
+		f.noEmptySetups()
+	}
 	if len(p.Pins.Lots) == 0 {
 		f.orderTwins()
 	}
@@ -234,6 +237,13 @@ func (f *formulation) enoughSetups(i int) {
 				largest = max(largest, f.mip.Upper[f.slots[s].column]*item.step())
 			}
 		}
+	}
+}
+
+// noEmptySetups: a setup makes something. Where no cap limits the setups, that spares the tree most of them.
+func (f *formulation) noEmptySetups() {
+	for k, s := range f.slots[:f.setups] {
+		f.mip.AtLeast(mip.Sum{}.Plus(1, s.column).Plus(-1, f.choices[k]), 0)
 	}
 }
 
