@@ -8,10 +8,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/flexibility"
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/audit"
+	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/choice"
 	"github.com/lotwise/lotwise/planner/internal/edition"
 	"github.com/lotwise/lotwise/plant"
@@ -43,14 +45,24 @@ func Validate(s *plant.Snapshot) error {
 	return err
 }
 
+// writingFactor is how many times longer it can take to write a schedule down than to state its floor.
+// Both grow alike with the plant's size and the computer's load.
+const writingFactor = 3
+
 // Plan returns the next version of the area's schedule. improved, which may be
 // nil, is called with valid schedules on the way. If nothing has changed since
-// the previous version, its lots stay as they are.
+// the previous version, its lots stay as they are. It returns within the search's
+// time limit, or by ctx's deadline if that is sooner, unless its first plan takes longer.
 func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)) (*plant.Schedule, error) {
 	if err := Validate(s); err != nil {
 		return nil, err
 	}
+	begun := time.Now()
+	ctx, cancel := context.WithTimeout(ctx, s.Search().Limit())
+	defer cancel()
 	next := edition.New(s, registry[s.Area.Planner])
+	ctx, cancel = budget.Reserve(ctx, writingFactor*time.Since(begun))
+	defer cancel()
 	if chosen, err := next.Choose(ctx); chosen != nil || err != nil {
 		return chosen, err
 	}

@@ -157,9 +157,11 @@ date
 2027-03-03
 `)
 	for _, lot := range r.plan(testbed.Time("2027-02-28T20:00:00Z")).Lots {
-		start, end := lot.Start.UTC().Add(7*time.Hour), lot.End.UTC().Add(7*time.Hour)
-		if start.Hour() < 8 || end.After(start.Truncate(24*time.Hour).Add(16*time.Hour)) || start.Day() == 3 || start.Weekday()%6 == 0 {
-			t.Errorf("lot %s runs from %v to %v, Bangkok time", lot.ID, start, end)
+		for _, part := range (plant.Spans{lot.Span}).Without(lot.Pauses) {
+			start, end := part.Start.UTC().Add(7*time.Hour), part.End.UTC().Add(7*time.Hour)
+			if start.Hour() < 8 || end.After(start.Truncate(24*time.Hour).Add(16*time.Hour)) || start.Day() == 3 || start.Weekday()%6 == 0 {
+				t.Errorf("lot %s runs from %v to %v, Bangkok time", lot.ID, start, end)
+			}
 		}
 	}
 	r.wantToMake("A", 1500)

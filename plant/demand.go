@@ -11,7 +11,7 @@ func (s *Snapshot) readDemand(l *ledger) {
 	for i := range l.Orders {
 		o := &l.Orders[i]
 		line := orderLine{o.ID, o.Line}
-		open := OpenOrder{Order: o.ID, Line: o.Line, Item: o.Item, Quantity: o.Quantity, Due: s.During(o.Due).End, Priority: o.Priority, Changed: o.Time}
+		open := OpenOrder{Order: o.ID, Line: o.Line, Item: o.Item, Quantity: o.Quantity, Due: s.During(o.Due).End, Priority: o.Priority, LateCost: o.LateCost, Changed: o.Time}
 		shipped, closed := l.shipped[line], !closedAt(o).IsZero()
 		item, known := l.items[o.Item]
 		quantity, err := item.Convert(o.Quantity, o.Unit)

@@ -24,7 +24,7 @@ func (r *Recipe) validate() error {
 	return nil
 }
 
-// Cleaning overrides the shades for one colour after another.
+// Cleaning overrides the shades for one colour or family after another.
 type Cleaning struct {
 	From    string   `json:"from" key:"required"`
 	To      string   `json:"to" key:"required"`
@@ -59,7 +59,12 @@ func (s *Snapshot) RecipeBook() func(item string, vat *Machine) (Recipe, bool) {
 }
 
 func (s *Snapshot) readDyehouse(l *ledger) {
-	s.Cleanings = keep(l.Cleanings, func(c Cleaning) bool { return s.hasItem(c.From) && s.hasItem(c.To) })
+	names := map[string]bool{}
+	for _, item := range s.Items {
+		names[item.ID] = true
+		names[item.Family] = true
+	}
+	s.Cleanings = keep(l.Cleanings, func(c Cleaning) bool { return names[c.From] && names[c.To] })
 	s.Recipes = keep(l.Recipes, func(r Recipe) bool { return s.hasItem(r.Item) })
 	s.stated.recipes = s.Recipes
 	if s.Area.Recipes == "learned" {

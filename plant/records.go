@@ -90,8 +90,8 @@ type Area struct {
 	Warehouse     *float64 `json:"warehouse,omitempty" min:"0"`
 	LotsPerPeriod int      `json:"lots_per_period,omitempty" min:"0"`
 	ChangeCost    *float64 `json:"change_cost,omitempty" min:"0"`
-	// MinLotRule says which runs must reach an item's MinLot.
-	MinLotRule string `json:"min_lot_rule,omitempty" oneof:"after-changeover"`
+	// MinLotRule says which runs must reach an item's MinLot. Empty is every-run.
+	MinLotRule string `json:"min_lot_rule,omitempty" oneof:"every-run after-changeover"`
 
 	// For planners with a front.
 	Ranking
@@ -123,6 +123,10 @@ type Item struct {
 	WholeUnits  *bool    `json:"whole_units,omitempty"`
 	// EndCost is the price of each unit that is still owed at the horizon's end.
 	EndCost *float64 `json:"end_cost,omitempty" min:"0"`
+	// MaxLot is the most that one lot may make; 0 is no limit.
+	MaxLot float64 `json:"max_lot,omitempty" min:"0"`
+	// Family is a name that changeovers and cleanings can use for several items at once.
+	Family string `json:"family,omitempty"`
 
 	// Of a colour. A higher shade is darker.
 	Shade    int      `json:"shade,omitempty" min:"0" max:"1000000"`
@@ -179,7 +183,7 @@ type Link struct {
 	SetupCost      *float64 `json:"setup_cost,omitempty" min:"0"`
 }
 
-// Changeover is the step from one item to another. An empty field matches any.
+// Changeover is the step from one item or family to another. An empty field matches any.
 type Changeover struct {
 	Machine string  `json:"machine,omitempty" key:"optional"`
 	From    string  `json:"from,omitempty" key:"optional"`
@@ -261,4 +265,6 @@ type Order struct {
 	Unit     string  `json:"unit,omitempty"`
 	Due      Moment  `json:"due" required:""`
 	Priority int     `json:"priority,omitempty" min:"0" max:"1000"`
+	// LateCost is paid once if any line of the order is late. Where its lines differ, the highest counts.
+	LateCost float64 `json:"late_cost,omitempty" min:"0"`
 }

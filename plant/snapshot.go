@@ -63,6 +63,7 @@ type OpenOrder struct {
 	Quantity          float64
 	Due               time.Time
 	Priority          int
+	LateCost          float64   `json:",omitempty"`
 	Changed           time.Time `json:"-"`
 	// Refused, if set, says why the order cannot be planned.
 	Refused string

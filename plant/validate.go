@@ -3,6 +3,7 @@ package plant
 import (
 	"errors"
 	"fmt"
+	"math"
 	"strings"
 	"time"
 	_ "time/tzdata" // hosts and images often have no zone files
@@ -54,6 +55,17 @@ const MaxTimeLimit = time.Hour
 func (s *Search) validate() error {
 	if time.Duration(s.TimeLimit) > MaxTimeLimit {
 		return fieldError("time_limit", "%s is above the limit of %s", s.TimeLimit, MaxTimeLimit)
+	}
+	return nil
+}
+
+func (i *Item) validate() error {
+	least := i.MinLot
+	if multiple := i.Multiple(); multiple > 0 {
+		least = max(1, math.Ceil(least/multiple-1e-9)) * multiple
+	}
+	if i.MaxLot > 0 && i.MaxLot < least*(1-1e-9) {
+		return fieldError("max_lot", "%g is below the smallest lot that min_lot and the multiple allow, which is %g", i.MaxLot, least)
 	}
 	return nil
 }

@@ -44,6 +44,15 @@ func outputFlags(cmd *cobra.Command) *output {
 
 func (o *output) format() string { return strings.TrimPrefix(filepath.Ext(o.export), ".") }
 
+// shareOfReading is how long it takes to check and print a plan, against the time that its tables took to read.
+func (o *output) shareOfReading() float64 {
+	const plain, withMore = 0.8, 2.5
+	if o.export != "" || o.outlook {
+		return withMore
+	}
+	return plain
+}
+
 func (o *output) write(cmd *cobra.Command, plans []shown) (err error) {
 	var schedules []*plant.Schedule
 	for i, p := range plans {

@@ -2,9 +2,11 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,6 +25,7 @@ func planCommand() *cobra.Command {
 	rankingFlags(cmd, &options.Ranking)
 	output, changes := outputFlags(cmd), changeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		begun := time.Now()
 		supposed, err := changes()
 		if err = errors.Join(err, checkSearch(cmd)); err != nil {
 			return err
@@ -33,14 +36,10 @@ func planCommand() *cobra.Command {
 		}
 		var plans []shown
 		giveOptions(snapshots, options)
+		// The limit runs from reading the tables to printing the plan, so each area gives up its share of those.
+		overhead := time.Duration((1 + output.shareOfReading()) * float64(time.Since(begun)) / float64(max(1, len(snapshots))))
 		for _, snapshot := range snapshots {
-			meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
-			schedule, err := planner.Plan(cmd.Context(), snapshot, func(s *plant.Schedule) {
-				meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, s.CountOrders().Late))
-			})
-			if meter.Close(); err == nil {
-				err = planner.Check(snapshot, schedule)
-			}
+			schedule, err := planWithin(cmd, snapshot, snapshot.Search().Limit()-overhead)
 			if err != nil {
 				return fmt.Errorf("area %s: %w", snapshot.Area.ID, err)
 			}
@@ -49,6 +48,22 @@ func planCommand() *cobra.Command {
 		return output.write(cmd, plans)
 	}
 	return cmd
+}
+
+func planWithin(cmd *cobra.Command, snapshot *plant.Snapshot, limit time.Duration) (*plant.Schedule, error) {
+	ctx, cancel := context.WithTimeout(cmd.Context(), limit)
+	defer cancel()
+	meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
+	var improved func(*plant.Schedule)
+	if meter.Visible() {
+		improved = func(s *plant.Schedule) { meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, s.CountOrders().Late)) }
+	}
+	schedule, err := planner.Plan(ctx, snapshot, improved)
+	meter.Close()
+	if err != nil {
+		return nil, err
+	}
+	return schedule, planner.Check(snapshot, schedule)
 }
 
 // giveOptions leaves a ranking out for the areas that cannot take it, unless none can.

@@ -212,6 +212,9 @@ func (l *loader) checkReferences() {
 			id, _, _ := strings.Cut(rest, "\x1f")
 			known[[2]string{entry.Type(), id}] = true
 		}
+		if item, ok := event.Record.(*plant.Item); ok {
+			known[[2]string{"family", item.Family}] = true
+		}
 	}
 	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
 	if areas == 0 {
@@ -224,8 +227,11 @@ func (l *loader) checkReferences() {
 
 // refersTo gives the kind of record that a column names.
 var refersTo = map[string]string{
-	"item": "item", "from": "item", "to": "item", "initial_item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
+	"item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
+	"from": itemOrFamily, "to": itemOrFamily, "initial_item": itemOrFamily,
 }
+
+const itemOrFamily = "item or family"
 
 func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
 	kind := event.Kind()
@@ -235,13 +241,14 @@ func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]b
 		case target == "area" && value == "" && areas > 1:
 			l.fail(at, "is missing, and the plant has several areas")
 		case target == "" || value == "" || known[[2]string{target, value}]:
+		case target == itemOrFamily && (known[[2]string{"item", value}] || known[[2]string{"family", value}]):
 		case target == "area" || target == "calendar":
 			l.fail(at, "there is no %s %q", target, value)
 		default:
 			l.warn(at, "there is no %s %q", target, value)
 		}
 	}
-	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && (c.Minutes > 0 || c.Cost > 0) {
+	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && !known[[2]string{"family", c.To}] && (c.Minutes > 0 || c.Cost > 0) {
 		l.warn(place, "has no effect: a machine that goes on with %s needs no changeover", c.To)
 	}
 	if item, ok := l.items[kind.Column("item").Text(event.Record)]; ok && kind.Type != "item" {

@@ -13,6 +13,7 @@ import (
 
 // Meter shows a long search's progress on a terminal, and nothing elsewhere.
 type Meter struct {
+	visible    bool
 	status     atomic.Pointer[string]
 	quit, done chan struct{}
 }
@@ -26,6 +27,7 @@ func NewMeter(w io.Writer, task string, limit time.Duration) *Meter {
 		close(m.done)
 		return m
 	}
+	m.visible = true
 	go func() {
 		defer close(m.done)
 		defer fmt.Fprint(w, "\r\x1b[K")
@@ -43,6 +45,9 @@ func NewMeter(w io.Writer, task string, limit time.Duration) *Meter {
 	}()
 	return m
 }
+
+// Visible reports whether the meter is on a terminal.
+func (m *Meter) Visible() bool { return m.visible }
 
 // Show sets the text beside the bar.
 func (m *Meter) Show(status string) { m.status.Store(&status) }

@@ -57,6 +57,7 @@ func (j *Job) timeLimit(s *plant.Snapshot) time.Duration { return min(s.Search()
 
 // Serve is the child: it plans one job, and writes each better schedule as it finds it.
 func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
+	begun := time.Now()
 	var job Job
 	if err := json.NewDecoder(in).Decode(&job); err != nil {
 		return fmt.Errorf("reading the job: %w", err)
@@ -65,7 +66,8 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(ctx, job.timeLimit(snapshot))
+	// Handing the plan over and checking it takes about as long as reading the job did.
+	ctx, cancel := context.WithTimeout(ctx, job.timeLimit(snapshot)-2*time.Since(begun))
 	defer cancel()
 	go func() { // the input ends when the parent does
 		_, _ = io.Copy(io.Discard, in)

@@ -14,11 +14,12 @@ func Check(p *Problem, colours [][]int) (Plan, error) {
 	if len(colours) != len(p.Vats) {
 		return Plan{}, errors.New("a list of colours is needed for each vat")
 	}
+	grouped := p.grouped()
 	type output struct{ kg, at float64 }
 	outputs, rates, count := make([][]output, len(p.Colours)), 0.0, 0.0
 	for v := range p.Vats {
 		var err error
-		if plan.Batches[v], err = p.timeBatches(&p.Vats[v], colours[v]); err != nil {
+		if plan.Batches[v], err = p.timeBatches(&p.Vats[v], colours[v], grouped); err != nil {
 			return Plan{}, fmt.Errorf("vat %d: %w", v, err)
 		}
 		for _, b := range plan.Batches[v] {
@@ -58,13 +59,14 @@ func Check(p *Problem, colours [][]int) (Plan, error) {
 	return plan, nil
 }
 
-func (p *Problem) timeBatches(vat *Vat, colours []int) (batches []Batch, err error) {
+func (p *Problem) timeBatches(vat *Vat, colours []int, grouped []bool) (batches []Batch, err error) {
 	last, shade, clock := vat.Last, vat.LastShade, 0.0
 	stepTo := func(c int) Step {
 		if last != None {
 			shade = p.Colours[last].Shade
 		}
-		if step, ok := p.Cleaning.Pairs[[2]int{last, c}]; ok {
+		step, listed := p.Cleaning.Pairs[[2]int{p.listedAs(last), p.listedAs(c)}]
+		if listed && (last != c || !grouped[c]) {
 			return step
 		}
 		return Step{Clean: shade-p.Colours[c].Shade > p.Cleaning.MaxShadeStep, Minutes: p.Cleaning.Minutes}

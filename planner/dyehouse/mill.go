@@ -11,6 +11,7 @@ type mill struct {
 	*Problem
 	shade    []int32          // by colour, and then for each vat's unknown last one
 	pairs    []map[int32]Step // by the colour before
+	grouped  []bool           // by colour
 	runnable [][]int32        // by vat: colours with a recipe
 	ordered  []int32          // colours that some vat can dye, and that have orders or are made to order
 	longest  []int            // by vat: the most batches that fit
@@ -34,6 +35,10 @@ func newMill(p *Problem) *mill {
 			m.pairs[pair[0]] = map[int32]Step{}
 		}
 		m.pairs[pair[0]][int32(pair[1])] = step
+	}
+	m.grouped = p.grouped()
+	for c := range p.Colours {
+		m.pairs[c] = m.pairs[p.listedAs(c)]
 	}
 	possible, end := make([]bool, len(p.Colours)), 1.0
 	for _, vat := range p.Vats {
@@ -107,8 +112,8 @@ func (m *mill) weighOrders(end float64) {
 }
 
 func (m *mill) step(from, to int32) Step {
-	if pairs := m.pairs[from]; pairs != nil {
-		if step, ok := pairs[to]; ok {
+	if pairs := m.pairs[from]; pairs != nil && (from != to || !m.grouped[to]) {
+		if step, ok := pairs[int32(m.listedAs(int(to)))]; ok {
 			return step
 		}
 	}

@@ -18,6 +18,9 @@ type Problem struct {
 	Vats     []Vat
 	Colours  []Colour
 	Cleaning Cleaning
+	// Alike, which may be nil, has for each colour the one under which the cleaning's pairs list it. The pair
+	// of a colour that stands for others with itself holds between any two of them, and not within one.
+	Alike []int
 	// PaperObjectives averages the cost per kg over batches, and nets the deviation across colours.
 	PaperObjectives bool
 	// Weights rank the front by cost, deviation and weight. All zero are the ROC weights in that order.
@@ -69,6 +72,26 @@ type Cleaning struct {
 	Pairs               map[[2]int]Step // by the colours before and after; they override the shades
 }
 
+// listedAs is the colour under which Pairs lists one.
+func (p *Problem) listedAs(colour int) int {
+	if colour < 0 || colour >= len(p.Alike) {
+		return colour
+	}
+	return p.Alike[colour]
+}
+
+// grouped has, by colour, whether it shares its rows in Pairs with another.
+func (p *Problem) grouped() []bool {
+	grouped := make([]bool, len(p.Colours))
+	for colour, as := range p.Alike {
+		if as != colour {
+			grouped[colour] = true
+			grouped[as] = true
+		}
+	}
+	return grouped
+}
+
 // Step is what it takes to go from one colour to the next.
 type Step struct {
 	Clean, Forbidden bool
@@ -99,6 +122,9 @@ func (p *Problem) validate() error {
 		if min(pair[0], pair[1]) < 0 || max(pair[0], pair[1]) >= len(p.Colours) {
 			return fmt.Errorf("the pair %v is not of known colours", pair)
 		}
+	}
+	if alike := p.Alike; alike != nil && (len(alike) != len(p.Colours) || slices.ContainsFunc(alike, func(c int) bool { return c == None || !isColour(c) })) {
+		return errors.New("each colour needs a known one that it is like")
 	}
 	if p.Published != nil && len(p.Published) != len(p.Vats) {
 		return errors.New("the published plan needs a list for each vat")

@@ -14,6 +14,8 @@ type formulation struct {
 	// ready lists, by item and period, the columns that let the item be made;
 	// fresh those of them that are a setup in that period.
 	ready, fresh [][][]int
+	// onClock, if set, lets a run and a changeover reach over the end of a period.
+	onClock bool
 	// Each machine adds a reader of its runs and a writer of its warm start.
 	readers []func(values []float64) []run
 	writers []func(runs []run, start map[int]float64)
@@ -35,16 +37,17 @@ func newFormulation(m *model) *formulation {
 }
 
 // tightMIP is the formulation that the methods use.
-func tightMIP(m *model) *formulation {
-	f := newFormulation(m)
-	for k := range m.Machines {
-		if m.Sequenced {
+func tightMIP(m *model) *formulation { return newFormulation(m).tighten() }
+
+func (f *formulation) tighten() *formulation {
+	for k := range f.Machines {
+		if f.Sequenced {
 			f.changeoverFlow(k)
 		} else {
 			f.periodSetups(k)
 		}
 	}
-	for i := range m.Items {
+	for i := range f.Items {
 		f.stockOrSetup(i)
 	}
 	return f
@@ -74,13 +77,14 @@ func (f *formulation) decide(cost, upper float64, d decision) int {
 }
 
 // setupAllowsLot ties a quantity to the column that permits it, and to those
-// that each call for a minimum lot.
-func (f *formulation) setupAllowsLot(k, r, t, permit int, starts []int) {
+// that each call for a minimum lot. It returns the row of that minimum, or noRow.
+func (f *formulation) setupAllowsLot(k, r, t, permit int, starts []int) (minimum int) {
 	made := f.made[k][r][t]
 	f.mip.AtMost(mip.Sum{}.Plus(1, made).Plus(-f.mip.Upper[made], permit), 0)
 	if least := f.minLot[k][r]; least > 0 && !f.pinned[made] {
-		f.mip.AtLeast(mip.Sum{}.Plus(1, made).PlusAll(-least, starts), 0)
+		return f.mip.AtLeast(mip.Sum{}.Plus(1, made).PlusAll(-least, starts), 0)
 	}
+	return noRow
 }
 
 // periodSetups gives each item on a machine one setup for each period.

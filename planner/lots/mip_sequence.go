@@ -7,7 +7,7 @@ import (
 	"github.com/lotwise/lotwise/planner/internal/mip"
 )
 
-const noColumn = -1
+const noColumn, noRow = -1, -1
 
 // walk is one machine's period as a path through its routes. The last node
 // stands for a machine that has run nothing yet.
@@ -41,6 +41,10 @@ func (f *formulation) changeoverFlow(k int) {
 		f.limitLots(w)
 		state = w.ends
 	}
+	if f.onClock {
+		f.runOn(k, walks)
+		f.prepareAhead(k)
+	}
 	f.readers = append(f.readers, func(values []float64) []run { return readWalks(walks, mounted, values) })
 	f.writers = append(f.writers, func(runs []run, start map[int]float64) { writeWalks(walks, mounted, runs, start) })
 }
@@ -66,7 +70,9 @@ func (f *formulation) addWalk(w *walk, k, t int, startsBare bool) {
 		visit, into := f.decide(0, 1, decision{machine: k, period: t, implied: true}), w.into(r)
 		w.visits = append(w.visits, visit)
 		f.mip.AtMost(mip.Sum{}.Plus(1, visit).Plus(-1, w.begins[r]).PlusAll(-1, into), 0)
-		f.setupAllowsLot(k, r, t, visit, into)
+		if minimum := f.setupAllowsLot(k, r, t, visit, into); minimum != noRow && f.onClock {
+			f.mip.Extend(minimum, f.minLot[k][r], w.ends[r]) // the last run can reach its minimum later
+		}
 		entered := f.mip.Continuous(0, 1)
 		f.mip.AtMost(mip.Sum{}.Plus(1, entered).PlusAll(-1, into), 0)
 		f.mip.AtMost(mip.Sum{}.Plus(1, entered).Plus(-1, visit), 0)

@@ -17,8 +17,9 @@ type model struct {
 	capacity [][]int   // rows, by machine and period
 	stock    [][][]int // by item and period: the columns that add up to stock
 	backlog  [][][]int
-	late     []int // forbidden backlog
-	overflow []int // of the warehouse
+	balances [][]int // rows, by item and period
+	late     []int   // forbidden backlog
+	overflow []int   // of the warehouse
 
 	links   [][]link    // by item
 	routeOf [][]int16   // by machine and item
@@ -104,6 +105,7 @@ func (m *model) production() {
 func (m *model) balance(i int) {
 	item := &m.Items[i]
 	stock, backlog := make([][]int, m.Periods), make([][]int, m.Periods)
+	rows := make([]int, m.Periods)
 	most, due := 0.0, max(0, -item.Stock)
 	for t, position := range item.positions() {
 		var sum mip.Sum
@@ -129,8 +131,9 @@ func (m *model) balance(i int) {
 		} else {
 			sum = sum.PlusAll(1, stock[t-1]).PlusAll(-1, backlog[t-1])
 		}
-		m.lp.Equal(sum, demand)
+		rows[t] = m.lp.Equal(sum, demand)
 	}
+	m.balances = append(m.balances, rows)
 	m.stock, m.backlog = append(m.stock, stock), append(m.backlog, backlog)
 }
 

@@ -31,6 +31,9 @@ type Planner struct {
 	Audit func(*plant.Snapshot) audit.Rules
 	// Study, which may be nil, states an area for the flexibility study.
 	Study func(*plant.Snapshot) *flexibility.Problem
+	// WeighsLateCosts is true if its search knows the orders' late costs. Any other planner
+	// is run in rounds, and has to heed the surcharges that those put on the demand.
+	WeighsLateCosts bool
 }
 
 // Model is a planner that has been fitted to a floor.

@@ -53,13 +53,15 @@ type Audit struct {
 func Check(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) error {
 	a := newAudit(s, schedule, rules.Overtime)
 	first := []Rule{identities, reports, frozenLots, frozenLoads, oneAtATime, inWorkingTime}
-	last := []Rule{remainders, pins, orders}
+	last := []Rule{remainders, maxLots, pins, orders}
 	for _, rule := range slices.Concat(first, rules.Own, last) {
 		if err := rule(a); err != nil {
 			return err
 		}
 	}
-	return a.compareCosts(rules.Costs(a))
+	costs := rules.Costs(a)
+	costs["late"] = a.lateCosts()
+	return a.compareCosts(costs)
 }
 
 func newAudit(s *plant.Snapshot, schedule *plant.Schedule, overtime bool) *Audit {
@@ -98,6 +100,9 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, overtime bool) *Audit
 
 // Item returns an item of the area, or an empty one.
 func (a *Audit) Item(id string) plant.Item { return a.items[id] }
+
+// Family is the family of an item, or else the name itself.
+func (a *Audit) Family(id string) string { return cmp.Or(a.items[id].Family, id) }
 
 // Route returns the route of an item on a machine.
 func (a *Audit) Route(item, machine string) (plant.Route, bool) {

@@ -86,3 +86,16 @@ func (left promises) keep(p plant.Pegging, horizonEnd time.Time) error {
 	}
 	return nil
 }
+
+// lateCosts is the highest late cost of each order that has a late line. The rule on orders must have checked which those are.
+func (a *Audit) lateCosts() (total float64) {
+	highest := map[string]float64{}
+	for _, o := range a.Orders {
+		highest[o.Order] = max(highest[o.Order], o.LateCost)
+	}
+	for _, line := range a.Schedule.LateOrders {
+		total += highest[line.Order]
+		delete(highest, line.Order)
+	}
+	return total
+}

@@ -75,20 +75,34 @@ func (a *Audit) CellOf(lot plant.Lot) Cell {
 	return Cell{Item: lot.Item, Machine: lot.Machine, Period: a.Period(lot.Start)}
 }
 
-// PeriodSetups is the rule that an item has its route's setup in each period in which it runs on a machine.
-// A frozen lot that goes on with the item before it needs none.
-func PeriodSetups(a *Audit) error {
-	setUp := map[Cell]bool{}
-	for step := range a.Steps() {
-		cell := a.CellOf(step.Lot)
-		goesOn := setUp[cell] || step.Status == plant.Frozen && step.After == step.Item
-		setUp[cell] = true
-		if goesOn && step.Changeover == nil {
-			continue
+// PeriodSetups makes the rule that an item has its setup in each period in which it starts on a machine. Items of
+// the same group share one. A frozen lot that goes on with the group before it needs none.
+func PeriodSetups(group func(item string) string, setup func(plant.Route) (minutes, cost float64)) Rule {
+	return func(a *Audit) error {
+		setUp := map[Cell]bool{}
+		for step := range a.Steps() {
+			cell := a.CellOf(step.Lot)
+			cell.Item = group(step.Item)
+			goesOn := setUp[cell] || step.Status == plant.Frozen && group(step.After) == cell.Item
+			setUp[cell] = true
+			if goesOn && step.Changeover == nil {
+				continue
+			}
+			route, _ := a.Route(step.Item, step.Machine)
+			minutes, cost := setup(route)
+			if err := a.Setup(step, minutes, cost); err != nil {
+				return err
+			}
 		}
-		route, _ := a.Route(step.Item, step.Machine)
-		if err := a.Setup(step, route.SetupMinutes, route.SetupCost); err != nil {
-			return err
+		return nil
+	}
+}
+
+// maxLots: no lot that the planner chose is above its item's maximum.
+func maxLots(a *Audit) error {
+	for _, lot := range a.Schedule.Lots {
+		if most := a.Item(lot.Item).MaxLot; most > 0 && lot.Status == plant.Planned && !lot.Pinned && lot.Quantity > most+Speck {
+			return fmt.Errorf("machine %s: lot %s makes %g, above the maximum lot of %g", lot.Machine, lot.ID, lot.Quantity, most)
 		}
 	}
 	return nil

@@ -48,6 +48,11 @@ func Step(ctx context.Context, s plant.Search, share float64) (context.Context, 
 	return context.WithTimeout(ctx, time.Duration(share*float64(Left(ctx))))
 }
 
+// Reserve ends a context so much before its deadline, for the work that comes after a search.
+func Reserve(ctx context.Context, reserve time.Duration) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, Left(ctx)-reserve)
+}
+
 // Racers is how many copies of a method run side by side, each with its own
 // seed: HiGHS's tree search does not use a second core.
 func Racers(s plant.Search) int {

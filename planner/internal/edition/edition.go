@@ -18,6 +18,7 @@ import (
 // Edition is a floor with its planner fitted to it.
 type Edition struct {
 	*timeline.Floor
+	planner areas.Planner
 	model   areas.Model
 	ranking choice.Ranking
 	// fingerprint is equal for two floors that differ only by time having passed within a period.
@@ -32,7 +33,7 @@ func FloorOf(snapshot *plant.Snapshot, planner areas.Planner) *timeline.Floor {
 
 // New takes a snapshot that has been validated.
 func New(snapshot *plant.Snapshot, planner areas.Planner) *Edition {
-	e := &Edition{Floor: FloorOf(snapshot, planner)}
+	e := &Edition{Floor: FloorOf(snapshot, planner), planner: planner}
 	e.ranking, _ = choice.Parse(planner.Objectives, snapshot.Ranking())
 	e.model = planner.Fit(e.Floor, e.ranking)
 	facts := []any{snapshot, e.Zone.String(), e.Horizon.End.Unix()}
@@ -55,7 +56,11 @@ func (e *Edition) Search(ctx context.Context, improved func(*plant.Schedule)) (*
 		reports := newThrottle(func(p areas.Proposal) { improved(e.write(p)) })
 		offer, stop = reports.offer, reports.stop
 	}
-	best, err := e.model.Search(ctx, offer)
+	search := e.model.Search
+	if e.HasLateCosts() && !e.planner.WeighsLateCosts {
+		search = e.pursueOrders
+	}
+	best, err := search(ctx, offer)
 	stop()
 	if err != nil {
 		return nil, err
@@ -82,10 +87,10 @@ func (e *Edition) isAsIn(s *plant.Schedule) bool {
 func (e *Edition) Repeat() *plant.Schedule {
 	was := e.Previous
 	p := areas.Proposal{Work: e.Open, Problems: was.Basis.Problems, Objectives: was.Objectives, Front: was.Front, Alternatives: was.Basis.Alternatives}
-	if was.Bound != nil && was.Basis.Fingerprint == e.fingerprint { // what has frozen since has left the cost and the bound alike
-		p.Bound = new(e.model.Price(p.Work).Total() - (was.Cost - *was.Bound))
-	}
 	schedule := e.write(p)
+	if was.Bound != nil && was.Basis.Fingerprint == e.fingerprint { // what has frozen since has left the cost and the bound alike
+		setBound(schedule, schedule.Cost-(was.Cost-*was.Bound))
+	}
 	e.inherit(schedule, was)
 	return schedule
 }

@@ -26,7 +26,6 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 		Lots:          append([]plant.Lot{}, slices.Concat(e.Kept.Lots, planned.Lots)...),
 		Loads:         slices.Concat(e.Kept.Loads, planned.Loads),
 		Problems:      append([]plant.Problem{}, slices.Concat(e.Problems, e.Findings, p.Problems, bill.Problems)...),
-		Cost:          bill.Total(),
 		Costs:         map[string]float64{},
 		CommittedCost: e.committedCost(),
 		Objectives:    p.Objectives,
@@ -34,16 +33,16 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 	}
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
 	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
-	for kind, cost := range bill.Costs {
-		s.Costs[kind] = situation.Tidy(cost)
-	}
-	setBound(s, p.Bound)
 	s.Changes = s.Compare(e.Previous, e.Finished)
 	var held *plant.Melt
 	if melter, ok := e.model.(areas.Melter); ok {
 		s.Melts, held = melter.Melts(s.Lots)
 	}
 	s.Orders, s.LateOrders = explain.Orders(e.Floor, s, e.model)
+	e.setCosts(s, bill)
+	if p.Bound != nil {
+		setBound(s, *p.Bound+e.certainLateCost())
+	}
 	s.Problems = append(s.Problems, explain.Unneeded(e.Floor, s)...)
 	if estimator, ok := e.model.(areas.Estimator); ok {
 		estimator.Estimate(s)
@@ -55,15 +54,25 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 	return s
 }
 
+func (e *Edition) setCosts(s *plant.Schedule, bill areas.Bill) {
+	for kind, cost := range bill.Costs {
+		s.Costs[kind] = situation.Tidy(cost)
+	}
+	if e.HasLateCosts() {
+		s.Costs[lateKind] = situation.Tidy(e.lateCost(s.LateOrders))
+	}
+	s.Cost = areas.Bill{Costs: s.Costs}.Total()
+}
+
 // costNoise is the share of a cost that rounding times to seconds and quantities to six places can add.
 const costNoise = 1e-6
 
 // setBound leaves out a bound that says nothing.
-func setBound(s *plant.Schedule, found *float64) {
-	if found == nil || *found < 0 {
+func setBound(s *plant.Schedule, found float64) {
+	if found < 0 {
 		return
 	}
-	bound := situation.Tidy(*found)
+	bound := situation.Tidy(found)
 	if bound > s.Cost*(1-costNoise)-situation.Crumb {
 		bound = s.Cost
 	}

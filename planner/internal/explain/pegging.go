@@ -3,8 +3,11 @@
 package explain
 
 import (
+	"cmp"
+	"iter"
 	"slices"
 	"sort"
+	"sync"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -22,10 +25,44 @@ type supply struct {
 
 // Orders shares stock and lots among the open orders, and explains those that are late.
 func Orders(f *timeline.Floor, s *plant.Schedule, adviser areas.Adviser) (pegged []plant.Pegging, late []plant.LateOrder) {
+	pegged, short := peg(f, s)
+	late = []plant.LateOrder{}
+	why := sync.OnceValue(func() *reasons { return newReasons(f, s, adviser) })
+	for i, line := range lateLines(pegged, short) {
+		line.Cause, line.Reason = why().late(f.Orders[i], short[i], line.Expected)
+		late = append(late, line)
+	}
+	return pegged, late
+}
+
+// LateLines lists the lines that a schedule's work leaves late, with no reasons.
+func LateLines(f *timeline.Floor, s *plant.Schedule) (late []plant.LateOrder) {
+	for _, line := range lateLines(peg(f, s)) {
+		late = append(late, line)
+	}
+	return late
+}
+
+// lateLines yields each late line with its place among the orders.
+func lateLines(pegged []plant.Pegging, short []float64) iter.Seq2[int, plant.LateOrder] {
+	return func(yield func(int, plant.LateOrder) bool) {
+		for i, p := range pegged {
+			if p.Status != plant.Late && p.Status != plant.Unplanned {
+				continue
+			}
+			if !yield(i, plant.LateOrder{Order: p.Order, Line: p.Line, Item: p.Item, Short: situation.Tidy(short[i]), Due: p.Due, Expected: p.Expected}) {
+				return
+			}
+		}
+	}
+}
+
+// peg also returns what each order lacks when it is due.
+func peg(f *timeline.Floor, s *plant.Schedule) (pegged []plant.Pegging, short []float64) {
 	supplies := suppliesOf(f.Situation, s.Supply())
 	pegged = make([]plant.Pegging, len(f.Orders))
-	short := make([]float64, len(f.Orders))
-	for _, i := range turns(f.Situation) {
+	short = make([]float64, len(f.Orders))
+	serve := func(i int, claims bool) {
 		o := f.Orders[i]
 		pegged[i] = plant.Pegging{
 			Order: o.Order, Line: o.Line, Item: o.Item, Quantity: situation.Tidy(o.Quantity),
@@ -33,39 +70,47 @@ func Orders(f *timeline.Floor, s *plant.Schedule, adviser areas.Adviser) (pegged
 		}
 		short[i] = o.Quantity
 		if o.Refused == "" {
-			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], supplies[o.Item])
+			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], supplies[o.Item], claims)
 		}
 	}
-	late = []plant.LateOrder{}
-	why := newReasons(f, s, adviser)
-	for i, p := range pegged {
-		if p.Status == plant.Late || p.Status == plant.Unplanned {
-			order := plant.LateOrder{Order: p.Order, Line: p.Line, Item: p.Item, Short: situation.Tidy(short[i]), Due: p.Due, Expected: p.Expected}
-			order.Cause, order.Reason = why.late(f.Orders[i], short[i], p.Expected)
-			late = append(late, order)
+	// An order that is late in any case has no claim by its late cost, and waits for its turn by due date.
+	for _, i := range claims(f.Situation) {
+		if o := f.Orders[i]; o.Priority > 0 || inTime(supplies[o.Item], o.Due) >= o.Quantity-situation.Crumb {
+			serve(i, true)
 		}
 	}
-	return pegged, late
-}
-
-// urgency is an order's priority. Nothing is planned for one beyond the horizon, so it must not push in.
-func urgency(s *situation.Situation, priority int, due time.Time) int {
-	if due.After(s.Horizon.End) {
-		return 0
+	for i := range pegged {
+		if pegged[i].Status == "" {
+			serve(i, false)
+		}
 	}
-	return priority
+	return pegged, short
 }
 
-// turns lists the orders, which are in order of due date, with the most urgent first.
-func turns(s *situation.Situation) []int {
-	turns := make([]int, len(s.Orders))
-	for i := range turns {
-		turns[i] = i
+// claims lists the orders that are served out of the order of their due dates: by priority, and then
+// by late cost. Nothing is planned for one beyond the horizon, so it must not push in.
+func claims(s *situation.Situation) (turns []int) {
+	for i, o := range s.Orders {
+		if (o.Priority > 0 || s.LateCost(o.Order) > 0) && !o.Due.After(s.Horizon.End) {
+			turns = append(turns, i)
+		}
 	}
 	slices.SortStableFunc(turns, func(a, b int) int {
-		return urgency(s, s.Orders[b].Priority, s.Orders[b].Due) - urgency(s, s.Orders[a].Priority, s.Orders[a].Due)
+		x, y := &s.Orders[a], &s.Orders[b]
+		return cmp.Or(y.Priority-x.Priority, cmp.Compare(s.LateCost(y.Order), s.LateCost(x.Order)))
 	})
 	return turns
+}
+
+// inTime is what is left of the supplies that are there by a time.
+func inTime(supplies []supply, due time.Time) (quantity float64) {
+	for _, s := range supplies {
+		if s.ready.After(due) {
+			break
+		}
+		quantity += s.left
+	}
+	return quantity
 }
 
 // suppliesOf lists each item's supply by time. Backlog is served before any order.
@@ -92,9 +137,9 @@ func suppliesOf(s *situation.Situation, lots []plant.Lot) map[string][]supply {
 }
 
 // cover takes an order's quantity from the supplies, and returns what is left of
-// them and how much is missing at the due date. An urgent order takes the last
+// them and how much is missing at the due date. An order that claims takes the last
 // supply that is in time, which leaves the earlier for others.
-func cover(s *situation.Situation, p *plant.Pegging, supplies []supply) (rest []supply, short float64) {
+func cover(s *situation.Situation, p *plant.Pegging, supplies []supply, claims bool) (rest []supply, short float64) {
 	missing, expected := p.Quantity, s.Now
 	take := func(from *supply) {
 		quantity := min(missing, from.left)
@@ -113,7 +158,7 @@ func cover(s *situation.Situation, p *plant.Pegging, supplies []supply) (rest []
 			p.Lots = append(p.Lots, plant.Share{Lot: from.lot, Quantity: situation.Tidy(quantity)})
 		}
 	}
-	if urgency(s, p.Priority, p.Due) > 0 {
+	if claims {
 		inTime := sort.Search(len(supplies), func(i int) bool { return supplies[i].ready.After(p.Due) })
 		for i := inTime - 1; i >= 0 && missing > situation.Crumb; i-- {
 			take(&supplies[i])

@@ -1,6 +1,7 @@
 package situation
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -12,8 +13,20 @@ type Demand struct {
 	Due      time.Time
 	Quantity float64
 	Priority int
+	// Order is empty for a forecast and for backlog.
+	Order string
+	// Surcharge is added to the cost of each unit that is late, to stand for its order's late cost.
+	Surcharge float64
 	// Forecast marks a period's share of a forecast, which is due as the period ends.
 	Forecast bool
+}
+
+// mostSteps is the highest priority that an order can have.
+const mostSteps = 1000
+
+// Urgency is the demand's priority, with a step for each backlog cost that its surcharge comes to.
+func (d Demand) Urgency(prices StockCosts) int {
+	return d.Priority + int(min(mostSteps, math.Ceil(d.Surcharge/max(prices.Backlog, Crumb))))
 }
 
 // Supply is the output of work that is already decided.
@@ -33,9 +46,13 @@ type Need struct {
 
 func (s *Situation) readDemand() {
 	s.demand = make(map[string][]Demand, len(s.Items))
+	s.lateCosts = map[string]float64{}
 	for _, o := range s.Orders {
+		if o.LateCost > s.lateCosts[o.Order] {
+			s.lateCosts[o.Order] = o.LateCost
+		}
 		if o.Refused == "" && !o.Due.After(s.Horizon.End) {
-			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority})
+			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority, Order: o.Order})
 		}
 	}
 	for _, f := range s.Forecasts {
@@ -52,6 +69,26 @@ func (s *Situation) readDemand() {
 	for _, demand := range s.demand {
 		slices.SortStableFunc(demand, func(a, b Demand) int { return a.Due.Compare(b.Due) })
 	}
+}
+
+// LateCost is what is paid once if any line of an order is late.
+func (s *Situation) LateCost(order string) float64 { return s.lateCosts[order] }
+
+// HasLateCosts reports whether any open order has one.
+func (s *Situation) HasLateCosts() bool { return len(s.lateCosts) > 0 }
+
+// WithSurcharges is the situation with a surcharge on each unit of some orders.
+func (s *Situation) WithSurcharges(byOrder map[string]float64) *Situation {
+	charged := *s
+	charged.demand = make(map[string][]Demand, len(s.demand))
+	for item, demand := range s.demand {
+		demand = slices.Clone(demand)
+		for i := range demand {
+			demand[i].Surcharge = byOrder[demand[i].Order]
+		}
+		charged.demand[item] = demand
+	}
+	return &charged
 }
 
 // Needs has each item's need, in the order of Items, given the lots whose output can be counted on.

@@ -34,6 +34,9 @@ func (p Pin) Allows(start time.Time) bool {
 	return !start.Before(p.Window.Start) && start.Before(p.Window.End)
 }
 
+// IsExact reports whether the pin asks for a time of day.
+func (p Pin) IsExact() bool { return p.Window.Length() == 2*pinSlack }
+
 func (s *Situation) readPins() {
 	if len(s.Pins) == 0 {
 		return

@@ -5,6 +5,7 @@ package situation
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -32,7 +33,8 @@ type Situation struct {
 	ovenItems map[string]map[string]bool
 	recipe    func(item string, vat *plant.Machine) (plant.Recipe, bool)
 	demand    map[string][]Demand
-	finished  map[string]bool // of every lot and load that has been reported on
+	lateCosts map[string]float64 // by order
+	finished  map[string]bool    // of every lot and load that has been reported on
 	lastItems map[string]string
 }
 
@@ -131,6 +133,25 @@ func (s *Situation) Makers(item string) []string { return s.makers[item] }
 // MinLot is the least that a run of a route may make.
 func (s *Situation) MinLot(route plant.Route) float64 {
 	return Or(route.MinLot, s.Item(route.Item).MinLot)
+}
+
+// MaxLot is the most that a lot of an item may make, in whole multiples. It is infinite if there is no limit.
+func MaxLot(item plant.Item) float64 {
+	if item.MaxLot == 0 {
+		return math.Inf(1)
+	}
+	if multiple := item.Multiple(); multiple > 0 {
+		return Tidy(math.Floor(item.MaxLot/multiple+1e-9) * multiple)
+	}
+	return item.MaxLot
+}
+
+// Family is the group that an item or a machine's initial item belongs to. One with none is a family of its own.
+func (s *Situation) Family(item string) string {
+	if i, known := s.items[item]; known {
+		return cmp.Or(s.Items[i].Family, item)
+	}
+	return item
 }
 
 // IsOven reports whether a machine takes loads.

@@ -182,11 +182,21 @@ func (f *Floor) outgrowsRecipe(lot plant.Lot) bool {
 
 // changeoverFor is what a frozen lot needs after the lot that now comes before it.
 func (f *Floor) changeoverFor(m *Machine, lot plant.Lot) Changeover {
-	continues := lot.Changeover == nil && m.LastItem == lot.Item
-	if f.Rules.Setups.EachPeriod && continues {
+	if f.Rules.Setups.EachPeriod && lot.Changeover == nil && f.isSetUp(m, lot) {
 		return Changeover{}
 	}
 	return f.Rules.Setups.Between(m.ID, m.LastItem, lot.Item)
+}
+
+// isSetUp reports whether a frozen lot goes on with the setup before it, or shares that of a kept lot in its period.
+func (f *Floor) isSetUp(m *Machine, lot plant.Lot) bool {
+	shares := func(item string) bool {
+		return item == lot.Item || f.Rules.Setups.ByFamily && f.Family(item) == f.Family(lot.Item)
+	}
+	return shares(m.LastItem) || slices.ContainsFunc(f.Kept.Lots, func(kept plant.Lot) bool {
+		inPeriod := kept.Status == plant.Frozen && kept.Machine == m.ID && f.PeriodAt(kept.Start) == f.PeriodAt(lot.Start)
+		return inPeriod && shares(kept.Item)
+	})
 }
 
 // isPrepared reports whether a lot's published changeover is long enough, and of the right kind.

@@ -21,6 +21,7 @@ type task struct {
 	minutesPerUnit float64
 	multiple       float64
 	least          float64 // of its first part
+	most           float64 // of any part
 }
 
 func (t task) work(quantity float64) time.Duration {
@@ -34,6 +35,17 @@ func (t task) fitting(length time.Duration) float64 {
 		quantity = math.Floor(quantity/t.multiple+1e-6) * t.multiple
 	}
 	return situation.Tidy(quantity)
+}
+
+// nextLot is as much of what is left of a task as one lot may make. Two lots share a rest that would be less than half of one.
+func (t task) nextLot(left float64) float64 {
+	switch {
+	case t.pin != nil || left <= t.most+situation.Crumb:
+		return left
+	case left < 1.5*t.most:
+		return max(t.multiple, t.fitting(t.work(left/2)))
+	}
+	return t.most
 }
 
 // lane hands out a machine's time in one period.
@@ -109,7 +121,7 @@ func (l *lane) place(t task) (parts []plant.Lot) {
 	}
 	for left := t.lot.Quantity; left > 0; left = situation.Tidy(left - part.Quantity) {
 		var when Stretch
-		part.Quantity, when = l.nextPart(t, left)
+		part.Quantity, when = l.nextPart(t, t.nextLot(left))
 		part.Remaining = part.Quantity
 		part.Span = l.atLeastASecond(when.Span)
 		part.Pauses = when.Pauses

@@ -85,6 +85,7 @@ func (f *Floor) taskOf(job Job, lastItem string, earlier []task) task {
 		minutesPerUnit: max(job.MinutesPerUnit, route.MinutesPerUnit),
 		multiple:       item.Multiple(),
 		least:          f.MinLot(route),
+		most:           situation.MaxLot(item),
 	}
 	if f.Rules.Setups.EachPeriod && slices.ContainsFunc(earlier, func(other task) bool { return other.lot.Item == item.ID }) {
 		t.changeover = Changeover{}

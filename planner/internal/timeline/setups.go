@@ -19,6 +19,8 @@ type Setups struct {
 	Between func(machine, from, to string) Changeover
 	// EachPeriod means that a machine forgets its setup when a period ends, and that an item pays only once within one.
 	EachPeriod bool
+	// ByFamily lets the items of a family share that one setup.
+	ByFamily bool
 }
 
 // NoSetups is for machines that go from one item to the next at once.
@@ -26,8 +28,8 @@ func NoSetups() Setups {
 	return Setups{Between: func(_, _, _ string) Changeover { return Changeover{} }}
 }
 
-// PeriodSetups charges each item its route's setup in each period in which it runs.
-func PeriodSetups(s *situation.Situation) Setups {
+// RouteSetups charges each item its route's setup in each period in which it runs.
+func RouteSetups(s *situation.Situation) Setups {
 	return Setups{EachPeriod: true, Between: func(machine, _, to string) Changeover { return routeSetup(s, machine, to) }}
 }
 
@@ -36,36 +38,33 @@ func routeSetup(s *situation.Situation, machine, item string) Changeover {
 	return Changeover{Minutes: route.SetupMinutes, Cost: route.SetupCost}
 }
 
+// FamilySetups charges each family one setup in each period in which it runs: that of the changeovers with no from.
+func FamilySetups(s *situation.Situation) Setups {
+	table := NewChangeovers(s)
+	return Setups{
+		EachPeriod: true,
+		ByFamily:   true,
+		Between:    func(machine, _, to string) Changeover { return table.To(machine, to).After("", "") },
+	}
+}
+
 // SequencedSetups takes the most specific row of the changeovers, and else the route's own setup.
 func SequencedSetups(s *situation.Situation) Setups {
-	type key struct{ machine, from, to string }
-	rows := make(map[key]plant.Changeover, len(s.Changeovers))
-	for _, row := range s.Changeovers {
-		rows[key{row.Machine, row.From, row.To}] = row
-	}
+	table := NewChangeovers(s)
 	return Setups{Between: func(machine, from, to string) Changeover {
 		if from == to {
 			return Changeover{}
 		}
-		for _, target := range [...]string{to, ""} {
-			for _, origin := range [...]string{from, ""} {
-				for _, place := range [...]string{machine, ""} {
-					if row, ok := rows[key{place, origin, target}]; ok {
-						return Changeover{Minutes: row.Minutes, Cost: row.Cost}
-					}
-				}
-			}
-		}
-		return routeSetup(s, machine, to)
+		return table.To(machine, to).After(from, s.Family(from))
 	}}
 }
 
 // Cleanings cleans a vat before a much lighter shade, unless the table of cleanings says otherwise.
 func Cleanings(s *situation.Situation) Setups {
-	pairs := CleaningPairs(s)
+	listed := ListedCleanings(s)
 	return Setups{Between: func(vat, from, to string) Changeover {
-		step, listed := pairs[[2]string{from, to}]
-		if !listed && s.Item(from).Shade-s.Item(to).Shade > s.Area.MaxShadeStep {
+		step, isListed := listed(from, to)
+		if !isListed && s.Item(from).Shade-s.Item(to).Shade > s.Area.MaxShadeStep {
 			step = Changeover{Cleaning: true, Minutes: s.Area.CleaningMinutes}
 		}
 		if step.Cleaning {
@@ -76,17 +75,29 @@ func Cleanings(s *situation.Situation) Setups {
 	}}
 }
 
-// CleaningPairs is the table of cleanings by the colours before and after. A cost depends on the vat, and is left out.
-func CleaningPairs(s *situation.Situation) map[[2]string]Changeover {
-	pairs := make(map[[2]string]Changeover, len(s.Cleanings))
+// ListedCleanings returns a function that finds the most specific row of the cleanings for two
+// colours. A family's rows do not hold between batches of one colour. A cost depends on the vat, and is left out.
+func ListedCleanings(s *situation.Situation) func(from, to string) (Changeover, bool) {
+	rows := make(map[[2]string]Changeover, len(s.Cleanings))
 	for _, row := range s.Cleanings {
 		step := Changeover{Cleaning: row.Rule == "clean", Forbidden: row.Rule == "forbidden"}
 		if step.Cleaning {
 			step.Minutes = situation.Or(row.Minutes, s.Area.CleaningMinutes)
 		}
-		pairs[[2]string{row.From, row.To}] = step
+		rows[[2]string{row.From, row.To}] = step
 	}
-	return pairs
+	return func(from, to string) (Changeover, bool) {
+		step, listed := rows[[2]string{from, to}]
+		if listed || from == to {
+			return step, listed
+		}
+		for _, pair := range [...][2]string{{s.Family(from), to}, {from, s.Family(to)}, {s.Family(from), s.Family(to)}} {
+			if step, listed := rows[pair]; listed {
+				return step, true
+			}
+		}
+		return Changeover{}, false
+	}
 }
 
 // At is the changeover as a schedule has it, or nil if there is nothing to do.

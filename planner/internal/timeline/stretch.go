@@ -23,6 +23,11 @@ func stretchOf(parts plant.Spans) Stretch {
 	return Stretch{Span: span, Pauses: plant.Spans{span}.Without(plant.Union(rounded...))}
 }
 
+// Within is work that fills a span, and pauses wherever that is not open.
+func Within(open plant.Spans, span plant.Span) Stretch {
+	return Stretch{Span: span, Pauses: plant.Spans{span}.Without(open)}
+}
+
 // Producing is the time in which a lot makes its item.
 func Producing(lot plant.Lot) plant.Spans {
 	return plant.Spans{situation.Actual(lot)}.Without(lot.Pauses)

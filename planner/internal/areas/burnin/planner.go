@@ -19,7 +19,7 @@ import (
 var Planner = areas.Planner{
 	Methods:    burnin.Methods(),
 	Objectives: []choice.Objective{{Name: "setup"}, {Name: "holding"}, {Name: "oven"}},
-	Clock:      func(s *situation.Situation) timeline.Rules { return timeline.Rules{Setups: timeline.PeriodSetups(s)} },
+	Clock:      func(s *situation.Situation) timeline.Rules { return timeline.Rules{Setups: timeline.RouteSetups(s)} },
 	Fit:        func(f *timeline.Floor, ranking choice.Ranking) areas.Model { return newArea(f, ranking) },
 	Audit:      rules.For,
 }

@@ -130,7 +130,7 @@ func (a *area) addItem(i int, need situation.Need) {
 	for _, demand := range uncovered {
 		t, _ := a.DuePeriod(demand, done)
 		item.Demand[t] += demand.Quantity
-		item.Priority = max(item.Priority, demand.Priority)
+		item.Priority = max(item.Priority, demand.Urgency(situation.Prices(from, 0)))
 	}
 	item.Demand[len(a.Periods)-1] += max(0, from.SafetyStock-need.Balance()-situation.Total(uncovered))
 	due, covered := 0.0, 0.0

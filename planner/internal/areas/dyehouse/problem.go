@@ -18,6 +18,7 @@ type area struct {
 	*timeline.Floor
 	ranking   choice.Ranking
 	problem   dyehouse.Problem
+	colours   []string  // the items, and then the families that vats were last used for
 	stretches []stretch // by vat of the problem
 	pinned    []plant.Lot
 	broken    []plant.Problem
@@ -33,12 +34,13 @@ type stretch struct {
 
 func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 	a := &area{Floor: f, ranking: ranking}
+	a.listColours()
 	a.problem = dyehouse.Problem{
 		PaperObjectives: f.Area.Objectives == "paper",
 		Weights:         ranking.Weights,
 		ChangeCost:      choice.ChangeCost(f.Situation),
-		Cleaning:        a.cleaning(),
 	}
+	a.problem.Cleaning, a.problem.Alike = a.cleaning()
 	type group struct{ name, lone string }
 	groups := map[group]int{}
 	for _, m := range f.Machines {
@@ -54,6 +56,7 @@ func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 	for c, need := range f.Needs(slices.Concat(f.Kept.Lots, a.pinned)) {
 		a.problem.Colours = append(a.problem.Colours, a.colour(f.Items[c], need))
 	}
+	a.problem.Colours = append(a.problem.Colours, make([]dyehouse.Colour, len(a.colours)-len(f.Items))...)
 	if a.problem.ChangeCost > 0 && len(f.Open.Lots) > 0 {
 		a.problem.Published = a.queues(f.Open.Lots)
 	}
@@ -69,25 +72,10 @@ func (a *area) spanOf(w dyehouse.Window) plant.Span {
 	return plant.Span{Start: at(w.Start), End: at(w.End)}
 }
 
-func (a *area) colourOf(item string) int {
-	if c, known := a.ItemIndex(item); known {
-		return c
-	}
-	return dyehouse.None
-}
-
-func (a *area) cleaning() dyehouse.Cleaning {
-	pairs := map[[2]int]dyehouse.Step{}
-	for pair, step := range timeline.CleaningPairs(a.Situation) {
-		pairs[[2]int{a.colourOf(pair[0]), a.colourOf(pair[1])}] = dyehouse.Step{Clean: step.Cleaning, Forbidden: step.Forbidden, Minutes: step.Minutes}
-	}
-	return dyehouse.Cleaning{MaxShadeStep: a.Area.MaxShadeStep, Minutes: a.Area.CleaningMinutes, CostFactor: a.Area.CleaningFactor, Pairs: pairs}
-}
-
 func (a *area) addVat(m *timeline.Machine, group int) {
-	recipes := make([]dyehouse.Recipe, len(a.Items))
+	recipes := make([]dyehouse.Recipe, len(a.colours))
 	for c, item := range a.Items {
-		if r, ok := a.Recipe(item.ID, m.ID); ok {
+		if r, ok := a.Recipe(item.ID, m.ID); ok && r.Kg <= situation.MaxLot(item)*item.Kg()+situation.Crumb {
 			recipes[c] = dyehouse.Recipe{Kg: r.Kg, Minutes: r.Minutes, CostPerKg: r.CostPerKg}
 		}
 	}
@@ -154,7 +142,7 @@ func (a *area) colour(item plant.Item, need situation.Need) dyehouse.Colour {
 	ordered := 0.0
 	for _, order := range need.WithoutForecasts().Uncovered(a.Soonest(item.ID)) {
 		due := a.offset(situation.Latest(order.Due, a.Horizon.Start))
-		colour.Orders = append(colour.Orders, dyehouse.Order{Kg: order.Quantity * item.Kg(), Due: due, Priority: order.Priority})
+		colour.Orders = append(colour.Orders, dyehouse.Order{Kg: order.Quantity * item.Kg(), Due: due, Priority: order.Urgency(situation.Prices(item, 0))})
 		ordered += order.Quantity * item.Kg()
 	}
 	colour.Need = max(colour.Need, ordered) // decided batches may come too late for them

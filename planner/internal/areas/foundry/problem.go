@@ -1,6 +1,7 @@
 package foundry
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -20,7 +21,7 @@ const (
 )
 
 // area states a floor as a foundry problem. An item is one of the problem's
-// for each priority of its orders, and one more for its safety stock.
+// for each price of being late, and one more for its safety stock.
 type area struct {
 	*timeline.Floor
 	problem    foundry.Problem
@@ -166,19 +167,25 @@ func (a *area) classes(item plant.Item, need situation.Need) (all []class) {
 		prices.Backlog = forbiddenFactor * max(prices.Backlog, 1)
 	}
 	uncovered, done := need.Uncovered(a.Soonest(item.ID)), a.Done(item.ID)
-	byPriority := map[int][]float64{}
+	type rank struct {
+		backlog  float64
+		priority int
+	}
+	byRank := map[rank][]float64{}
 	for _, demand := range uncovered {
-		if byPriority[demand.Priority] == nil {
-			byPriority[demand.Priority] = make([]float64, len(a.Periods))
+		r := rank{backlog: prices.Backlog*float64(1+demand.Priority) + demand.Surcharge, priority: demand.Priority}
+		if byRank[r] == nil {
+			byRank[r] = make([]float64, len(a.Periods))
 		}
 		t, sooner := a.DuePeriod(demand, done)
-		byPriority[demand.Priority][t] += situation.Tidy(demand.Quantity)
+		byRank[r][t] += situation.Tidy(demand.Quantity)
 		if sooner {
 			a.overcharge += areas.Overcharge(demand, prices) + demand.Quantity*prices.Holding
 		}
 	}
-	for _, priority := range slices.Backward(slices.Sorted(maps.Keys(byPriority))) {
-		all = append(all, class{backlog: prices.Backlog * float64(1+priority), demand: byPriority[priority]})
+	dearestFirst := func(x, y rank) int { return cmp.Or(cmp.Compare(y.backlog, x.backlog), y.priority-x.priority) }
+	for _, r := range slices.SortedFunc(maps.Keys(byRank), dearestFirst) {
+		all = append(all, class{backlog: r.backlog, demand: byRank[r]})
 	}
 	safety := class{backlog: prices.Safety, demand: make([]float64, len(a.Periods))}
 	safety.demand[0] = situation.Tidy(max(0, item.SafetyStock-need.Balance()-situation.Total(uncovered)))

@@ -2,9 +2,8 @@
 package lots
 
 import (
-	"context"
 	"fmt"
-	"slices"
+	"math"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/areas/lots/rules"
@@ -22,11 +21,13 @@ var Planner = areas.Planner{
 	Fit:     func(f *timeline.Floor, _ choice.Ranking) areas.Model { return newArea(f) },
 	Audit:   rules.For,
 	Study:   study,
+
+	WeighsLateCosts: true,
 }
 
 func clock(s *situation.Situation) timeline.Rules {
 	if s.Area.Setups == "by-period" {
-		return timeline.Rules{Setups: timeline.PeriodSetups(s), Overtime: true}
+		return timeline.Rules{Setups: timeline.FamilySetups(s), Overtime: true}
 	}
 	return timeline.Rules{Setups: timeline.SequencedSetups(s), Overtime: true}
 }
@@ -34,68 +35,45 @@ func clock(s *situation.Situation) timeline.Rules {
 // area is a floor with its prices.
 type area struct {
 	*timeline.Floor
-	routes [][]plant.Route // by machine
+	routes     [][]plant.Route // by machine
+	approaches [][]approach    // by machine and route
+	needs      []situation.Need
 	tariff
 }
 
 func newArea(f *timeline.Floor) *area {
-	a := &area{Floor: f, routes: f.RoutesByMachine()}
+	a := &area{Floor: f, routes: f.RoutesByMachine(), needs: f.Needs(f.Kept.Lots)}
+	a.findApproaches()
 	a.tariff = a.newTariff()
 	return a
 }
 
 func (a *area) sequenced() bool { return !a.Rules.Setups.EachPeriod }
 
-func (a *area) Search(ctx context.Context, improved func(func() areas.Proposal)) (areas.Proposal, error) {
-	problem, overcharge := a.problem()
-	plan, err := lots.Solve(ctx, problem, a.Snapshot.Search(), func(plan lots.Plan) {
-		improved(func() areas.Proposal { return a.propose(plan, overcharge) })
-	})
-	if err != nil {
-		return areas.Proposal{}, err
-	}
-	return a.propose(plan, overcharge), nil
-}
-
-func (a *area) propose(plan lots.Plan, overcharge float64) areas.Proposal {
-	p := areas.Proposal{Problems: areas.Warnings(plan.Warnings)}
-	if plan.Late == 0 {
-		p.Bound = new(plan.Bound - overcharge)
-	}
-	var held []situation.Pin
-	broken := slices.Clone(plan.BrokenPins)
-	for _, pin := range a.LotPins {
-		i := slices.Index(broken, a.modelLot(pin.Lot))
-		if i < 0 {
-			held = append(held, pin)
-			continue
-		}
-		broken = slices.Delete(broken, i, i+1)
-		p.Problems = append(p.Problems, pin.Broken("%s has too little time in that period", pin.Machine))
-	}
-	jobs := make([]timeline.Job, len(plan.Lots))
-	for i, lot := range plan.Lots {
-		jobs[i] = timeline.Job{Item: lot.Item, Machine: lot.Machine, Period: lot.Period, Quantity: lot.Quantity}
-	}
-	if len(a.Open.Lots) > 0 && a.Area.ChangeCost == nil {
-		jobs = a.withoutSurplus(jobs)
-	}
-	timed, missed := a.RunByPeriod(jobs, held)
-	p.Lots = timed
-	p.Problems = append(p.Problems, missed...)
-	return p
-}
-
 func (a *area) Obstacle(item string) string {
 	if len(a.Makers(item)) == 0 {
 		return fmt.Sprintf("no machine has a route for item %s", item)
 	}
-	return a.TooLongForAPeriod(item, func(route plant.Route) float64 {
-		if a.sequenced() && a.Machine(route.Machine).LastItem == item {
-			return a.Item(item).Multiple()
+	most, shortest, longestOpen := situation.MaxLot(a.Item(item)), math.Inf(1), 0.0
+	for _, id := range a.Makers(item) {
+		route, _ := a.Route(item, id)
+		smallest := a.smallestLot(route)
+		if smallest > most {
+			continue
 		}
-		return a.smallestLot(route)
-	})
+		m := a.Machine(id)
+		minutes, open := smallest*route.MinutesPerUnit, (m.Ahead(m.Regular).Length() + m.Ahead(m.Overtime).Length()).Minutes()
+		if minutes <= open || open == 0 { // a machine with no time at all has another cause
+			return ""
+		}
+		shortest = min(shortest, minutes)
+		longestOpen = max(longestOpen, open)
+	}
+	if math.IsInf(shortest, 1) {
+		return fmt.Sprintf("each route of item %s has a min_lot above its max_lot of %g", item, most)
+	}
+	return fmt.Sprintf("the smallest lot of item %s takes %s, and %s has at most %s left in the horizon; plan further ahead",
+		item, situation.Hours(situation.Minutes(shortest)), situation.List(a.Makers(item)), situation.Hours(situation.Minutes(longestOpen)))
 }
 
 func (a *area) Explain(s areas.Shortage) (cause, reason string) { return s.ByMachines(s.Due) }

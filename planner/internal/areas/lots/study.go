@@ -20,6 +20,7 @@ func study(s *plant.Snapshot) *flexibility.Problem {
 	wide.Area.Setups = "by-period"
 	wide.Previous = nil
 	wide.Pins = nil
+	wide.Changeovers = nil
 	wide.Routes = areaOf(s).periodRoutes()
 	routesOf, today := map[string][]plant.Route{}, map[link]bool{}
 	for _, route := range wide.Routes {
@@ -34,7 +35,7 @@ func study(s *plant.Snapshot) *flexibility.Problem {
 			prices[at] = candidate.Price
 		}
 	}
-	problem, _ := areaOf(&wide).problem()
+	problem, _ := areaOf(&wide).periodProblem(false)
 	p := &flexibility.Problem{Lots: *problem}
 	for k, m := range problem.Machines {
 		for _, route := range m.Routes {
@@ -78,19 +79,13 @@ func routeOf(l plant.Link, routes []plant.Route) plant.Route {
 	}
 }
 
-// periodRoutes gives each route of a sequenced area the mean of the changeovers to it as its setup.
+// periodRoutes gives each route the mean of the changeovers to it as its setup.
 func (a *area) periodRoutes() (all []plant.Route) {
-	for _, routes := range a.routes {
-		others := float64(len(routes) - 1)
-		for _, route := range routes {
-			if a.sequenced() && others > 0 {
-				route.SetupMinutes = 0
-				route.SetupCost = 0
-				for _, from := range routes {
-					changeover := a.Rules.Setups.Between(route.Machine, from.Item, route.Item)
-					route.SetupMinutes += changeover.Minutes / others
-					route.SetupCost += changeover.Cost / others
-				}
+	for k, routes := range a.routes {
+		for r, route := range routes {
+			if approach := a.approaches[k][r]; approach.origins > 0 {
+				route.SetupMinutes = approach.mean.Minutes
+				route.SetupCost = approach.mean.Cost
 			}
 			all = append(all, route)
 		}

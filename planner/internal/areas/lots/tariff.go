@@ -10,6 +10,7 @@ import (
 // tariff has the area's prices, with the defaults of those that the tables leave out.
 type tariff struct {
 	changeCost    float64
+	shiftCost     float64   // the least saving for which a published lot gets other times
 	overtimeCosts []float64 // by machine, for a minute
 	stockPrices   []situation.StockCosts
 	endCosts      []float64 // by item
@@ -23,7 +24,9 @@ const (
 
 func (a *area) newTariff() (t tariff) {
 	usualSetup, dearestSetups := a.setupCosts()
-	t.changeCost = situation.Or(a.Area.ChangeCost, max(usualSetup, leastSetupCost)/10)
+	usualChange := max(usualSetup, leastSetupCost) / 10
+	t.changeCost = situation.Or(a.Area.ChangeCost, usualChange)
+	t.shiftCost = min(t.changeCost, usualChange) / 2
 	for k, m := range a.Machines {
 		dearestMinute := 0.0
 		for _, route := range a.routes[k] {
@@ -31,7 +34,7 @@ func (a *area) newTariff() (t tariff) {
 		}
 		t.overtimeCosts = append(t.overtimeCosts, situation.Or(m.OvertimeCost, max(dearestMinute/2, leastOvertimeCost)))
 	}
-	for i, need := range a.Needs(a.Kept.Lots) {
+	for i, need := range a.needs {
 		item := a.Items[i]
 		var unitCost, smallest float64
 		for _, machine := range a.Makers(item.ID) {
@@ -65,22 +68,12 @@ func (a *area) usualEndCost(item plant.Item, open, perUnit, perLot float64) floa
 func (a *area) setupCosts() (mean float64, dearest map[string]float64) {
 	dearest = make(map[string]float64, len(a.Items))
 	total, count := 0.0, 0.0
-	for k, m := range a.Machines {
-		routes := a.routes[k]
-		for _, to := range routes {
-			first := a.Rules.Setups.Between(m.ID, a.Machine(m.ID).LastItem, to.Item).Cost
-			dearest[to.Item] = max(dearest[to.Item], first)
-			if !a.sequenced() {
-				total += first
-				count++
-				continue
-			}
-			for _, from := range routes {
-				cost := a.Rules.Setups.Between(m.ID, from.Item, to.Item).Cost
-				dearest[to.Item] = max(dearest[to.Item], cost)
-				total += cost
-			}
-			count += float64(len(routes) - 1)
+	for k, routes := range a.routes {
+		for r, route := range routes {
+			approach := &a.approaches[k][r]
+			dearest[route.Item] = max(dearest[route.Item], approach.dearest)
+			total += approach.mean.Cost * approach.origins
+			count += approach.origins
 		}
 	}
 	return total / max(count, 1), dearest

@@ -15,8 +15,12 @@ import (
 
 // For returns the rules of an area.
 func For(*plant.Snapshot) audit.Rules {
+	setups := audit.PeriodSetups(
+		func(item string) string { return item },
+		func(route plant.Route) (minutes, cost float64) { return route.SetupMinutes, route.SetupCost },
+	)
 	return audit.Rules{
-		Own:   []audit.Rule{audit.EnoughTime, audit.NoIdling, audit.Multiples, audit.PeriodSetups, audit.PeriodMinimums, ovens, contents, buffer},
+		Own:   []audit.Rule{audit.EnoughTime, audit.NoIdling, audit.Multiples, setups, audit.PeriodMinimums, ovens, contents, buffer},
 		Costs: costs,
 	}
 }

@@ -41,6 +41,13 @@ func cleanings(a *audit.Audit) error {
 	}
 	for step := range a.Steps() {
 		pair, listed := pairs[[2]string{step.After, step.Item}]
+		for _, to := range [...]string{step.Item, a.Family(step.Item)} {
+			for _, from := range [...]string{step.After, a.Family(step.After)} {
+				if !listed && step.After != step.Item {
+					pair, listed = pairs[[2]string{from, to}]
+				}
+			}
+		}
 		muchLighter := a.Item(step.After).Shade-a.Item(step.Item).Shade > a.Area.MaxShadeStep
 		var minutes, cost float64
 		switch {

@@ -1,46 +1,109 @@
 package rules
 
 import (
+	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/audit"
 	"github.com/lotwise/lotwise/plant"
 )
 
-// changeovers is the table, by the item that a row leads to.
+// changeovers is the table, by its machine, from and to.
 type changeovers struct {
 	sequenced bool
-	rows      map[[2]string][]plant.Changeover // by to and from
+	rows      map[[3]string]plant.Changeover
+	named     map[[2]string]bool // by column
+	families  map[string]string
 }
 
 func newChangeovers(s *plant.Snapshot) changeovers {
-	c := changeovers{sequenced: s.Area.Setups != "by-period", rows: map[[2]string][]plant.Changeover{}}
+	c := changeovers{
+		sequenced: s.Area.Setups != "by-period",
+		rows:      map[[3]string]plant.Changeover{},
+		named:     map[[2]string]bool{},
+		families:  map[string]string{},
+	}
 	for _, row := range s.Changeovers {
-		key := [2]string{row.To, row.From}
-		c.rows[key] = append(c.rows[key], row)
+		c.rows[[3]string{row.Machine, row.From, row.To}] = row
+		c.named[[2]string{"from", row.From}] = true
+		c.named[[2]string{"to", row.To}] = true
+	}
+	for _, item := range s.Items {
+		c.families[item.ID] = item.Family
 	}
 	return c
 }
 
-// before finds the changeover ahead of a route. Of the rows that match, one that
-// names the new item wins, then one that names the old, and then one that names the machine.
+func (c changeovers) family(item string) string { return cmp.Or(c.families[item], item) }
+
+// names are those by which a column's rows can mean an item, the most specific first.
+func (c changeovers) names(column, item string) []string {
+	return slices.DeleteFunc([]string{item, c.family(item), ""}, func(name string) bool { return !c.named[[2]string{column, name}] })
+}
+
+// before finds the changeover ahead of a route.
 func (c changeovers) before(route plant.Route, from string) plant.Changeover {
-	best := plant.Changeover{Minutes: route.SetupMinutes, Cost: route.SetupCost}
 	if !c.sequenced {
-		return best
-	}
-	if from == route.Item {
+		from = ""
+	} else if from == route.Item {
 		return plant.Changeover{}
 	}
-	for _, key := range [...][2]string{{route.Item, from}, {route.Item, ""}, {"", from}, {"", ""}} {
-		rows := c.rows[key]
-		for _, machine := range [...]string{route.Machine, ""} {
-			if i := slices.IndexFunc(rows, func(row plant.Changeover) bool { return row.Machine == machine }); i >= 0 {
-				return rows[i]
+	return c.row(route, c.names("from", from))
+}
+
+// row is the best match: by the new item, then by the old, and then by the machine.
+func (c changeovers) row(route plant.Route, origins []string) plant.Changeover {
+	for _, to := range c.names("to", route.Item) {
+		for _, from := range origins {
+			for _, machine := range [...]string{route.Machine, ""} {
+				if row, found := c.rows[[3]string{machine, from, to}]; found {
+					return row
+				}
 			}
 		}
 	}
-	return best
+	return plant.Changeover{Minutes: route.SetupMinutes, Cost: route.SetupCost}
+}
+
+// group is the items of a machine that the from column calls by the same names.
+type group struct {
+	names []string
+	items map[string]bool
+}
+
+func (c changeovers) groups(routes []plant.Route) (groups []group) {
+	places := map[string]int{}
+	for _, route := range routes {
+		names := c.names("from", route.Item)
+		first := cmp.Or(names...)
+		if _, seen := places[first]; !seen {
+			places[first] = len(groups)
+			groups = append(groups, group{names: names, items: map[string]bool{}})
+		}
+		groups[places[first]].items[route.Item] = true
+	}
+	return groups
+}
+
+// into yields the cost of each changeover to a route, and from how many of its machine's other items it leads.
+func (c changeovers) into(route plant.Route, groups []group) iter.Seq2[float64, int] {
+	return func(yield func(float64, int) bool) {
+		for _, g := range groups {
+			others := len(g.items)
+			if g.items[route.Item] {
+				others--
+			}
+			if others > 0 && !yield(c.row(route, g.names).Cost, others) {
+				return
+			}
+		}
+	}
+}
+
+func (c changeovers) periodSetup(route plant.Route) (minutes, cost float64) {
+	row := c.before(route, "")
+	return row.Minutes, row.Cost
 }
 
 // check: each lot has the changeover from the item before it.

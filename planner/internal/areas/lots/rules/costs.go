@@ -14,7 +14,8 @@ type prices struct {
 	*audit.Audit
 	table             changeovers
 	ofItem, ofMachine map[string][]plant.Route
-	changeCost        func() float64 // it looks at every pair of routes, and a first plan seldom needs it
+	groups            map[string][]group // by machine
+	changeCost        func() float64     // it looks at every changeover, and a first plan seldom needs it
 }
 
 func newPrices(a *audit.Audit, table changeovers) *prices {
@@ -22,6 +23,12 @@ func newPrices(a *audit.Audit, table changeovers) *prices {
 	for _, route := range a.Routes {
 		p.ofItem[route.Item] = append(p.ofItem[route.Item], route)
 		p.ofMachine[route.Machine] = append(p.ofMachine[route.Machine], route)
+	}
+	p.groups = map[string][]group{}
+	for machine, routes := range p.ofMachine {
+		if table.sequenced {
+			p.groups[machine] = table.groups(routes)
+		}
 	}
 	p.changeCost = sync.OnceValue(func() float64 { return audit.Given(a.Area.ChangeCost, max(p.meanChangeover(), 0.1)/10) })
 	return p
@@ -54,26 +61,27 @@ func (p *prices) costs() map[string]float64 {
 }
 
 func (p *prices) overtimeCost(m *audit.Machine) float64 {
+	if m.OvertimeCost != nil {
+		return *m.OvertimeCost
+	}
 	usual := 0.01
 	for _, route := range p.ofMachine[m.ID] {
 		usual = max(usual, route.UnitCost/route.MinutesPerUnit/2)
 	}
-	return audit.Given(m.OvertimeCost, usual)
+	return usual
 }
 
 func (p *prices) meanChangeover() float64 {
 	var total, count float64
 	for _, to := range p.Routes {
 		if !p.table.sequenced {
-			total += to.SetupCost
+			total += p.table.before(to, "").Cost
 			count++
 			continue
 		}
-		for _, from := range p.ofMachine[to.Machine] {
-			if from.Item != to.Item {
-				total += p.table.before(to, from.Item).Cost
-				count++
-			}
+		for cost, others := range p.table.into(to, p.groups[to.Machine]) {
+			total += cost * float64(others)
+			count += float64(others)
 		}
 	}
 	return total / max(count, 1)
@@ -122,8 +130,8 @@ func (p *prices) dearestChangeover(to plant.Route) float64 {
 		}
 	}
 	dearest := p.table.before(to, last).Cost
-	for _, from := range p.ofMachine[to.Machine] {
-		dearest = max(dearest, p.table.before(to, from.Item).Cost)
+	for cost := range p.table.into(to, p.groups[to.Machine]) {
+		dearest = max(dearest, cost)
 	}
 	return dearest
 }

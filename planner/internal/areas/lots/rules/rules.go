@@ -18,13 +18,26 @@ func For(s *plant.Snapshot) audit.Rules {
 	if table.sequenced {
 		own = append(own, table.check, runMinimums, lotsPerPeriod)
 	} else {
-		own = append(own, audit.PeriodSetups, audit.PeriodMinimums)
+		own = append(own, audit.PeriodSetups(table.family, table.periodSetup), audit.PeriodMinimums)
+	}
+	if s.Area.MinLotRule != "after-changeover" {
+		own = append(own, lotMinimums)
 	}
 	return audit.Rules{
 		Overtime: true,
 		Own:      append(own, overtimeCaps, warehouse, forbiddenBacklog),
 		Costs:    func(a *audit.Audit) map[string]float64 { return newPrices(a, table).costs() },
 	}
+}
+
+// lotMinimums: every lot that the planner chose is at least the minimum lot.
+func lotMinimums(a *audit.Audit) error {
+	for _, lot := range a.Planned() {
+		if err := a.Minimum(lot, lot.Quantity); err != nil && !lot.Pinned {
+			return err
+		}
+	}
+	return nil
 }
 
 // runMinimums: what follows a changeover is at least the minimum lot, unless a pin has a say in that period.

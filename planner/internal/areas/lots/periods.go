@@ -1,0 +1,175 @@
+package lots
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/planner/internal/sequencing"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
+	"github.com/lotwise/lotwise/planner/lots"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// periodProblem states the floor by period, in minutes. A demand within a period is wanted in the one before,
+// and the overcharge is as for areas.Overcharge. For a bound it is left in its own period.
+func (a *area) periodProblem(forBound bool) (p *lots.Problem, overcharge float64) {
+	p = &lots.Problem{
+		Periods:       len(a.Periods),
+		Sequenced:     a.sequenced(),
+		LotsPerPeriod: a.Area.LotsPerPeriod,
+		Warehouse:     a.Area.Warehouse,
+		ChangeCost:    a.changeCost,
+	}
+	for k, m := range a.Machines {
+		p.Machines = append(p.Machines, a.modelMachine(a.Machine(m.ID), k))
+	}
+	for i, need := range a.needs {
+		item, tooMuch := a.modelItem(i, need, forBound)
+		p.Items = append(p.Items, item)
+		overcharge += tooMuch
+	}
+	for _, pin := range a.LotPins {
+		p.Pins = append(p.Pins, a.modelLot(pin.Lot))
+	}
+	for _, lot := range a.Open.Lots {
+		p.Published = append(p.Published, a.modelLot(lot))
+	}
+	p.Published = joined(p.Published)
+	return p, overcharge
+}
+
+func (a *area) modelLot(lot plant.Lot) lots.Lot {
+	job := a.JobOf(lot)
+	return lots.Lot{Item: job.Item, Machine: job.Machine, Period: job.Period, Quantity: job.Quantity}
+}
+
+// cellOf is where a lot is, without its quantity.
+func cellOf(lot lots.Lot) lots.Lot {
+	lot.Quantity = 0
+	return lot
+}
+
+// smallestLot is never 0: an empty lot would be a changeover to nothing, so each makes a unit or takes a minute.
+func (a *area) smallestLot(route plant.Route) float64 {
+	if least := max(a.MinLot(route), a.Item(route.Item).Multiple()); least > 0 {
+		return least
+	}
+	return min(1, 1/route.MinutesPerUnit)
+}
+
+func (a *area) modelSetup(machine, from, to string) lots.Setup {
+	changeover := a.Rules.Setups.Between(machine, from, to)
+	return lots.Setup{Time: changeover.Minutes, Cost: changeover.Cost}
+}
+
+func (a *area) modelMachine(m *timeline.Machine, k int) lots.Machine {
+	routes := a.routes[k]
+	machine := lots.Machine{OvertimeCost: a.overtimeCosts[k]}
+	machine.Capacity, machine.MaxOvertime = a.Capacity(m, nil) // lots pause at a break, and waste no time there
+	for _, route := range routes {
+		i, _ := a.ItemIndex(route.Item)
+		machine.Routes = append(machine.Routes, lots.Route{
+			Item:     i,
+			UnitTime: route.MinutesPerUnit,
+			UnitCost: route.UnitCost,
+			MinLot:   a.smallestLot(route),
+			Setup:    a.modelSetup(m.ID, m.LastItem, route.Item),
+			Mounted:  route.Item == m.LastItem,
+		})
+	}
+	if !a.sequenced() {
+		return machine
+	}
+	for _, from := range routes {
+		row, family := make([]lots.Setup, len(routes)), a.Family(from.Item)
+		for r, to := range routes {
+			if to.Item != from.Item {
+				changeover := a.approaches[k][r].After(from.Item, family)
+				row[r] = lots.Setup{Time: changeover.Minutes, Cost: changeover.Cost}
+			}
+		}
+		machine.Changeovers = append(machine.Changeovers, row)
+	}
+	return machine
+}
+
+func (a *area) modelItem(i int, need situation.Need, forBound bool) (result lots.Item, overcharge float64) {
+	item, prices := a.Items[i], a.stockPrices[i]
+	result = lots.Item{
+		Stock:       need.Stock,
+		Demand:      make([]float64, len(a.Periods)),
+		Receipts:    a.Receipts(need),
+		Holding:     prices.Holding,
+		Backlog:     prices.Backlog,
+		NoBacklog:   item.Backlog == "forbidden",
+		SafetyStock: item.SafetyStock,
+		SafetyCost:  prices.Safety,
+		EndCost:     a.endCosts[i],
+		Multiple:    item.Multiple(),
+	}
+	done := a.Done(item.ID)
+	if forBound {
+		done = func(int) time.Time { return time.Time{} }
+	}
+	for _, due := range a.Deadlines(need, done) {
+		result.Demand[due.Period] += due.Quantity
+		if due.Priority > 0 {
+			result.Urgent = append(result.Urgent, lots.Urgent{Period: due.Period, Quantity: due.Quantity, Extra: float64(due.Priority) * prices.Backlog})
+		}
+		if due.Sooner {
+			overcharge += areas.Overcharge(due.Demand, prices)
+		}
+	}
+	return result, overcharge
+}
+
+// joined makes one of the lots of an item that follow each other in a period.
+func joined(all []lots.Lot) (runs []lots.Lot) {
+	for _, lot := range all {
+		if last := len(runs) - 1; last >= 0 && cellOf(runs[last]) == cellOf(lot) {
+			runs[last].Quantity += lot.Quantity
+		} else {
+			runs = append(runs, lot)
+		}
+	}
+	return runs
+}
+
+// periodSize is about the number of columns that the model by period has.
+func (a *area) periodSize() int { return (len(a.Routes) + 2*len(a.Items)) * len(a.Periods) }
+
+// sketchOf runs each period's lots back to back. Those that stand for pins are left out, since the search has them already.
+func (a *area) sketchOf(p *lots.Problem, plan lots.Plan, routeOf map[link]int) (s sequencing.Sketch) {
+	used := make([][]float64, len(a.Machines))
+	last := make([]string, len(a.Machines))
+	for k, m := range a.Machines {
+		used[k] = make([]float64, len(a.Periods))
+		last[k] = a.Machine(m.ID).LastItem
+	}
+	for _, lot := range plan.Lots {
+		k, t, item := lot.Machine, lot.Period, a.Items[lot.Item].ID
+		route, _ := a.Route(item, a.Machines[k].ID)
+		used[k][t] += a.modelSetup(route.Machine, last[k], item).Time
+		start := a.Periods[t].Start
+		if before, _ := a.Machine(route.Machine).Shifts(t).Regular.Take(situation.Minutes(used[k][t])); len(before) > 0 {
+			start = before[len(before)-1].End
+		}
+		used[k][t] += lot.Quantity * route.MinutesPerUnit
+		last[k] = item
+		if !slices.ContainsFunc(p.Pins, func(pin lots.Lot) bool { return cellOf(pin) == cellOf(lot) }) {
+			window := sequencing.Window{Start: a.second(start), End: a.second(a.Periods[t].End)}
+			s.Lots = append(s.Lots, sequencing.Lot{Route: routeOf[link{item, route.Machine}], Quantity: lot.Quantity, Window: window})
+		}
+	}
+	for k, machine := range p.Machines {
+		overtime := make([]int, len(a.Periods))
+		for t := range overtime {
+			overtime[t] = max(0, int(math.Ceil(60*(used[k][t]-machine.Capacity[t])-0.01)))
+		}
+		s.Overtime = append(s.Overtime, overtime)
+	}
+	return s
+}

@@ -1,0 +1,88 @@
+package timeline
+
+import (
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/situation"
+)
+
+// Changeovers is the table of that name, laid out so that its size follows its rows and not the pairs of items.
+type Changeovers struct {
+	situation *situation.Situation
+	rows      map[[2]string]map[string]Changeover // by to and machine, and then by from
+	origins   map[string]bool
+}
+
+// NewChangeovers reads the table.
+func NewChangeovers(s *situation.Situation) *Changeovers {
+	c := &Changeovers{situation: s, rows: map[[2]string]map[string]Changeover{}, origins: map[string]bool{}}
+	for _, row := range s.Changeovers {
+		key := [2]string{row.To, row.Machine}
+		if c.rows[key] == nil {
+			c.rows[key] = map[string]Changeover{}
+		}
+		c.rows[key][row.From] = Changeover{Minutes: row.Minutes, Cost: row.Cost}
+		c.origins[row.From] = true
+	}
+	return c
+}
+
+// Approach has the rows that can lead to an item on a machine, in the order in which they are tried.
+type Approach struct {
+	tries     []try
+	otherwise Changeover
+}
+
+type try struct {
+	byFrom   map[string]Changeover
+	byFamily bool
+}
+
+// To finds the rows for an item. They are tried by to, then from, then machine: an item beats its family, and that an empty field.
+func (c *Changeovers) To(machine, item string) (a Approach) {
+	for _, to := range slices.Compact([]string{item, c.situation.Family(item), ""}) {
+		tables := [...]map[string]Changeover{c.rows[[2]string{to, machine}], c.rows[[2]string{to, ""}]}
+		for _, byFamily := range [...]bool{false, true} {
+			for _, byFrom := range tables {
+				if _, hasAny := byFrom[""]; len(byFrom) > 1 || len(byFrom) == 1 && !hasAny {
+					a.tries = append(a.tries, try{byFrom: byFrom, byFamily: byFamily})
+				}
+			}
+		}
+		for _, byFrom := range tables {
+			if row, hasAny := byFrom[""]; hasAny {
+				a.otherwise = row
+				return a
+			}
+		}
+	}
+	a.otherwise = routeSetup(c.situation, machine, item)
+	return a
+}
+
+// After is the changeover from another item of a family. Both are empty if what the machine last ran is unknown.
+func (a Approach) After(item, family string) Changeover {
+	if item == "" {
+		return a.otherwise
+	}
+	for _, t := range a.tries {
+		from := item
+		if t.byFamily {
+			from = family
+		}
+		if row, listed := t.byFrom[from]; listed {
+			return row
+		}
+	}
+	return a.otherwise
+}
+
+// Origin is a name that is the same for items which no row's from tells apart.
+func (c *Changeovers) Origin(item string) string {
+	for _, name := range [...]string{item, c.situation.Family(item)} {
+		if c.origins[name] {
+			return name
+		}
+	}
+	return ""
+}
