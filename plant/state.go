@@ -1,12 +1,15 @@
 package plant
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"reflect"
 	"slices"
 	"time"
+
+	"github.com/lotwise/lotwise/internal/parallel"
 )
 
 // State is what a plant's events add up to: the winning value of each entry's
@@ -51,7 +54,12 @@ func (s State) decode() (*Records, map[any]string, error) {
 }
 
 func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
-	records := new(Records)
+	type slot struct {
+		Entry
+		list  reflect.Value
+		index int
+	}
+	records, slots := new(Records), make([]slot, 0, len(s))
 	lists := reflect.ValueOf(records).Elem()
 	for _, key := range slices.Sorted(maps.Keys(s)) {
 		entry := Entry{key, s[key]}
@@ -64,17 +72,26 @@ func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
 		}
 		list := lists.Field(kind.list)
 		added(kind, key)
+		slots = append(slots, slot{Entry: entry, list: list, index: list.Len()})
 		list.Grow(1)
 		list.SetLen(list.Len() + 1)
-		record := list.Index(list.Len() - 1).Addr().Interface()
-		if err := json.Unmarshal([]byte(entry.Value[StampLength:]), record); err != nil {
-			return nil, fmt.Errorf("the stored record %q: %w", key, err)
-		}
-		if dated, ok := record.(interface{ date(time.Time) }); ok {
-			dated.date(entry.time())
-		}
+	}
+	errs := make([]error, len(slots))
+	parallel.Each(len(slots), func(i int) { errs[i] = slots[i].decodeInto(slots[i].list.Index(slots[i].index).Addr().Interface()) })
+	if err := cmp.Or(errs...); err != nil {
+		return nil, err
 	}
 	return records, nil
+}
+
+func (e Entry) decodeInto(record any) error {
+	if err := json.Unmarshal([]byte(e.Value[StampLength:]), record); err != nil {
+		return fmt.Errorf("the stored record %q: %w", e.Key, err)
+	}
+	if dated, ok := record.(interface{ date(time.Time) }); ok {
+		dated.date(e.time())
+	}
+	return nil
 }
 
 // Zone is the plant's time zone, or UTC until the plant's own record arrives.

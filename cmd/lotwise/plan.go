@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -14,6 +16,9 @@ import (
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
+
+// planningGC trades memory for time: nearly all that is read stays in use, so collecting early frees little.
+const planningGC = 200
 
 func planCommand() *cobra.Command {
 	var now, only string
@@ -26,6 +31,9 @@ func planCommand() *cobra.Command {
 	output, changes := outputFlags(cmd), changeFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		begun := time.Now()
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(planningGC)
+		}
 		supposed, err := changes()
 		if err = errors.Join(err, checkSearch(cmd)); err != nil {
 			return err

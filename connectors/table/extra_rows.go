@@ -71,8 +71,11 @@ func (l *loader) isTotal(t *table, row int, s spelling) bool {
 		if cell := t.cell(row, c.Name); cell != "" && c.Name != "unit" && (!isNumeric(c) || totalLabel.MatchString(cell)) {
 			labels = append(labels, cell)
 		}
+		if len(labels) > 1 {
+			return false
+		}
 	}
-	if len(labels) > 1 || len(labels) == 1 && !totalLabel.MatchString(labels[0]) {
+	if len(labels) == 1 && !totalLabel.MatchString(labels[0]) {
 		return false
 	}
 	if len(labels) == 1 && t.kind.Type != "item" && t.kind.Type != "machine" {

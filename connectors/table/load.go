@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
+	"github.com/lotwise/lotwise/internal/parallel"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -34,7 +35,8 @@ type Plant struct {
 	// Kinds are the kinds of record that have a table, even an empty one.
 	Kinds []*plant.Kind
 
-	rows []row
+	rows    []row
+	entries []plant.Entry // by row, as of the origin
 }
 
 // row is one record with its place, such as "orders.csv, row 4".
@@ -189,26 +191,28 @@ func (p *Plant) Origin() time.Time {
 
 // State is what the plant's events add up to.
 func (p *Plant) State() plant.State {
-	state := plant.State{}
-	for _, event := range p.Events(p.Origin()) {
-		state.Apply(event.Entry())
+	state := make(plant.State, len(p.entries))
+	for _, entry := range p.entries {
+		state.Apply(entry)
 	}
 	return state
 }
 
 // checkReferences finds what a whole plant must not have, though events may on the way.
 func (l *loader) checkReferences() {
-	first, known := map[string]plant.Entry{}, map[[2]string]bool{}
-	places := map[string]string{}
-	for i, event := range l.Events(l.Origin()) {
-		entry, place := event.Entry(), l.rows[i].place
-		if other, repeated := first[entry.Key]; repeated && other.Value[plant.StampLength:] == entry.Value[plant.StampLength:] {
-			l.warn(place, "repeats %s, and counts once", places[entry.Key])
+	events := l.Events(l.Origin())
+	l.entries = make([]plant.Entry, len(events))
+	parallel.Each(len(events), func(i int) { l.entries[i] = events[i].Entry() })
+	rowOf, known := make(map[string]int, len(events)), map[[2]string]bool{}
+	for i, event := range events {
+		entry, place := l.entries[i], l.rows[i].place
+		if other, repeated := rowOf[entry.Key]; repeated && l.entries[other].Value[plant.StampLength:] == entry.Value[plant.StampLength:] {
+			l.warn(place, "repeats %s, and counts once", l.rows[other].place)
 		} else if repeated {
-			l.fail(place, "contradicts %s, which has the same %s", places[entry.Key], keyNames(event.Kind()))
+			l.fail(place, "contradicts %s, which has the same %s", l.rows[other].place, keyNames(event.Kind()))
 		}
-		first[entry.Key], places[entry.Key] = entry, place
-		if _, rest, ok := strings.Cut(entry.Key, "\x1f"); ok {
+		rowOf[entry.Key] = i
+		if _, rest, ok := strings.Cut(entry.Key, "\x1f"); ok && refersTo[entry.Type()] != "" {
 			id, _, _ := strings.Cut(rest, "\x1f")
 			known[[2]string{entry.Type(), id}] = true
 		}
@@ -220,7 +224,7 @@ func (l *loader) checkReferences() {
 	if areas == 0 {
 		l.fail(l.ID, "the plant has no area")
 	}
-	for i, event := range l.Events(l.Origin()) {
+	for i, event := range events {
 		l.checkRow(l.rows[i].place, event, known, areas)
 	}
 }
@@ -236,11 +240,15 @@ const itemOrFamily = "item or family"
 func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
 	kind := event.Kind()
 	for _, column := range kind.Columns {
-		target, value := refersTo[column.Name], column.Text(event.Record)
+		target := refersTo[column.Name]
+		if target == "" {
+			continue
+		}
+		value := column.Text(event.Record)
 		switch at := place + ", column " + column.Name; {
 		case target == "area" && value == "" && areas > 1:
 			l.fail(at, "is missing, and the plant has several areas")
-		case target == "" || value == "" || known[[2]string{target, value}]:
+		case value == "" || known[[2]string{target, value}]:
 		case target == itemOrFamily && (known[[2]string{"item", value}] || known[[2]string{"family", value}]):
 		case target == "area" || target == "calendar":
 			l.fail(at, "there is no %s %q", target, value)

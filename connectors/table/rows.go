@@ -15,6 +15,11 @@ const midnight = "T00:00:00"
 
 func (l *loader) readRows(t *table, spelling spelling) {
 	repeats, dateColumns := map[uint64]int{}, l.exportedDates(t)
+	var readers []func(cell string) (string, error)
+	for _, c := range t.columns {
+		readers = append(readers, spelling.remembering(c))
+	}
+	fields, unreadable := map[string]string{}, map[string]bool{}
 	for r, cells := range t.rows {
 		place := t.place(r)
 		switch {
@@ -27,9 +32,10 @@ func (l *loader) readRows(t *table, spelling spelling) {
 			l.warn(place, "is skipped: it is a total")
 			continue
 		}
-		fields, unreadable := map[string]string{}, map[string]bool{}
-		for _, c := range t.columns {
-			text, err := spelling.canonical(c, t.cell(r, c.Name))
+		clear(fields)
+		clear(unreadable)
+		for i, c := range t.columns {
+			text, err := readers[i](t.cell(r, c.Name))
 			if err != nil {
 				l.fail(place+", column "+c.Name, "%v", err)
 				unreadable[c.Name] = true

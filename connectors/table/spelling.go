@@ -30,8 +30,14 @@ const (
 
 func (e evidence) gather(t *table) {
 	for _, c := range t.columns {
+		seen := map[string]bool{}
 		for r := 0; r < len(t.rows) && (c.Type == "number" || c.Type == "integer" || c.Type == "moment"); r++ {
-			if cell := t.cell(r, c.Name); c.Type == "moment" {
+			cell := t.cell(r, c.Name)
+			if seen[cell] {
+				continue
+			}
+			seen[cell] = true
+			if c.Type == "moment" {
 				e[orderShown(cell)] = true
 			} else if !strings.HasPrefix(cell, stored) {
 				e[decimalShown(ungroup.Replace(cell))] = true
@@ -50,6 +56,24 @@ func (e evidence) choose(a, b string) string {
 		return b
 	}
 	return ""
+}
+
+// remembering is canonical for one column. Dates and numbers take long to read, and a long table repeats them.
+func (s spelling) remembering(c plant.Column) func(cell string) (string, error) {
+	if c.Type != "moment" && !isNumeric(c) {
+		return func(cell string) (string, error) { return s.canonical(c, cell) }
+	}
+	read := map[string]string{"": ""}
+	return func(cell string) (string, error) {
+		if text, known := read[cell]; known {
+			return text, nil
+		}
+		text, err := s.canonical(c, cell)
+		if err == nil {
+			read[cell] = text
+		}
+		return text, err
+	}
 }
 
 // canonical rewrites a cell as an event would have it.

@@ -29,6 +29,15 @@ const openingShare = 0.2
 // cost. Runs on weighted sums find the ends, and the plans most likely to be chosen.
 // The front of a small problem is then made exact, if time allows.
 func (s *solver) auto(ctx context.Context) {
+	if s.size() > largestLP {
+		s.refill(ctx)
+		return
+	}
+	if s.size() > largestUnfilled {
+		opening, cancel := budget.Step(ctx, s.search, refillShare)
+		defer cancel()
+		s.refill(opening)
+	}
 	e := &explorer{solver: s, random: budget.Random(s.search.Seed, 0)}
 	small := len(newModel(s.Problem, weighted(pareto.Point{1, 1, 1})).slots) <= smallestConfined
 	provable := func() bool { return small && s.front()[0].violation == 0 }

@@ -9,7 +9,7 @@ import (
 
 // Check tests work against every rule and prices it. It shares no code with the search.
 func Check(p *Problem, work Work) (Plan, error) {
-	c := checker{Problem: p, plan: Plan{Work: work}, made: map[[2]int]float64{}, tested: map[[2]int]float64{}}
+	c := checker{Problem: p, plan: Plan{Work: work}, made: make([]float64, len(p.Items)*p.Periods), tested: make([]float64, len(p.Items)*p.Periods)}
 	if !p.holds(work) {
 		return Plan{}, errors.New("a lot is out of range, or not whole")
 	}
@@ -26,7 +26,7 @@ func Check(p *Problem, work Work) (Plan, error) {
 type checker struct {
 	*Problem
 	plan         Plan
-	made, tested map[[2]int]float64 // by item and period
+	made, tested []float64 // by item and period
 }
 
 func (c *checker) machines() error {
@@ -44,23 +44,23 @@ func (c *checker) machines() error {
 		if lot.Quantity < route.MinLot || math.Mod(lot.Quantity, max(c.Items[lot.Item].Multiple, 1)) != 0 {
 			return fmt.Errorf("%+v is below the minimum lot, or not a multiple", lot)
 		}
-		c.made[[2]int{lot.Item, lot.Period}] += lot.Quantity
+		c.made[lot.Item*c.Periods+lot.Period] += lot.Quantity
 		c.plan.SetupCost += route.SetupCost
 	}
 	return nil
 }
 
 func (c *checker) ovens() error {
-	filled := map[[2]int]float64{}
+	filled, refuses := map[[2]int]float64{}, c.refusals()
 	for _, load := range c.plan.Loads {
 		oven, at := c.Ovens[load.Place], [2]int{load.Place, load.Period}
 		if filled[at] == 0 {
 			c.plan.OvenCost += oven.Cost
 		}
-		if filled[at] += load.Quantity * c.Items[load.Item].Space; filled[at] > oven.Space[load.Period]+1e-6 || slices.Contains(oven.Refuses, load.Item) {
+		if filled[at] += load.Quantity * c.Items[load.Item].Space; filled[at] > oven.Space[load.Period]+1e-6 || refuses.has(load.Place, load.Item) {
 			return fmt.Errorf("%+v does not fit its oven", load)
 		}
-		c.tested[[2]int{load.Item, load.Period}] += load.Quantity
+		c.tested[load.Item*c.Periods+load.Period] += load.Quantity
 	}
 	return nil
 }
@@ -70,11 +70,11 @@ func (c *checker) buffer() error {
 	for i, item := range c.Items {
 		untested, arrived, short := item.Untested, item.Untested, 0.0
 		for t, demand := range item.Demand {
-			tested := c.tested[[2]int{i, t}]
+			tested := c.tested[i*c.Periods+t]
 			if tested > untested+1e-6 {
 				return fmt.Errorf("period %d loads %g of item %d, and the buffer has %g", t, tested, i, untested)
 			}
-			untested, arrived, short = untested-tested+c.made[[2]int{i, t}]+item.receipt(t), arrived+item.receipt(t), short+demand-tested
+			untested, arrived, short = untested-tested+c.made[i*c.Periods+t]+item.receipt(t), arrived+item.receipt(t), short+demand-tested
 			stored[t], given[t] = stored[t]+untested, given[t]+arrived
 			c.plan.HoldingCost += untested * item.Holding
 			c.plan.violation += max(0, short) * c.lateWeight(i, t)

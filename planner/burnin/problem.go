@@ -68,6 +68,26 @@ func (o *Oven) takes(p *Problem, item, period int) float64 {
 	return math.Floor(o.Space[period]/p.Items[item].Space + 1e-9)
 }
 
+// refusals has, by oven and item, whether the one refuses the other. It is nil for an oven that takes all.
+type refusals [][]bool
+
+func (p *Problem) refusals() refusals {
+	refuses := make(refusals, len(p.Ovens))
+	for f, oven := range p.Ovens {
+		if len(oven.Refuses) > 0 {
+			refuses[f] = make([]bool, len(p.Items))
+		}
+		for _, i := range oven.Refuses {
+			if i >= 0 && i < len(p.Items) {
+				refuses[f][i] = true
+			}
+		}
+	}
+	return refuses
+}
+
+func (r refusals) has(oven, item int) bool { return r[oven] != nil && r[oven][item] }
+
 func (item *Item) step() float64 { return max(item.Multiple, 1) }
 
 func (item *Item) receipt(period int) float64 {

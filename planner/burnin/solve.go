@@ -3,6 +3,7 @@ package burnin
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 	"sync"
@@ -19,6 +20,9 @@ var methods = map[string]func(*solver, context.Context){
 	"paper-mip": (*solver).paperMIP,
 }
 
+// largestMethod is the size up to which a method other than auto builds its model.
+const largestMethod = 50_000
+
 // Methods lists what a search's Method may be.
 func Methods() []string { return slices.Sorted(maps.Keys(methods)) }
 
@@ -31,11 +35,16 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	if err = cmp.Or(err, p.validate()); err != nil {
 		return Front{}, err
 	}
-	s := &solver{Problem: p, search: search, improved: improved, tries: map[departure]int{}}
-	if s.highs, err = highs.Load(); err != nil {
-		front.Warnings, method, search.Method = []string{err.Error() + "; the plan is from the built-in search alone"}, methods["auto"], "auto"
+	s := &solver{works: newWorks(p), search: search, improved: improved, tries: map[departure]int{}}
+	s.highs, err = highs.Load()
+	switch {
+	case p.size() > largestMethod && search.Method != "auto":
+		front.Warnings = []string{fmt.Sprintf("%s would need %d variables, and the limit is %d; auto ran instead", search.Method, p.size(), largestMethod)}
+	case err != nil && (p.size() <= largestLP || search.Method != "auto"):
+		front.Warnings = []string{err.Error() + "; the plan is from the built-in search alone"}
 	}
-	if search.Method == "auto" {
+	if front.Warnings != nil || search.Method == "auto" {
+		method = (*solver).auto
 		s.begin()
 	}
 	published := len(p.Published.Lots)+len(p.Published.Loads) > 0
@@ -72,6 +81,9 @@ func (p *Problem) adopt(ctx context.Context, g goal, improve bool) (Plan, error)
 	if err == nil && asIs.violation == 0 && !improve {
 		return asIs, nil
 	}
+	if p.size() > largestLP {
+		return newWorks(p).adoptLarge(ctx, g, improve)
+	}
 	m := mover{newDraft(newModel(p, g)), budget.Random(0, 0)}
 	if m.adopt(m.slotsOf(p.Published)); improve || m.violation() > 1e-6 {
 		m.adopt(m.anneal(ctx, 2*movesPerSlot*(20+len(m.listed[0])), 0.03))
@@ -85,7 +97,7 @@ func (p *Problem) adopt(ctx context.Context, g goal, improve bool) (Plan, error)
 
 // solver is what the methods share: the front so far.
 type solver struct {
-	*Problem
+	*works
 	search   plant.Search
 	highs    *highs.Library // nil without HiGHS
 	improved func(Plan)
@@ -98,13 +110,13 @@ type solver struct {
 
 // begin offers the plans that need no search.
 func (s *solver) begin() {
+	if s.size() > largestUnfilled {
+		s.fillFirst()
+		return
+	}
 	d := newDraft(newModel(s.Problem, weighted(pareto.Point{1, 1, 1})))
 	d.adopt(d.construct())
-	for _, work := range []Work{d.round(), s.Published, {}} {
-		if plan, err := Check(s.Problem, work); err == nil {
-			s.admit(plan)
-		}
-	}
+	s.offer(d.round(), s.Published, Work{})
 }
 
 // mostPlans is how large a front may grow before it is thinned.

@@ -22,6 +22,10 @@ const (
 // A child is seeded afresh for an aim near its parents', or inherits their
 // batches. Then it is repaired, and improved by local search for its aim.
 func (s *solver) auto(ctx context.Context) []*draft {
+	first := s.dispatch(ctx)
+	if ctx.Err() != nil {
+		return first
+	}
 	groups := s.groups()
 	mixers, packers := make([]*mixer, s.search.Threads), make([]*packer, s.search.Threads)
 	for worker := range mixers {
@@ -35,12 +39,12 @@ func (s *solver) auto(ctx context.Context) []*draft {
 	}
 	seed := func(worker int, child *draft, random *rand.Rand, aim pareto.Point) pareto.Fitness {
 		child.aim = aim
-		packers[worker].pack(child, groups, mixers[worker].mix(s.slopes(aim), random))
+		packers[worker].pack(child, groups, mixers[worker].mix(ctx, s.slopes(aim), random))
 		return finish(worker, child, random, trialsPerBatch)
 	}
 
 	// The ends of the front come first, since they give the objectives their scale.
-	ends := append(make([]*draft, 3), s.dispatch(ctx)...)
+	ends := append(make([]*draft, 3), first...)
 	budget.Each(s.search.Threads, 3, func(worker, k int) {
 		aim := pareto.Point{0.01, 0.01, 0.01}
 		aim[k], ends[k] = 1, newDraft(s.mill)

@@ -164,41 +164,6 @@ func (p *packer) sequence(d *draft) {
 	d.settle()
 }
 
-// dispatch is a planner's rule of thumb: orders and then the largest need first,
-// each batch on the largest vat with time that it does not overfill, and each vat from light to dark.
-func (p *packer) dispatch(d *draft) {
-	dyed, stuck := make([]float64, len(p.Colours)), make([]bool, len(p.Colours))
-	for v := range p.wishes {
-		p.wishes[v], p.loads[v] = p.wishes[v][:0], 0
-	}
-	for {
-		c, left, due := None, 1e-6, int32(len(p.checkpoints))
-		for other := range p.Colours {
-			if need := p.Colours[other].Need - dyed[other]; !stuck[other] && need > 1e-6 {
-				if w := p.wish(other, dyed[other]); w.due < due || w.due == due && need > left {
-					c, left, due = other, need, w.due
-				}
-			}
-		}
-		if c == None {
-			break
-		}
-		best, bestSize := None, math.Inf(-1)
-		for v := range p.Vats {
-			recipe := &p.Vats[v].Recipes[c]
-			size := min(recipe.Kg, left) - max(0, recipe.Kg-left) - 1e-6*p.loads[v]
-			if recipe.Kg > 0 && size > bestSize && dyed[c]+recipe.Kg <= p.Colours[c].Room+1e-6 && p.loads[v]+recipe.Minutes <= p.open[v] && len(p.wishes[v]) < mostBatches {
-				best, bestSize = v, size
-			}
-		}
-		if stuck[c] = best == None; !stuck[c] {
-			p.give(best, wish{int32(c), due})
-			dyed[c] += p.Vats[best].Recipes[c].Kg
-		}
-	}
-	p.sequence(d)
-}
-
 // adopt takes as much of the published plan as is still valid.
 func (d *draft) adopt() {
 	d.empty()

@@ -13,6 +13,7 @@ type mill struct {
 	pairs    []map[int32]Step // by the colour before
 	grouped  []bool           // by colour
 	runnable [][]int32        // by vat: colours with a recipe
+	vatsFor  [][]int32        // by colour: vats with a recipe
 	ordered  []int32          // colours that some vat can dye, and that have orders or are made to order
 	longest  []int            // by vat: the most batches that fit
 	open     []float64        // by vat: minutes
@@ -41,14 +42,20 @@ func newMill(p *Problem) *mill {
 		m.pairs[c] = m.pairs[p.listedAs(c)]
 	}
 	possible, end := make([]bool, len(p.Colours)), 1.0
-	for _, vat := range p.Vats {
+	m.vatsFor = make([][]int32, len(p.Colours))
+	books := map[*Recipe][]int{}
+	for v, vat := range p.Vats {
+		if _, known := books[vat.book()]; !known {
+			books[vat.book()] = vat.colours()
+		}
 		var runnable []int32
 		open, shortest, total := 0.0, math.Inf(1), 0.0
 		for _, w := range vat.Open {
 			open, end = open+w.End-w.Start, max(end, w.End)
 		}
-		for c, r := range vat.Recipes {
-			if r.Kg > 0 && r.Kg <= p.Colours[c].Room+1e-6 && r.Minutes <= open {
+		for _, c := range books[vat.book()] {
+			m.vatsFor[c] = append(m.vatsFor[c], int32(v))
+			if r := vat.Recipes[c]; r.Kg <= p.Colours[c].Room+1e-6 && r.Minutes <= open {
 				runnable, possible[c] = append(runnable, int32(c)), true
 				shortest, total, m.dearest = min(shortest, r.Minutes), total+r.Minutes, max(m.dearest, r.CostPerKg)
 			}
@@ -65,6 +72,16 @@ func newMill(p *Problem) *mill {
 	m.placeCheckpoints(end)
 	m.weighOrders(end)
 	return m
+}
+
+// colours lists those with a recipe.
+func (v *Vat) colours() (colours []int) {
+	for c, r := range v.Recipes {
+		if r.Kg > 0 {
+			colours = append(colours, c)
+		}
+	}
+	return colours
 }
 
 // placeCheckpoints takes the due times, and a grid between them, so that an order that is late anyway is still hurried.

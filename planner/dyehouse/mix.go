@@ -1,6 +1,7 @@
 package dyehouse
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -65,7 +66,7 @@ func newMixer(m *mill, groups []group) *mixer {
 // rates are what the objectives come to for each kg, and for each unit of cost.
 type rates struct{ cost, kg, deviation, missing float64 }
 
-func (x *mixer) mix(slopes pareto.Point, random *rand.Rand) []int16 {
+func (x *mixer) mix(ctx context.Context, slopes pareto.Point, random *rand.Rand) []int16 {
 	const rounds = 24
 	total, perKg, minutes := max(x.need, 1), x.dearest/2, 1.0
 	clear(x.counts)
@@ -73,7 +74,7 @@ func (x *mixer) mix(slopes pareto.Point, random *rand.Rand) []int16 {
 		x.prices[g], x.excess[g], minutes = 0, -x.groups[g].minutes, minutes+x.groups[g].minutes
 	}
 	scale := (slopes[0]*perKg/total + slopes[1] + slopes[2]) * total / minutes // about what a minute is worth
-	for round := range rounds {
+	for round := 0; round < rounds && ctx.Err() == nil; round++ {
 		for g := range x.groups {
 			x.stiffness[g] = max(x.prices[g], scale/float64(1+round)) / x.groups[g].minutes * (1 + max(0, float64(round-rounds+6)))
 		}

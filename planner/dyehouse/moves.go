@@ -13,6 +13,7 @@ type mover struct {
 	*draft
 	random *rand.Rand
 	slopes pareto.Point
+	timeUp <-chan struct{} // or nil
 
 	edits        [2]edit
 	edited       int
@@ -45,7 +46,7 @@ func (m *mover) score(t *totals) float64 { return m.point(t).Dot(m.slopes) + lat
 
 // improve anneals from a temperature, given as a share of one batch's worth, down to none.
 func (m *mover) improve(trials int, temperature float64) {
-	for i := 0; i < trials && len(m.queues) > 0; i++ {
+	for i := 0; i < trials && len(m.queues) > 0 && m.hasTime(i); i++ {
 		if m.lateness > 1e-4 && i%4 == 0 {
 			m.hurry()
 		} else {
@@ -57,11 +58,26 @@ func (m *mover) improve(trials int, temperature float64) {
 
 // repair changes only what covers orders sooner, and stops when that has long failed.
 func (m *mover) repair() {
-	for failures := 0; m.lateness > 1e-4 && failures < 500+5*m.batches; failures++ {
+	for trial, failures := 0, 0; m.lateness > 1e-4 && failures < 500+5*m.batches && m.hasTime(trial); trial++ {
 		before := m.lateness
+		failures++
 		if m.hurry(); m.attempt(-latePrice*1e-2) && m.lateness < before {
-			failures = 0
+			failures = 1
 		}
+	}
+}
+
+// hasTime looks at the clock only once in so many trials, and so a small mill's repair is never cut short.
+func (m *mover) hasTime(trial int) bool {
+	const between = 1 << 14
+	if trial%between != between-1 {
+		return true
+	}
+	select {
+	case <-m.timeUp:
+		return false
+	default:
+		return true
 	}
 }
 
@@ -124,7 +140,7 @@ func (m *mover) hurry() {
 	for k := 0; k < len(m.ordered) && (c == None || m.late[c] == 0); k++ {
 		c = m.ordered[(first+k)%len(m.ordered)]
 	}
-	a := m.random.IntN(len(m.queues))
+	a := int(m.vatsFor[c][m.random.IntN(len(m.vatsFor[c]))])
 	i, ours := m.anyBatch(a)
 	if m.random.IntN(4) == 0 {
 		i, ours = None, None
@@ -135,8 +151,8 @@ func (m *mover) hurry() {
 	if m.dyed[c] == 0 || m.random.IntN(2) == 0 {
 		return
 	}
-	for k := range min(len(m.queues), 32) {
-		b := (first + k) % len(m.queues)
+	for k := range min(len(m.vatsFor[c]), 32) {
+		b := int(m.vatsFor[c][(first+k)%len(m.vatsFor[c])])
 		if j := slices.IndexFunc(m.queues[b], func(x batch) bool { return x.colour == c }); j >= 0 && b == a {
 			m.edits[0].out = [2]int{j, None}
 			return

@@ -42,6 +42,14 @@ type Vat struct {
 	Next int
 }
 
+// book is alike for the vats that share their recipes.
+func (v *Vat) book() *Recipe {
+	if len(v.Recipes) == 0 {
+		return nil
+	}
+	return &v.Recipes[0]
+}
+
 // Window is time in which a vat can run. A batch or cleaning lies within one.
 type Window struct{ Start, End float64 }
 
@@ -110,10 +118,15 @@ const mostBatches = 1000
 
 func (p *Problem) validate() error {
 	isColour := func(c int) bool { return c >= None && c < len(p.Colours) }
+	checked := map[*Recipe]bool{}
 	for v, vat := range p.Vats {
 		if len(vat.Recipes) != len(p.Colours) || !isColour(vat.Last) || !isColour(vat.Next) || vat.Group < 0 {
 			return fmt.Errorf("vat %d needs a group, a recipe for each colour, and known colours", v)
 		}
+		if checked[vat.book()] {
+			continue
+		}
+		checked[vat.book()] = true
 		if slices.ContainsFunc(vat.Recipes, func(r Recipe) bool { return r.Kg != 0 && !(r.Kg > 0 && r.Minutes > 0 && r.CostPerKg >= 0) }) {
 			return fmt.Errorf("vat %d has a recipe with no time, or a negative value", v)
 		}

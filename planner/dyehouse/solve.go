@@ -40,9 +40,13 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	// Checking a front takes a while, and so does the steady plan.
 	step, cancel := budget.Step(ctx, search, 0.95)
 	defer cancel()
+	s.workUntil(step)
 	drafts := pareto.Ranked(method(s, step), p.weights(), (*draft).fitness)
+	closing, cancel := budget.Grace(ctx)
+	defer cancel()
+	s.workUntil(closing)
 	var front Front
-	if front.Plans, err = s.plans(drafts); err == nil && p.Published != nil {
+	if front.Plans, err = s.plans(closing, drafts); err == nil && p.Published != nil {
 		front.Steady, err = s.steady(drafts)
 	}
 	return front, err
@@ -81,6 +85,12 @@ func newSolver(p *Problem, search plant.Search, improved func(Plan)) (*solver, e
 	return s, nil
 }
 
+func (s *solver) workUntil(ctx context.Context) {
+	for _, m := range s.movers {
+		m.timeUp = ctx.Done()
+	}
+}
+
 func (s *solver) rescale(drafts []*draft) {
 	s.scale = nil
 	for _, d := range drafts {
@@ -114,11 +124,19 @@ func (s *solver) report(drafts []*draft) {
 	}
 }
 
-func (s *solver) plans(drafts []*draft) ([]Plan, error) {
+// plans checks the first of some ranked drafts, and as many more as time allows.
+func (s *solver) plans(ctx context.Context, drafts []*draft) ([]Plan, error) {
 	plans, errs := make([]Plan, len(drafts)), make([]error, len(drafts))
-	budget.Each(s.search.Threads, len(drafts), func(_, i int) { plans[i], errs[i] = drafts[i].plan() })
-	if len(plans) > 1 {
-		plans = slices.DeleteFunc(plans, func(p Plan) bool { return p.Kg == 0 })
+	budget.Each(s.search.Threads, len(drafts), func(_, i int) {
+		if i == 0 || ctx.Err() == nil {
+			plans[i], errs[i] = drafts[i].plan()
+		}
+	})
+	dyesNothing := func(p Plan) bool { return p.Kg == 0 }
+	first := plans[0]
+	plans = slices.DeleteFunc(plans, dyesNothing)
+	if len(plans) == 0 {
+		plans = []Plan{first}
 	}
 	return pareto.Ranked(plans, s.weights(), Plan.fitness), errors.Join(errs...)
 }

@@ -51,5 +51,35 @@ func Check(p *Problem, alloys []int, lots []Lot) (Plan, error) {
 			plan.Costs.Backlog += item.Backlog * max(0, -stock)
 		}
 	}
+	plan.Costs.Late = lateCost(p, made)
 	return plan, nil
+}
+
+// lateCost lets each order in turn claim the last castings that are in time, if there are enough for all its lines.
+// It uses up made, which is by item and period.
+func lateCost(p *Problem, made []float64) (cost float64) {
+	periods := len(p.Furnace)
+	for _, order := range p.Orders {
+		var claimed []Line
+		late := false
+		for _, line := range order.Lines {
+			missing := line.Quantity
+			for t := line.Period; t >= 0 && missing > 0; t-- {
+				if taken := min(missing, made[line.Item*periods+t]); taken > 0 {
+					claimed = append(claimed, Line{Item: line.Item, Period: t, Quantity: taken})
+					made[line.Item*periods+t] -= taken
+					missing -= taken
+				}
+			}
+			late = late || missing > 1e-6
+		}
+		if !late {
+			continue
+		}
+		cost += order.LateCost
+		for _, claim := range claimed {
+			made[claim.Item*periods+claim.Period] += claim.Quantity
+		}
+	}
+	return cost
 }

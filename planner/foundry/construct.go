@@ -70,3 +70,46 @@ func bestAlloy(candidates []candidate, byBacklog bool) int {
 	}
 	return slices.MaxFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(score(a), score(b)), a.items-b.items) }).alloy
 }
+
+// packFirst gives a large problem a plan in linear time, before any flow is solved.
+func (s *solver) packFirst() {
+	k := newPacker(s.rounded, s.portions())
+	k.empty(s.rounded.pressingAlloys())
+	for _, order := range s.byWorth() {
+		k.complete(order)
+	}
+	k.castRest()
+	s.keep(k.alloys, k.joined(k.lots))
+}
+
+// pressingAlloys gives each period its published alloy, or else the one with the most weight that is soon due and not yet melted.
+func (n *network) pressingAlloys() []int {
+	alloys, open := slices.Repeat([]int{None}, n.periods()), slices.Clone(n.demands)
+	slices.SortStableFunc(open, func(a, b demand) int { return a.period - b.period })
+	for t := range alloys {
+		pressure := make([]float64, n.Alloys)
+		for _, d := range open {
+			ahead := float64(1 + max(0, d.period-t))
+			for _, alloy := range n.Items[d.item].Alloys {
+				pressure[alloy] += d.weight / (ahead * ahead)
+			}
+		}
+		choices := n.choices(t)
+		if len(choices) == 0 {
+			continue
+		}
+		alloys[t] = slices.MaxFunc(choices, func(a, b int) int { return cmp.Compare(pressure[a], pressure[b]) })
+		if n.Published != nil && slices.Contains(choices, n.Published[t]) {
+			alloys[t] = n.Published[t]
+		}
+		melt := n.Furnace[t]
+		for d := 0; d < len(open) && melt > 0; d++ {
+			if n.open(open[d].item, t, alloys[t]) {
+				taken := min(melt, open[d].weight)
+				open[d].weight -= taken
+				melt -= taken
+			}
+		}
+	}
+	return alloys
+}

@@ -25,6 +25,8 @@ type network struct {
 	capacity []float64
 	casts    [][]bool // by alloy and item
 	moulds   [][]bool // by period and item
+	// timeUp, once it is closed, ends the solving of a large flow halfway.
+	timeUp <-chan struct{}
 }
 
 func newNetwork(p *Problem) *network {
@@ -69,6 +71,7 @@ type flow struct {
 	alloys       []int
 	cost, weight []float64 // by demand and node; a closed node costs infinity
 	members      [][]int32 // by node: the demands with weight there
+	seat         []int32   // by demand and node: its place among the members
 	toll, excess []float64
 	total        float64
 
@@ -86,7 +89,7 @@ const crumb = 1e-7
 func emptyFlow(n *network) *flow {
 	cells, pairs := (len(n.demands)+1)*n.nodes, n.nodes*n.nodes
 	return &flow{
-		network: n, alloys: make([]int, n.periods()), cost: make([]float64, cells), weight: make([]float64, cells), members: make([][]int32, n.nodes),
+		network: n, alloys: make([]int, n.periods()), cost: make([]float64, cells), weight: make([]float64, cells), members: make([][]int32, n.nodes), seat: make([]int32, cells),
 		toll: make([]float64, n.nodes), excess: make([]float64, n.nodes), move: make([]float64, pairs), via: make([]int32, pairs),
 		distance: make([]float64, n.nodes), from: make([]int, n.nodes), settled: make([]bool, n.nodes),
 	}
@@ -114,6 +117,7 @@ func (f *flow) copy(from *flow) {
 	copy(f.alloys, from.alloys)
 	copy(f.cost, from.cost)
 	copy(f.weight, from.weight)
+	copy(f.seat, from.seat)
 	copy(f.toll, from.toll)
 	copy(f.excess, from.excess)
 	for node := range f.members {
@@ -132,9 +136,12 @@ func (f *flow) add(d, node int, weight float64) bool {
 	f.weight[at], f.excess[node], f.total = was+weight, f.excess[node]+weight, f.total+weight*f.cost[at]
 	switch members := f.members[node]; {
 	case was == 0 && weight > 0:
+		f.seat[at] = int32(len(members))
 		f.members[node] = append(members, int32(d))
 	case was > 0 && f.weight[at] == 0:
-		members[slices.Index(members, int32(d))] = members[len(members)-1]
+		last := members[len(members)-1]
+		members[f.seat[at]] = last
+		f.seat[int(last)*f.nodes+node] = f.seat[at]
 		f.members[node] = members[:len(members)-1]
 	default:
 		return false
@@ -142,7 +149,7 @@ func (f *flow) add(d, node int, weight float64) bool {
 	return true
 }
 
-// solve changes to a sequence. It reports false as soon as that is sure to cost more than the cutoff.
+// solve changes to a sequence. It reports false as soon as that is sure to cost more than the cutoff, or time is up.
 func (f *flow) solve(alloys []int, cutoff float64) bool {
 	for t, alloy := range alloys {
 		for i := 0; i < len(f.Items) && alloy != f.alloys[t]; i++ {
@@ -155,11 +162,7 @@ func (f *flow) solve(alloys []int, cutoff float64) bool {
 		f.alloys[t] = alloy
 	}
 	for fresh := true; ; fresh = false {
-		bound := f.total
-		for node, excess := range f.excess {
-			bound += f.toll[node] * excess
-		}
-		if bound > cutoff {
+		if f.bound() > cutoff || f.outOfTime() {
 			return false
 		}
 		if fresh {
@@ -170,6 +173,24 @@ func (f *flow) solve(alloys []int, cutoff float64) bool {
 			return true
 		}
 		f.augment(end)
+	}
+}
+
+// bound is the flow's cost once it is solved, and below that on the way.
+func (f *flow) bound() float64 {
+	bound := f.total
+	for node, excess := range f.excess {
+		bound += f.toll[node] * excess
+	}
+	return bound
+}
+
+func (n *network) outOfTime() bool {
+	select {
+	case <-n.timeUp:
+		return true
+	default:
+		return false
 	}
 }
 

@@ -64,6 +64,9 @@ func (n *network) cast(alloys []int, quantity func(item, period int) float64) *c
 
 // balance spreads a period's quantities so that the busiest machine is as little loaded as it can be.
 func (c *caster) balance(period int, items []int, wanted []float64) (shares [][]float64) {
+	if len(items) > mostBalanced {
+		return c.deal(period, items, wanted)
+	}
 	var model mip.Model
 	columns, loads, most := make([][]int, len(items)), make([]mip.Sum, len(c.Moulders)), 1.0
 	for at, i := range items {
@@ -93,6 +96,42 @@ func (c *caster) balance(period int, items []int, wanted []float64) (shares [][]
 				shares[at][k] = lp.Value(column) * wanted[at]
 			}
 		}
+	}
+	return shares
+}
+
+// mostBalanced items are spread by a linear programme. Each of more is so small a part of the load that dealing does as well.
+const mostBalanced = 100
+
+// deal gives each item whole to the machine that is then least loaded, and moves items while that evens out the loads.
+func (c *caster) deal(period int, items []int, wanted []float64) (shares [][]float64) {
+	const passes, steepness = 4, 8
+	loads, chosen := make([]float64, len(c.Moulders)), slices.Repeat([]int{None}, len(items))
+	load := func(at, machine int) float64 {
+		return wanted[at] * c.Items[items[at]].UnitTime[machine] / c.Moulders[machine][period]
+	}
+	for range passes {
+		for at, i := range items {
+			if chosen[at] != None {
+				loads[chosen[at]] -= load(at, chosen[at])
+			}
+			least := math.Inf(1)
+			for k, time := range c.Items[i].UnitTime {
+				if time == 0 || c.Moulders[k][period] == 0 {
+					continue
+				}
+				if rise := math.Pow(loads[k]+load(at, k), steepness) - math.Pow(max(0, loads[k]), steepness); rise < least || chosen[at] == None {
+					chosen[at] = k
+					least = rise
+				}
+			}
+			loads[chosen[at]] += load(at, chosen[at])
+		}
+	}
+	c.overload = append(c.overload, slices.Max(loads))
+	for at, machine := range chosen {
+		shares = append(shares, make([]float64, len(c.Moulders)))
+		shares[at][machine] = wanted[at]
 	}
 	return shares
 }

@@ -70,11 +70,7 @@ type walker struct {
 func newWalker(s *solver, start *flow, random *rand.Rand) *walker {
 	w := &walker{solver: s, random: random, current: emptyFlow(start.network), trial: emptyFlow(start.network), floor: map[string]float64{}}
 	w.current.copy(start)
-	for t := range s.periods() {
-		if len(s.choices(t)) > 1 {
-			w.places = append(w.places, t)
-		}
-	}
+	w.places = s.places()
 	w.moves = moves(len(w.places), s.Alloys)
 	return w
 }
@@ -82,12 +78,10 @@ func newWalker(s *solver, start *flow, random *rand.Rand) *walker {
 // attempt moves to a sequence if it costs at most limit.
 func (w *walker) attempt(alloys []int, limit float64) bool {
 	key := make([]byte, 0, 2*len(alloys))
-	for t, alloy := range alloys {
-		if key = append(key, byte(alloy), byte(alloy>>8)); w.Allowed != nil && w.Allowed[t] != nil && !slices.Contains(w.Allowed[t], alloy) {
-			return false
-		}
+	for _, alloy := range alloys {
+		key = append(key, byte(alloy), byte(alloy>>8))
 	}
-	if w.floor[string(key)] >= limit {
+	if !w.allows(alloys) || w.floor[string(key)] >= limit {
 		return false
 	}
 	if len(w.floor) > 200_000 {

@@ -12,15 +12,17 @@ type Plan struct {
 	Lots   []Lot
 	Costs  Costs
 	// Bound is a cost that no plan is below.
-	Bound    float64
-	Warnings []string
+	Bound float64
+	// LateBound is the part of Bound that is late costs.
+	LateBound float64
+	Warnings  []string
 }
 
 // Costs is a plan's cost by kind.
-type Costs struct{ Holding, Backlog, AlloyChange, Change float64 }
+type Costs struct{ Holding, Backlog, AlloyChange, Change, Late float64 }
 
 // Total is the sum of all kinds.
-func (c Costs) Total() float64 { return c.Holding + c.Backlog + c.AlloyChange + c.Change }
+func (c Costs) Total() float64 { return c.Holding + c.Backlog + c.AlloyChange + c.Change + c.Late }
 
 // sequenceCost is what a sequence of alloys costs before anything is cast.
 func (p *Problem) sequenceCost(alloys []int) (cost float64) {

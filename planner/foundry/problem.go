@@ -27,6 +27,9 @@ type Problem struct {
 	// Published has each period's alloy in the plan to start from, or None. Choosing another costs ChangeCost.
 	Published  []int
 	ChangeCost float64
+	// Orders are the parts of the items' demand that have a late cost. Where
+	// castings are too few for all, an order that is earlier in the list has them.
+	Orders []Order
 }
 
 // Item is a casting. Its costs are per unit and period.
@@ -50,6 +53,25 @@ func (p *Problem) choices(period int) (alloys []int) {
 		alloys = append(alloys, a)
 	}
 	return alloys
+}
+
+// places lists the periods with a choice of alloys.
+func (p *Problem) places() (periods []int) {
+	for t := range p.periods() {
+		if len(p.choices(t)) > 1 {
+			periods = append(periods, t)
+		}
+	}
+	return periods
+}
+
+func (p *Problem) allows(alloys []int) bool {
+	for t, allowed := range p.Allowed {
+		if allowed != nil && !slices.Contains(allowed, alloys[t]) {
+			return false
+		}
+	}
+	return true
 }
 
 // mouldable reports whether some machine has time for an item in a period.
@@ -94,5 +116,5 @@ func (p *Problem) validate() error {
 			return fmt.Errorf("item %d needs a weight, known alloys, a time for each machine and a demand for each period", i)
 		}
 	}
-	return nil
+	return p.validateOrders()
 }

@@ -8,7 +8,6 @@ import (
 	"reflect"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/plant"
@@ -34,16 +33,48 @@ func Solve(ctx context.Context, p *Problem, search plant.Search, improved func(P
 	if err = cmp.Or(err, p.validate()); err != nil {
 		return Plan{}, err
 	}
-	s := &solver{Problem: p, search: search, improved: improved, finish: finish, rounded: newNetwork(p.inMultiples())}
-	s.relaxed, s.exact = s.rounded.relaxed(), reflect.DeepEqual(p.Items, s.rounded.Items)
-	if s.bound = s.relaxed.total; !s.exact {
-		s.bound = newNetwork(p).relaxed().total
+	s := newSolver(ctx, p, search)
+	s.improved = improved
+	s.finish = finish
+	if p.size() > largestLP {
+		s.packFirst()
 	}
-	method(s, ctx)
+	s.relax(ctx)
+	if len(p.Orders) > 0 {
+		s.withLateCosts(ctx, method)
+	} else {
+		method(s, ctx)
+	}
 	if s.failure != nil && s.best.Alloys == nil {
 		return Plan{}, s.failure
 	}
 	return s.plan(), nil
+}
+
+func newSolver(ctx context.Context, p *Problem, search plant.Search) *solver {
+	s := &solver{Problem: p, search: search, lateBound: p.leastLateCost()}
+	s.rounded = timedNetwork(ctx, p.inMultiples())
+	s.exact = reflect.DeepEqual(p.Items, s.rounded.Items)
+	return s
+}
+
+// timedNetwork lets a small flow finish in any case, so that a method has a plan however short its time.
+func timedNetwork(ctx context.Context, p *Problem) *network {
+	n := newNetwork(p)
+	if p.size() > largestLP {
+		n.timeUp = ctx.Done()
+	}
+	return n
+}
+
+func (s *solver) relax(ctx context.Context) {
+	s.relaxed = s.rounded.relaxed()
+	if s.exact {
+		s.bound = s.relaxed.bound()
+	}
+	if !s.exact && !s.rounded.outOfTime() {
+		s.bound = timedNetwork(ctx, s.Problem).relaxed().bound()
+	}
 }
 
 func (p *Problem) hasMultiples() bool {
@@ -61,10 +92,11 @@ type solver struct {
 	finish   func()
 	warnings []string
 
-	mu      sync.Mutex
-	best    Plan
-	bound   float64
-	failure error
+	mu   sync.Mutex
+	best Plan
+	// bound is on all costs but the late ones, and lateBound on those.
+	bound, lateBound float64
+	failure          error
 }
 
 func (s *solver) heuristic(relaxed *flow, byBacklog bool) (f *flow, overload []float64) {
@@ -75,9 +107,11 @@ func (s *solver) heuristic(relaxed *flow, byBacklog bool) (f *flow, overload []f
 }
 
 func (s *solver) auto(ctx context.Context) {
-	begun := time.Now()
+	if s.rounded.outOfTime() {
+		return
+	}
 	start, overload := s.heuristic(s.relaxed, false)
-	if slices.Max(overload) > 1.01 && s.size() > largestLP {
+	if slices.Max(overload) > 1.01 && s.size() > largestLP && ctx.Err() == nil {
 		// The flow knows only the furnace, so that is cut to what the moulding machines could take.
 		slower := *s.rounded.Problem
 		slower.Furnace = slices.Clone(s.Furnace)
@@ -86,7 +120,7 @@ func (s *solver) auto(ctx context.Context) {
 				slower.Furnace[t] = (s.Furnace[t] - spare) / load
 			}
 		}
-		start, _ = s.heuristic(newNetwork(&slower).relaxed(), false)
+		start, _ = s.heuristic(timedNetwork(ctx, &slower).relaxed(), false)
 	}
 	if s.Published != nil {
 		alloys := slices.Clone(start.alloys)
@@ -98,24 +132,37 @@ func (s *solver) auto(ctx context.Context) {
 		start.solve(alloys, math.Inf(1))
 		s.offer(alloys, start.quantity)
 	}
+	s.walk(ctx, start)
+	s.prove(ctx)
+}
+
+// repeatableWalkers search where the number of cores must not decide the result.
+const repeatableWalkers = 2
+
+func (s *solver) walk(ctx context.Context, start *flow) {
 	const patience = 300
-	walkers, kicks := 2, s.search.Iterations
+	if ctx.Err() != nil {
+		return
+	}
+	walkers, kicks := repeatableWalkers, s.search.Iterations
 	if kicks == 0 {
-		walkers, kicks = s.search.Threads, math.MaxInt
-		var cancel context.CancelFunc // casting the last plan takes about as long as the first did
-		ctx, cancel = context.WithTimeout(ctx, budget.Left(ctx)-time.Since(begun)/2)
-		defer cancel()
+		walkers = s.search.Threads
+		kicks = math.MaxInt
 	}
 	budget.Each(s.search.Threads, walkers, func(_, i int) {
 		newWalker(s, start, budget.Random(s.search.Seed, i)).walk(ctx, patience, kicks)
 	})
-	s.prove(ctx)
 }
 
 // offer casts quantities, keeps the plan if it is the best so far, and returns the moulding load of each period.
 func (s *solver) offer(alloys []int, quantity func(item, period int) float64) (overload []float64) {
 	c := s.rounded.cast(alloys, quantity)
-	plan, err := Check(s.Problem, slices.Clone(alloys), c.lots)
+	s.keep(alloys, c.lots)
+	return c.overload
+}
+
+func (s *solver) keep(alloys []int, lots []Lot) {
+	plan, err := Check(s.Problem, slices.Clone(alloys), lots)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	// Equal costs are settled by the alloys, so that it does not matter which walker came first.
@@ -124,13 +171,12 @@ func (s *solver) offer(alloys []int, quantity func(item, period int) float64) (o
 			s.improved(s.describe())
 		}
 	}
-	return c.overload
 }
 
 func (s *solver) raiseBound(bound float64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.bound = max(s.bound, bound); s.best.Alloys != nil && s.best.Costs.Total() <= s.bound*(1+1e-6) {
+	if s.bound = max(s.bound, bound); s.best.Alloys != nil && s.best.Costs.Total() <= (s.bound+s.lateBound)*(1+1e-6) {
 		s.finish()
 	}
 }
@@ -151,6 +197,8 @@ func (s *solver) plan() Plan {
 
 func (s *solver) describe() Plan {
 	plan := s.best
-	plan.Bound, plan.Warnings = max(0, min(s.bound, plan.Costs.Total())), s.warnings
+	plan.LateBound = min(s.lateBound, plan.Costs.Late)
+	plan.Bound = plan.LateBound + max(0, min(s.bound, plan.Costs.Total()-plan.LateBound))
+	plan.Warnings = s.warnings
 	return plan
 }

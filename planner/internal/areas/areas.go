@@ -111,6 +111,8 @@ type Shortage struct {
 	// Missing begins a sentence about it, as in "40 of A is missing by Mon 1 Mar 12:00".
 	Missing string
 
+	// Lots lists the schedule's lots of the item.
+	Lots func() []plant.Lot
 	// ByMachines finds the cause in how the machines that make the item spend their time until it is needed.
 	ByMachines func(needed time.Time) (cause, reason string)
 	// Downtime is the working time that stops take from a machine before the order is due.

@@ -53,6 +53,14 @@ func Reserve(ctx context.Context, reserve time.Duration) (context.Context, conte
 	return context.WithTimeout(ctx, Left(ctx)-reserve)
 }
 
+// grace is how long past its deadline a search may go on with work that is good to have. A small plant never needs all of it.
+const grace = 200 * time.Millisecond
+
+// Grace is for such work: it ends at ctx's deadline, but not before a moment has passed.
+func Grace(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), max(Left(ctx), grace))
+}
+
 // Racers is how many copies of a method run side by side, each with its own
 // seed: HiGHS's tree search does not use a second core.
 func Racers(s plant.Search) int {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/budget"
@@ -17,7 +18,7 @@ import (
 
 // A late cost is all or nothing, and a planner that prices units cannot see that. So it is run in rounds, with each
 // pursued order's late cost spread over its units. After a round, the late orders that would take the most
-// to complete for what they cost are given up, which leaves their time to the rest.
+// to complete for what they cost are given up and put off, which leaves their time to the rest.
 // Once all that are pursued are on time, orders that were given up get another chance.
 
 const (
@@ -30,6 +31,8 @@ const (
 	pressure    = 2
 	// mostFutile rounds in a row with no better plan end the pursuit.
 	mostFutile = 12
+	// At a large plant, it takes long to state a round and to price it. The last round is left the time for that, and as much to search.
+	reservedRounds = 3
 )
 
 // round is a proposal with the orders that were pursued for it, by their surcharge.
@@ -57,7 +60,9 @@ func (e *Edition) pursueOrders(ctx context.Context, improved func(func() areas.P
 		rounds = repeatableRounds
 	}
 	var best, last, plain round
-	for n, futile := 0, 0; n == 0 || n < rounds && futile < mostFutile && ctx.Err() == nil; n++ {
+	var overrun time.Duration // of a round, beyond its search's time
+	hasTime := func() bool { return ctx.Err() == nil && budget.Left(ctx) > reservedRounds*overrun }
+	for n, futile := 0, 0; n == 0 || n < rounds && futile < mostFutile && hasTime(); n++ {
 		surcharges := map[string]float64{}
 		if n > 0 {
 			surcharges = p.next(n, last, best)
@@ -68,6 +73,8 @@ func (e *Edition) pursueOrders(ctx context.Context, improved func(func() areas.P
 		step, cancel := budget.Step(ctx, search, roundShare)
 		var err error
 		last, err = p.run(step, surcharges)
+		deadline, _ := step.Deadline()
+		overrun = max(0, time.Since(deadline))
 		cancel()
 		if err != nil {
 			return areas.Proposal{}, err
@@ -83,7 +90,9 @@ func (e *Edition) pursueOrders(ctx context.Context, improved func(func() areas.P
 			improved(func() areas.Proposal { return proposal })
 		}
 	}
-	if search.Iterations == 0 && ctx.Err() == nil {
+	if search.Iterations == 0 && ctx.Err() == nil && budget.Left(ctx) > overrun {
+		ctx, cancel := budget.Reserve(ctx, overrun)
+		defer cancel()
 		if final, err := p.run(ctx, best.surcharges); err == nil && final.cost <= best.cost {
 			best = final
 		}
@@ -101,15 +110,16 @@ func (e *Edition) pursuable() map[string]float64 {
 			units[o.Order] += o.Quantity
 		}
 	}
-	for _, line := range e.lostLines() {
-		delete(units, line.Order)
+	for _, order := range e.LostOrders() {
+		delete(units, order)
 	}
 	return units
 }
 
 // run plans with some surcharges, and prices the result without them. A front is judged by its late costs alone, since its orders come before its objectives.
 func (p *pursuit) run(ctx context.Context, surcharges map[string]float64) (r round, err error) {
-	model := p.planner.Fit(timeline.NewFloor(p.WithSurcharges(surcharges), p.Rules), p.ranking)
+	givenUp := func(order string) bool { return len(surcharges) > 0 && p.units[order] > 0 && surcharges[order] == 0 }
+	model := p.planner.Fit(timeline.NewFloor(p.Pursuing(surcharges, givenUp), p.Rules), p.ranking)
 	r = round{surcharges: surcharges, short: map[string]float64{}}
 	r.Proposal, err = model.Search(ctx, func(func() areas.Proposal) {})
 	if err != nil {

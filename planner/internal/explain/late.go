@@ -3,6 +3,7 @@ package explain
 import (
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -18,6 +19,7 @@ type reasons struct {
 	schedule *plant.Schedule
 	busy     map[string]plant.Spans // with new lots, by machine
 	usages   map[usageKey]usage
+	lots     func() map[string][]plant.Lot // by item
 }
 
 type usageKey struct {
@@ -36,6 +38,13 @@ func newReasons(f *timeline.Floor, s *plant.Schedule, adviser areas.Adviser) *re
 			r.busy[lot.Machine] = append(r.busy[lot.Machine], timeline.Worked(lot)...)
 		}
 	}
+	r.lots = sync.OnceValue(func() map[string][]plant.Lot {
+		byItem := map[string][]plant.Lot{}
+		for _, lot := range s.Lots {
+			byItem[lot.Item] = append(byItem[lot.Item], lot)
+		}
+		return byItem
+	})
 	for id, spans := range r.busy {
 		r.busy[id] = plant.Union(spans...)
 	}
@@ -84,6 +93,7 @@ func (r *reasons) shortage(o plant.OpenOrder, short float64, covered bool) areas
 		Covered:   covered,
 		Schedule:  r.schedule,
 		Missing:   fmt.Sprintf("%.6g of %s is missing %s", short, o.Item, r.ByDue(o.Due)),
+		Lots:      func() []plant.Lot { return r.lots()[o.Item] },
 		Downtime:  func(machine string) time.Duration { return r.usage(machine, o.Due, 0).down },
 	}
 	s.ByMachines = func(needed time.Time) (string, string) { return r.byMachines(s, needed) }

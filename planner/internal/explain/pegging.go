@@ -3,7 +3,6 @@
 package explain
 
 import (
-	"cmp"
 	"iter"
 	"slices"
 	"sort"
@@ -74,8 +73,11 @@ func peg(f *timeline.Floor, s *plant.Schedule) (pegged []plant.Pegging, short []
 		}
 	}
 	// An order that is late in any case has no claim by its late cost, and waits for its turn by due date.
-	for _, i := range claims(f.Situation) {
-		if o := f.Orders[i]; o.Priority > 0 || inTime(supplies[o.Item], o.Due) >= o.Quantity-situation.Crumb {
+	for _, lines := range f.Claims() {
+		if f.Orders[lines[0]].Priority <= 0 && !canBeOnTime(f.Situation, lines, supplies) {
+			continue
+		}
+		for _, i := range lines {
 			serve(i, true)
 		}
 	}
@@ -87,19 +89,17 @@ func peg(f *timeline.Floor, s *plant.Schedule) (pegged []plant.Pegging, short []
 	return pegged, short
 }
 
-// claims lists the orders that are served out of the order of their due dates: by priority, and then
-// by late cost. Nothing is planned for one beyond the horizon, so it must not push in.
-func claims(s *situation.Situation) (turns []int) {
-	for i, o := range s.Orders {
-		if (o.Priority > 0 || s.LateCost(o.Order) > 0) && !o.Due.After(s.Horizon.End) {
-			turns = append(turns, i)
+// canBeOnTime reports whether there is supply in time for all of an order's lines, which are by due date.
+func canBeOnTime(s *situation.Situation, lines []int, supplies map[string][]supply) bool {
+	wanted := make(map[string]float64, len(lines))
+	for _, i := range lines {
+		o := &s.Orders[i]
+		wanted[o.Item] += o.Quantity
+		if o.Refused != "" || inTime(supplies[o.Item], o.Due) < wanted[o.Item]-situation.Crumb {
+			return false
 		}
 	}
-	slices.SortStableFunc(turns, func(a, b int) int {
-		x, y := &s.Orders[a], &s.Orders[b]
-		return cmp.Or(y.Priority-x.Priority, cmp.Compare(s.LateCost(y.Order), s.LateCost(x.Order)))
-	})
-	return turns
+	return true
 }
 
 // inTime is what is left of the supplies that are there by a time.

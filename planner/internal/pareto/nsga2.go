@@ -11,7 +11,7 @@ import (
 
 // NSGA2 evolves a population of genomes, which are pointers that it reuses.
 // Each child has its own random stream, so the threads play no part in the result.
-type NSGA2[G any] struct {
+type NSGA2[G comparable] struct {
 	Size, Threads, Seed int
 	New                 func() G
 	// Spawn and Breed overwrite child. worker numbers the goroutine, for scratch space.
@@ -26,9 +26,6 @@ type NSGA2[G any] struct {
 // Run returns the last population. If ctx ends, it has at least one member.
 func (n NSGA2[G]) Run(ctx context.Context) ([]G, []Fitness) {
 	p := population[G]{members: make([]G, 2*n.Size), fitness: make([]Fitness, 2*n.Size)}
-	for i := range p.members {
-		p.members[i] = n.New()
-	}
 	sources, randoms := make([]rand.PCG, 16*n.Threads), make([]*rand.Rand, n.Threads)
 	for worker := range randoms {
 		randoms[worker] = rand.New(&sources[16*worker]) // apart, so that they share no cache line
@@ -37,12 +34,16 @@ func (n NSGA2[G]) Run(ctx context.Context) ([]G, []Fitness) {
 		budget.Each(n.Threads, n.Size, func(worker, index int) {
 			random, child := randoms[worker], p.alive+index
 			sources[16*worker].Seed(uint64(n.Seed), 0x9e3779b97f4a7c15*uint64(generation*n.Size+index+1))
-			switch {
-			case child > 0 && ctx.Err() != nil:
+			if child > 0 && ctx.Err() != nil {
 				p.fitness[child].Violation = unborn
-			case generation == 0:
+				return
+			}
+			if p.members[child] == *new(G) { // a large problem may never get to all of them
+				p.members[child] = n.New()
+			}
+			if generation == 0 {
 				p.fitness[child] = n.Spawn(worker, index, p.members[child], random)
-			default:
+			} else {
 				p.fitness[child] = n.Breed(worker, p.members[child], p.tournament(random), p.tournament(random), random)
 			}
 		})

@@ -1,6 +1,7 @@
 package situation
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -74,18 +75,59 @@ func (s *Situation) readDemand() {
 // LateCost is what is paid once if any line of an order is late.
 func (s *Situation) LateCost(order string) float64 { return s.lateCosts[order] }
 
+// LostOrders lists, in order, those that are late whatever is planned: a line is refused, or past due with too little in stock.
+func (s *Situation) LostOrders() (orders []string) {
+	for _, o := range s.Orders {
+		if o.Refused != "" || o.Due.Before(s.Now) && o.Quantity > s.Stock[o.Item]+Crumb {
+			orders = append(orders, o.Order)
+		}
+	}
+	slices.Sort(orders)
+	return slices.Compact(orders)
+}
+
+// Claims lists the orders that are served out of the order of their due dates, each as the places of its lines in Orders:
+// by priority, and then by late cost. Nothing is planned for a line beyond the horizon, so it must not push in.
+func (s *Situation) Claims() (claims [][]int) {
+	type claimant struct {
+		order    string
+		priority int
+	}
+	places := map[claimant]int{}
+	for i, o := range s.Orders {
+		who := claimant{o.Order, o.Priority}
+		switch place, seen := places[who]; {
+		case o.Priority <= 0 && s.LateCost(o.Order) == 0 || o.Due.After(s.Horizon.End):
+		case seen && o.Priority <= 0:
+			claims[place] = append(claims[place], i)
+		default:
+			places[who] = len(claims)
+			claims = append(claims, []int{i})
+		}
+	}
+	slices.SortStableFunc(claims, func(a, b []int) int {
+		x, y := &s.Orders[a[0]], &s.Orders[b[0]]
+		return cmp.Or(y.Priority-x.Priority, cmp.Compare(s.LateCost(y.Order), s.LateCost(x.Order)))
+	})
+	return claims
+}
+
 // HasLateCosts reports whether any open order has one.
 func (s *Situation) HasLateCosts() bool { return len(s.lateCosts) > 0 }
 
-// WithSurcharges is the situation with a surcharge on each unit of some orders.
-func (s *Situation) WithSurcharges(byOrder map[string]float64) *Situation {
+// Pursuing is the situation with a surcharge on each unit of some orders, and others put off until the horizon's end.
+func (s *Situation) Pursuing(surcharges map[string]float64, putOff func(order string) bool) *Situation {
 	charged := *s
 	charged.demand = make(map[string][]Demand, len(s.demand))
 	for item, demand := range s.demand {
 		demand = slices.Clone(demand)
 		for i := range demand {
-			demand[i].Surcharge = byOrder[demand[i].Order]
+			demand[i].Surcharge = surcharges[demand[i].Order]
+			if putOff(demand[i].Order) {
+				demand[i].Due = s.Horizon.End
+			}
 		}
+		slices.SortStableFunc(demand, func(a, b Demand) int { return a.Due.Compare(b.Due) })
 		charged.demand[item] = demand
 	}
 	return &charged

@@ -83,10 +83,22 @@ func (s *Situation) index() {
 }
 
 func (s *Situation) indexVats() {
-	for _, item := range s.Items {
-		for k := range s.Machines {
-			if _, ok := s.recipe(item.ID, &s.Machines[k]); ok {
-				s.makers[item.ID] = append(s.makers[item.ID], s.Machines[k].ID)
+	groups, vats := map[string][]int{}, map[string][]int{}
+	for k, m := range s.Machines {
+		groups[m.Group] = append(groups[m.Group], k)
+	}
+	for _, row := range s.Recipes {
+		if k, known := s.machines[row.Machine]; known {
+			vats[row.Item] = append(vats[row.Item], k)
+		} else if row.Machine == "" {
+			vats[row.Item] = append(vats[row.Item], groups[row.Group]...)
+		}
+	}
+	for item, named := range vats {
+		slices.Sort(named)
+		for _, k := range slices.Compact(named) {
+			if _, ok := s.recipe(item, &s.Machines[k]); ok {
+				s.makers[item] = append(s.makers[item], s.Machines[k].ID)
 			}
 		}
 	}

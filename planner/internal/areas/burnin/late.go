@@ -35,7 +35,32 @@ type ovenTime struct {
 	spare          float64 // units for which those loads have space
 }
 
+// fillsOf has, by oven and period, the fill of a schedule's load in that slot. A schedule's late orders are explained one after another, so the last is remembered.
+func (a *area) fillsOf(s *plant.Schedule) [][]float64 {
+	if last := a.lastFills.Load(); last != nil && last.schedule == s {
+		return last.fills
+	}
+	fills := make([][]float64, len(a.ovens))
+	for f := range fills {
+		fills[f] = make([]float64, len(a.Periods))
+	}
+	for _, load := range s.Loads {
+		f, known := a.ovenIndex(load.Machine)
+		if t := a.PeriodAt(load.Start); known && t < len(a.Periods) && load.Start.Equal(a.slots[f][t].Start) {
+			fills[f][t] = load.Fill
+		}
+	}
+	a.lastFills.Store(&ovenFills{schedule: s, fills: fills})
+	return fills
+}
+
+type ovenFills struct {
+	schedule *plant.Schedule
+	fills    [][]float64
+}
+
 func (a *area) ovenTime(s areas.Shortage) (o ovenTime) {
+	fills := a.fillsOf(s.Schedule)
 	for _, f := range a.ovensFor(s.Item) {
 		oven := a.ovens[f]
 		o.ovens = append(o.ovens, oven.ID)
@@ -46,10 +71,7 @@ func (a *area) ovenTime(s areas.Shortage) (o ovenTime) {
 			if slot.Start.IsZero() || slot.End.After(s.Due) || t == 0 && a.Untested[s.Item] <= 0 {
 				continue
 			}
-			free := oven.Space
-			if i := slices.IndexFunc(s.Schedule.Loads, func(load plant.Load) bool { return load.Machine == oven.ID && load.Start.Equal(slot.Start) }); i >= 0 {
-				free *= 1 - s.Schedule.Loads[i].Fill
-			}
+			free := oven.Space * (1 - fills[f][t])
 			o.spare += math.Floor(free/a.Space(s.Item) + situation.Crumb)
 			o.lastPeriod = max(o.lastPeriod, t)
 			o.loads++

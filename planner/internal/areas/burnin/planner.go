@@ -31,11 +31,8 @@ func (a *area) Search(ctx context.Context, improved func(func() areas.Proposal))
 	if err != nil {
 		return areas.Proposal{}, err
 	}
-	var proposals []areas.Proposal
-	for _, plan := range choice.Thin(front.Plans, front.Steady, a.Area.Alternatives) {
-		proposals = append(proposals, a.propose(plan))
-	}
-	best := areas.Best(a.Floor, a.ranking, proposals, func(lot plant.Lot) int { return a.PeriodAt(lot.Start) })
+	plans := choice.Thin(front.Plans, front.Steady, a.Area.Alternatives)
+	best := areas.Best(ctx, a.Floor, a.ranking, plans, a.propose, func(lot plant.Lot) int { return a.PeriodAt(lot.Start) })
 	best.Problems = append(best.Problems, areas.Warnings(front.Warnings)...)
 	return best, nil
 }
@@ -95,7 +92,9 @@ func (a *area) timeLoads(contents []burnin.Lot) (loads []plant.Load) {
 		}
 		load := &loads[index[slot]]
 		load.Contents = append(load.Contents, plant.Content{Item: a.Items[content.Item].ID, Quantity: content.Quantity})
-		load.Fill = a.Fill(*load)
+	}
+	for i := range loads {
+		loads[i].Fill = a.Fill(loads[i])
 	}
 	return loads
 }

@@ -3,6 +3,7 @@ package burnin
 import (
 	"math"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/burnin"
@@ -15,15 +16,17 @@ import (
 // area states a floor as a burn-in problem.
 type area struct {
 	*timeline.Floor
-	ranking  choice.Ranking
-	problem  burnin.Problem
-	ovens    []*timeline.Machine
-	slots    [][]plant.Span // by oven and period; empty where it cannot run
-	arrivals [][]float64    // what the kept lots add to the buffer, by item and period
+	ranking   choice.Ranking
+	problem   burnin.Problem
+	ovens     []*timeline.Machine
+	slots     [][]plant.Span     // by oven and period; empty where it cannot run
+	frozen    map[string]float64 // what the frozen loads will take, by item
+	lastFills atomic.Pointer[ovenFills]
+	arrivals  [][]float64 // what the kept lots add to the buffer, by item and period
 }
 
 func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
-	a := &area{Floor: f, ranking: ranking}
+	a := &area{Floor: f, ranking: ranking, frozen: map[string]float64{}}
 	a.problem = burnin.Problem{Periods: len(f.Periods), Weights: ranking.Weights, ChangeCost: choice.ChangeCost(f.Situation)}
 	for k, routes := range f.RoutesByMachine() {
 		m := f.Machine(f.Machines[k].ID)
@@ -37,6 +40,11 @@ func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 	}
 	for i, need := range f.Needs(f.Kept.Lots) {
 		a.arrivals = append(a.arrivals, a.stillToArrive(f.Items[i].ID, need))
+	}
+	for _, content := range f.Kept.Contents() {
+		if content.Status == plant.Frozen {
+			a.frozen[content.Item] += content.Quantity
+		}
 	}
 	for i, need := range f.Needs(f.Kept.Contents()) {
 		a.addItem(i, need)
@@ -145,12 +153,7 @@ func (a *area) addItem(i int, need situation.Need) {
 // uncovered is what new loads must meet. Those of the first period can hold only what waits in the buffer
 // and is not kept for a frozen load. If that is too little, work under way is as soon as new work can be.
 func (a *area) uncovered(item string, need situation.Need, ovens []int) []situation.Demand {
-	free := a.Untested[item]
-	for _, content := range a.Kept.Contents() {
-		if content.Item == item && content.Status == plant.Frozen {
-			free -= content.Quantity
-		}
-	}
+	free := a.Untested[item] - a.frozen[item]
 	atOnce, later := need.Uncovered(a.soonestLoad(0, ovens)), need.Uncovered(a.soonestLoad(1, ovens))
 	if free > 0 && free >= situation.Total(atOnce)-situation.Total(later) {
 		return atOnce
@@ -165,6 +168,7 @@ func (a *area) soonestLoad(first int, ovens []int) time.Time {
 		for t, slot := range a.slots[f] {
 			if !slot.End.IsZero() && t >= first {
 				soonest = situation.Earliest(soonest, slot.End)
+				break
 			}
 		}
 	}
@@ -204,11 +208,12 @@ func (a *area) pinnedWork() (w situation.Work) {
 }
 
 func (a *area) modelWork(w situation.Work) burnin.Work {
-	ovenIndex := func(id string) (int, bool) {
-		f := slices.Index(a.ovens, a.Machine(id))
-		return f, f >= 0
-	}
-	return burnin.Work{Lots: a.modelLots(w.Lots, a.MachineIndex), Loads: a.modelLots(w.Contents(), ovenIndex)}
+	return burnin.Work{Lots: a.modelLots(w.Lots, a.MachineIndex), Loads: a.modelLots(w.Contents(), a.ovenIndex)}
+}
+
+func (a *area) ovenIndex(id string) (index int, known bool) {
+	index = slices.Index(a.ovens, a.Machine(id))
+	return index, index >= 0
 }
 
 // modelLots joins the parts of a lot, and leaves out what no longer has a place.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/dyehouse"
@@ -34,12 +35,9 @@ func (a *area) Search(ctx context.Context, improved func(func() areas.Proposal))
 	if err != nil {
 		return areas.Proposal{}, err
 	}
-	var proposals []areas.Proposal
-	for _, plan := range choice.Thin(front.Plans, front.Steady, a.Area.Alternatives) {
-		proposals = append(proposals, a.propose(plan))
-	}
 	anyTime := func(plant.Lot) int { return 0 } // a batch that stays on its vat has not moved
-	return areas.Best(a.Floor, a.ranking, proposals, anyTime), nil
+	plans := choice.Thin(front.Plans, front.Steady, a.Area.Alternatives)
+	return areas.Best(ctx, a.Floor, a.ranking, plans, a.propose, anyTime), nil
 }
 
 func (a *area) Adopt(_ context.Context, w situation.Work) (areas.Proposal, error) {
@@ -94,6 +92,13 @@ func (a *area) Obstacle(item string) string {
 	if len(vats) == 0 {
 		return fmt.Sprintf("no vat has a recipe for colour %s", item)
 	}
+	vats = slices.DeleteFunc(slices.Clone(vats), func(vat string) bool {
+		recipe, _ := a.Recipe(item, vat)
+		return !withinMaxLot(a.Item(item), recipe)
+	})
+	if len(vats) == 0 {
+		return fmt.Sprintf("every recipe for colour %s dyes more than its max_lot of %g", item, a.Item(item).MaxLot)
+	}
 	shortest, longestShift := math.Inf(1), time.Duration(0)
 	// A week beyond the horizon, so that its end is not taken for a shift's.
 	weeks := plant.Span{Start: a.Periods[0].Start, End: a.Horizon.End.AddDate(0, 0, 7)}
@@ -118,8 +123,8 @@ func (a *area) Explain(s areas.Shortage) (cause, reason string) {
 	}
 	c, _ := a.ItemIndex(s.Item)
 	room, chosen := a.problem.Colours[c].Room, false
-	for _, lot := range s.Schedule.Lots {
-		if lot.Item == s.Item && lot.Status == plant.Planned && !lot.Pinned {
+	for _, lot := range s.Lots() {
+		if lot.Status == plant.Planned && !lot.Pinned {
 			room -= lot.Quantity * item.Kg()
 			chosen = true
 		}

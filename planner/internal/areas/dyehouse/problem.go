@@ -43,7 +43,8 @@ func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 	a.problem.Cleaning, a.problem.Alike = a.cleaning()
 	type group struct{ name, lone string }
 	groups := map[group]int{}
-	for _, m := range f.Machines {
+	books := a.recipeBooks()
+	for k, m := range f.Machines {
 		key := group{name: m.Group}
 		if m.Group == "" {
 			key.lone = m.ID
@@ -51,7 +52,7 @@ func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 		if _, known := groups[key]; !known {
 			groups[key] = len(groups)
 		}
-		a.addVat(f.Machine(m.ID), groups[key])
+		a.addVat(f.Machine(m.ID), groups[key], books[k])
 	}
 	for c, need := range f.Needs(slices.Concat(f.Kept.Lots, a.pinned)) {
 		a.problem.Colours = append(a.problem.Colours, a.colour(f.Items[c], need))
@@ -72,13 +73,44 @@ func (a *area) spanOf(w dyehouse.Window) plant.Span {
 	return plant.Span{Start: at(w.Start), End: at(w.End)}
 }
 
-func (a *area) addVat(m *timeline.Machine, group int) {
-	recipes := make([]dyehouse.Recipe, len(a.colours))
-	for c, item := range a.Items {
-		if r, ok := a.Recipe(item.ID, m.ID); ok && r.Kg <= situation.MaxLot(item)*item.Kg()+situation.Crumb {
-			recipes[c] = dyehouse.Recipe{Kg: r.Kg, Minutes: r.Minutes, CostPerKg: r.CostPerKg}
+// recipeBooks has each vat's recipes by colour. The vats of a group that have none of their own share one list.
+func (a *area) recipeBooks() [][]dyehouse.Recipe {
+	own := map[string]bool{}
+	for _, row := range a.Recipes {
+		own[row.Machine] = true
+	}
+	books, shared, fills := make([][]dyehouse.Recipe, len(a.Machines)), map[string][]dyehouse.Recipe{}, map[string]bool{}
+	for k, m := range a.Machines {
+		if !own[m.ID] {
+			books[k] = shared[m.Group]
+		}
+		if books[k] == nil {
+			books[k] = make([]dyehouse.Recipe, len(a.colours))
+			fills[m.ID] = true
+		}
+		if !own[m.ID] {
+			shared[m.Group] = books[k]
 		}
 	}
+	for c, item := range a.Items {
+		for _, vat := range a.Makers(item.ID) {
+			if !fills[vat] {
+				continue
+			}
+			if r, _ := a.Recipe(item.ID, vat); withinMaxLot(item, r) {
+				k, _ := a.MachineIndex(vat)
+				books[k][c] = dyehouse.Recipe{Kg: r.Kg, Minutes: r.Minutes, CostPerKg: r.CostPerKg}
+			}
+		}
+	}
+	return books
+}
+
+func withinMaxLot(item plant.Item, r plant.Recipe) bool {
+	return r.Kg <= situation.MaxLot(item)*item.Kg()+situation.Crumb
+}
+
+func (a *area) addVat(m *timeline.Machine, group int, recipes []dyehouse.Recipe) {
 	add := func(s stretch) {
 		vat := dyehouse.Vat{Group: group, Recipes: recipes, Last: a.colourOf(s.after), Next: dyehouse.None}
 		if s.pinned != nil {

@@ -17,8 +17,12 @@ import (
 // runs its lightest castings first and slows down on the heavy ones, so that all end
 // together. The earliest such end is found by bisection.
 
-// paceStep is how closely the earliest end is sought.
-const paceStep = 10 * time.Second
+// paceStep is how closely the earliest end is sought. Each try lays out all jobs, so more than a few get fewer tries.
+const (
+	paceStep       = 10 * time.Second
+	fewJobs        = 50
+	paceStepPerJob = 5 * time.Second
+)
 
 // cutShare is what is kept of each job when no pace helps, which takes machines with unlike shifts.
 const cutShare = 0.95
@@ -51,7 +55,7 @@ func (a *area) cast(period int, jobs []timeline.Job) casting {
 	if !inPace {
 		return casting{cut: true, problems: a.breakPins(period)}
 	}
-	for end.Sub(tooSoon) > paceStep {
+	for end.Sub(tooSoon) > max(paceStep, time.Duration(len(jobs)-fewJobs)*paceStepPerJob) {
 		middle := tooSoon.Add(end.Sub(tooSoon) / 2).Round(time.Second)
 		if c, inPace := attempt(a.slowed(jobs, middle)); inPace {
 			best = c

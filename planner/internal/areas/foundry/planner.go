@@ -9,6 +9,7 @@ import (
 	"github.com/lotwise/lotwise/planner/foundry"
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/areas/foundry/rules"
+	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/choice"
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
@@ -22,6 +23,8 @@ var Planner = areas.Planner{
 	Clock:    clock,
 	Fit:      func(f *timeline.Floor, _ choice.Ranking) areas.Model { return newArea(f) },
 	Audit:    rules.For,
+
+	WeighsLateCosts: true,
 }
 
 func furnacesOf(s *plant.Snapshot) []plant.Machine {
@@ -44,7 +47,12 @@ func clock(s *situation.Situation) timeline.Rules {
 	return rules
 }
 
+// timingFactor is how many times longer it can take to pace a plan's lots than to state the problem.
+const timingFactor = 4
+
 func (a *area) Search(ctx context.Context, improved func(func() areas.Proposal)) (areas.Proposal, error) {
+	ctx, cancel := budget.Reserve(ctx, timingFactor*a.fitting)
+	defer cancel()
 	plan, err := foundry.Solve(ctx, &a.problem, a.Snapshot.Search(), func(plan foundry.Plan) {
 		improved(func() areas.Proposal { return a.propose(plan) })
 	})
@@ -75,7 +83,11 @@ func (a *area) propose(plan foundry.Plan) areas.Proposal {
 		asPlanned = asPlanned && !cast.cut
 	}
 	if asPlanned { // the model leaves out costs that are the same for every plan, so only its gap carries over
-		p.Bound = new(a.Price(p.Work).Total() - (plan.Costs.Total() - plan.Bound) - a.overcharge)
+		gap := plan.Costs.Total() - plan.Costs.Late - (plan.Bound - plan.LateBound)
+		p.Bound = new(a.Price(p.Work).Total() - gap - a.overcharge)
+		if !a.netted {
+			*p.Bound += plan.LateBound
+		}
 	}
 	return p
 }

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/foundry"
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -34,10 +35,15 @@ type area struct {
 	held       []situation.Pin
 	broken     []plant.Problem
 	overcharge float64
+	fitting    time.Duration             // how long it took to state the problem
+	lines      map[string][]foundry.Line // of each order with a late cost
+	// netted is true if such an order could be met in a way that the model does not see. Its bound on the late costs then does not hold.
+	netted bool
 }
 
 func newArea(f *timeline.Floor) *area {
-	a := &area{Floor: f, furnace: furnaceOf(f), casts: map[string][]int{}}
+	begun := time.Now()
+	a := &area{Floor: f, furnace: furnaceOf(f), casts: map[string][]int{}, lines: map[string][]foundry.Line{}}
 	a.inFurnace = a.currentMelt()
 	for _, row := range f.Alloys {
 		a.alloys = append(a.alloys, row.Alloy)
@@ -63,12 +69,14 @@ func newArea(f *timeline.Floor) *area {
 	a.reserveKept()
 	a.reservePins()
 	a.addItems()
+	a.addOrders()
 	for t, alloy := range a.publishedAlloys() {
 		if a.problem.Furnace[t] == 0 {
 			alloy = ""
 		}
 		a.problem.Published = append(a.problem.Published, a.alloyIndex(alloy))
 	}
+	a.fitting = time.Since(begun)
 	return a
 }
 
@@ -158,6 +166,14 @@ func (a *area) unitTime(item, machine string) float64 {
 type class struct {
 	backlog float64
 	demand  []float64
+	lines   []orderLine
+}
+
+// orderLine is the part of a class's demand that is for an order with a late cost.
+type orderLine struct {
+	order    string
+	period   int
+	quantity float64
 }
 
 // classes splits what new work must meet of an item's need, the dearest first.
@@ -171,21 +187,25 @@ func (a *area) classes(item plant.Item, need situation.Need) (all []class) {
 		backlog  float64
 		priority int
 	}
-	byRank := map[rank][]float64{}
+	byRank := map[rank]*class{}
 	for _, demand := range uncovered {
-		r := rank{backlog: prices.Backlog*float64(1+demand.Priority) + demand.Surcharge, priority: demand.Priority}
+		r := rank{backlog: prices.Backlog * float64(1+demand.Priority), priority: demand.Priority}
 		if byRank[r] == nil {
-			byRank[r] = make([]float64, len(a.Periods))
+			byRank[r] = &class{backlog: r.backlog, demand: make([]float64, len(a.Periods))}
 		}
 		t, sooner := a.DuePeriod(demand, done)
-		byRank[r][t] += situation.Tidy(demand.Quantity)
+		byRank[r].demand[t] += situation.Tidy(demand.Quantity)
+		if a.LateCost(demand.Order) > 0 {
+			byRank[r].lines = append(byRank[r].lines, orderLine{order: demand.Order, period: t, quantity: situation.Tidy(demand.Quantity)})
+			a.netted = a.netted || sooner || need.Stock > 0 || len(need.Supply) > 0
+		}
 		if sooner {
 			a.overcharge += areas.Overcharge(demand, prices) + demand.Quantity*prices.Holding
 		}
 	}
 	dearestFirst := func(x, y rank) int { return cmp.Or(cmp.Compare(y.backlog, x.backlog), y.priority-x.priority) }
 	for _, r := range slices.SortedFunc(maps.Keys(byRank), dearestFirst) {
-		all = append(all, class{backlog: r.backlog, demand: byRank[r]})
+		all = append(all, *byRank[r])
 	}
 	safety := class{backlog: prices.Safety, demand: make([]float64, len(a.Periods))}
 	safety.demand[0] = situation.Tidy(max(0, item.SafetyStock-need.Balance()-situation.Total(uncovered)))
@@ -222,6 +242,7 @@ func (a *area) addItems() {
 			if multiple := item.Multiple(); multiple > 0 {
 				surplus += math.Ceil(total/multiple-1e-7)*multiple - total
 			}
+			a.addLines(c)
 			a.itemOf = append(a.itemOf, i)
 			a.problem.Items = append(a.problem.Items, foundry.Item{
 				Alloys:   a.casts[item.ID],

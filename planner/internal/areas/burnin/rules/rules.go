@@ -33,6 +33,13 @@ func inOrder(a *audit.Audit) []plant.Load {
 
 // ovens: a load that has not started suits its oven, has it to itself for its time, and is the only one in its period.
 func ovens(a *audit.Audit) error {
+	accepted := map[string]map[string]bool{}
+	for _, row := range a.OvenItems {
+		if accepted[row.Machine] == nil {
+			accepted[row.Machine] = map[string]bool{}
+		}
+		accepted[row.Machine][row.Item] = true
+	}
 	busyUntil, lastStart := map[string]time.Time{}, map[string]time.Time{}
 	for _, p := range a.Loads {
 		if p.Started.After(lastStart[p.Machine]) {
@@ -49,7 +56,7 @@ func ovens(a *audit.Audit) error {
 			continue
 		}
 		span, oven := spanOf(load), a.Machine(load.Machine)
-		if err := fits(a, load, oven); err != nil {
+		if err := fits(a, load, oven, accepted[oven.ID]); err != nil {
 			return fmt.Errorf("load %s %w", load.ID, err)
 		}
 		isNew := load.Status == plant.Planned
@@ -72,14 +79,14 @@ func ovens(a *audit.Audit) error {
 	return nil
 }
 
-func fits(a *audit.Audit, load plant.Load, oven *audit.Machine) error {
+// fits takes the items that the oven accepts, or nil if it takes all.
+func fits(a *audit.Audit, load plant.Load, oven *audit.Machine, accepted map[string]bool) error {
 	if oven.Space == 0 {
 		return errors.New("is in no oven")
 	}
-	choosy := slices.ContainsFunc(a.OvenItems, func(row plant.OvenItem) bool { return row.Machine == oven.ID })
 	space := 0.0
 	for _, content := range load.Contents {
-		if choosy && !slices.Contains(a.OvenItems, plant.OvenItem{Machine: oven.ID, Item: content.Item}) {
+		if accepted != nil && !accepted[content.Item] {
 			return fmt.Errorf("holds %s, which its oven does not accept", content.Item)
 		}
 		if content.Quantity < 1 || content.Quantity != math.Round(content.Quantity) {
@@ -93,12 +100,47 @@ func fits(a *audit.Audit, load plant.Load, oven *audit.Machine) error {
 	return nil
 }
 
+// passage is how an item goes through the buffer.
+type passage struct {
+	untested float64
+	lots     []*plant.Lot
+	loads    []loading // that have not started
+}
+
+type loading struct {
+	start    time.Time
+	quantity float64
+}
+
+func passages(a *audit.Audit) map[string]passage {
+	all := make(map[string]passage, len(a.Items))
+	for item, quantity := range a.Untested {
+		all[item] = passage{untested: quantity}
+	}
+	for i, lot := range a.Schedule.Lots {
+		p := all[lot.Item]
+		p.lots = append(p.lots, &a.Schedule.Lots[i])
+		all[lot.Item] = p
+	}
+	for _, load := range a.Schedule.Loads {
+		if load.Status == plant.Running {
+			continue
+		}
+		for _, content := range load.Contents {
+			p := all[content.Item]
+			p.loads = append(p.loads, loading{start: spanOf(load).Start, quantity: content.Quantity})
+			all[content.Item] = p
+		}
+	}
+	return all
+}
+
 // arrived is what has entered the buffer by a time: whatever is planned, and from the lots that the planner chose.
-func arrived(a *audit.Audit, item string, by time.Time) (given, chosen float64) {
-	given = a.Untested[item]
-	for _, lot := range a.Schedule.Lots {
+func (p passage) arrived(by time.Time) (given, chosen float64) {
+	given = p.untested
+	for _, lot := range p.lots {
 		switch {
-		case lot.Item != item || lot.Blocked || lot.Ready().After(by):
+		case lot.Blocked || lot.Ready().After(by):
 		case lot.Status == plant.Planned:
 			chosen += lot.Remaining
 		default:
@@ -110,14 +152,14 @@ func arrived(a *audit.Audit, item string, by time.Time) (given, chosen float64) 
 
 // contents: a load holds only what is in the buffer when it starts.
 func contents(a *audit.Audit) error {
-	loaded := map[string]float64{}
+	loaded, items := map[string]float64{}, passages(a)
 	for _, load := range inOrder(a) {
 		if load.Status == plant.Running {
 			continue
 		}
 		for _, content := range load.Contents {
 			loaded[content.Item] += content.Quantity
-			given, chosen := arrived(a, content.Item, spanOf(load).Start.Add(audit.Slop))
+			given, chosen := items[content.Item].arrived(spanOf(load).Start.Add(audit.Slop))
 			if loaded[content.Item] > given+chosen+audit.Speck {
 				return fmt.Errorf("load %s takes %s before it is made", load.ID, content.Item)
 			}
@@ -127,14 +169,12 @@ func contents(a *audit.Audit) error {
 }
 
 // waiting is an item's units in the buffer at a period's end, and how many there would be with no new lot or load.
-func waiting(a *audit.Audit, item string, period plant.Span) (units, unavoidable float64) {
-	unavoidable, chosen := arrived(a, item, period.End)
+func (p passage) waiting(period plant.Span) (units, unavoidable float64) {
+	unavoidable, chosen := p.arrived(period.End)
 	units = unavoidable + chosen
-	for _, load := range a.Schedule.Loads {
-		for _, content := range load.Contents {
-			if content.Item == item && load.Status != plant.Running && spanOf(load).Start.Before(period.End) {
-				units -= content.Quantity
-			}
+	for _, load := range p.loads {
+		if load.start.Before(period.End) {
+			units -= load.quantity
 		}
 	}
 	return max(0, units), unavoidable
@@ -145,10 +185,11 @@ func buffer(a *audit.Audit) error {
 	if a.Area.Buffer == nil {
 		return nil
 	}
+	items := passages(a)
 	for _, period := range a.Periods {
 		var stored, given float64
 		for _, item := range a.Items {
-			units, unavoidable := waiting(a, item.ID, period)
+			units, unavoidable := items[item.ID].waiting(period)
 			stored += math.Floor(units + audit.Speck) // a part of a unit is not loaded, and takes no place
 			given += unavoidable
 		}
@@ -166,9 +207,10 @@ func costs(a *audit.Audit) map[string]float64 {
 			costs["oven"] += a.Machine(load.Machine).LoadCost
 		}
 	}
+	items := passages(a)
 	for _, item := range a.Items {
 		for _, period := range a.Periods {
-			units, _ := waiting(a, item.ID, period)
+			units, _ := items[item.ID].waiting(period)
 			costs["holding"] += units * audit.HoldingCost(item, 0)
 		}
 	}

@@ -98,31 +98,59 @@ func pace(a *audit.Audit) error {
 	furnace := furnaceOf(a)
 	for t, castings := range castingsByPeriod(a) {
 		melting := furnace.Allowed.Within(a.Periods[t])
-		for _, checked := range castings { // the balance can only turn where something stops
-			for _, part := range checked.times {
-				until := plant.Span{Start: begins(a), End: part.End}
-				left, cast := furnace.KgPerHour*melting.Within(until).Length().Hours(), 0.0
-				for _, c := range castings {
-					if kg := c.draw * minutesBefore(c.times, part.End); c.Status == plant.Planned {
-						cast += kg
-					} else {
-						left -= kg
-					}
+		parts := partsByStart(castings)
+		var running []part
+		var ended weights
+		// The balance can only turn where something stops.
+		for _, checked := range slices.SortedStableFunc(slices.Values(parts), func(x, y part) int { return x.End.Compare(y.End) }) {
+			for ; len(parts) > 0 && parts[0].Start.Before(checked.End); parts = parts[1:] {
+				running = append(running, parts[0])
+			}
+			running = slices.DeleteFunc(running, func(p part) bool {
+				if !p.End.After(checked.End) {
+					ended.add(p, p.End)
 				}
-				if cast > max(0, left)+furnace.KgPerHour*meltSlop.Hours() {
-					return fmt.Errorf("by the end of lot %s, %.0f kg are cast, which is more than the furnace can melt by then", checked.ID, cast)
-				}
+				return !p.End.After(checked.End)
+			})
+			total := ended
+			for _, p := range running {
+				total.add(p, checked.End)
+			}
+			melted := furnace.KgPerHour * melting.Within(plant.Span{Start: begins(a), End: checked.End}).Length().Hours()
+			if total.planned > max(0, melted-total.kept)+furnace.KgPerHour*meltSlop.Hours() {
+				return fmt.Errorf("by the end of lot %s, %.0f kg are cast, which is more than the furnace can melt by then", checked.of.ID, total.planned)
 			}
 		}
 	}
 	return nil
 }
 
-func minutesBefore(times plant.Spans, end time.Time) (minutes float64) {
-	for _, span := range times {
-		minutes += max(0, min(span.Length(), end.Sub(span.Start))).Minutes()
+// part is an unbroken time of a casting.
+type part struct {
+	plant.Span
+	of *casting
+}
+
+func partsByStart(castings []casting) (parts []part) {
+	for i := range castings {
+		for _, span := range castings[i].times {
+			parts = append(parts, part{Span: span, of: &castings[i]})
+		}
 	}
-	return minutes
+	slices.SortStableFunc(parts, func(x, y part) int { return x.Start.Compare(y.Start) })
+	return parts
+}
+
+// weights are the kg that new lots and kept ones have cast.
+type weights struct{ planned, kept float64 }
+
+func (w *weights) add(p part, until time.Time) {
+	kg := p.of.draw * until.Sub(p.Start).Minutes()
+	if p.of.Status == plant.Planned {
+		w.planned += kg
+	} else {
+		w.kept += kg
+	}
 }
 
 // heldAlloy is what the furnace holds now: as reported, or as published for a later time that has come.
