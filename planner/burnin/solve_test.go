@@ -100,7 +100,7 @@ func TestProofAloneFindsTheWholeFront(t *testing.T) {
 				want = pareto.Ranked(append(want, plan), p.weights(), Plan.fitness)
 			}
 		})
-		s := &solver{Problem: p, search: plant.Search{Iterations: 1000, Threads: 1}}
+		s := &solver{works: newWorks(p), search: plant.Search{Iterations: 1000, Threads: 1}}
 		if exact := s.prove(t.Context()); !exact || !slices.Equal(objectives(s.front()), objectives(want)) {
 			t.Errorf("seed %d: got %v, exact %v; want %v", seed, objectives(s.front()), exact, objectives(want))
 		}

@@ -11,7 +11,7 @@ import (
 
 // NSGA2 evolves a population of genomes, which are pointers that it reuses.
 // Each child has its own random stream, so the threads play no part in the result.
-type NSGA2[G comparable] struct {
+type NSGA2[G any] struct {
 	Size, Threads, Seed int
 	New                 func() G
 	// Spawn and Breed overwrite child. worker numbers the goroutine, for scratch space.
@@ -38,7 +38,7 @@ func (n NSGA2[G]) Run(ctx context.Context) ([]G, []Fitness) {
 				p.fitness[child].Violation = unborn
 				return
 			}
-			if p.members[child] == *new(G) { // a large problem may never get to all of them
+			if child >= p.made { // a large problem may never get to all of them
 				p.members[child] = n.New()
 			}
 			if generation == 0 {
@@ -47,6 +47,7 @@ func (n NSGA2[G]) Run(ctx context.Context) ([]G, []Fitness) {
 				p.fitness[child] = n.Breed(worker, p.members[child], p.tournament(random), p.tournament(random), random)
 			}
 		})
+		p.made = max(p.made, p.alive+n.Size)
 		p.survive(n.Size, n.ByVolume)
 		if members, fitness := p.members[:p.alive], p.fitness[:p.alive]; !n.Continue(generation, members, fitness) || ctx.Err() != nil {
 			return members, fitness
@@ -61,6 +62,7 @@ type population[G any] struct {
 	members []G
 	fitness []Fitness
 	alive   int
+	made int // members that have their memory
 	rank    []int
 	room    []float64
 }

@@ -104,10 +104,24 @@ func newModel(p *Problem) *model {
 	return m
 }
 
-// work rounds down, so that a plan which fills a period exactly still fits it.
+// work rounds down, so that whole units which fill a period exactly still fit it. Where
+// those take whole seconds it need not, and no lot gains a part of a unit by the rounding.
 func (r *Route) work(quantity float64) int {
+	if r.UnitSeconds == math.Round(r.UnitSeconds) {
+		return r.fullWork(quantity)
+	}
+	return wholeSeconds(quantity*r.UnitSeconds + instant)
+}
+
+// fullWork rounds up.
+func (r *Route) fullWork(quantity float64) int { return wholeSeconds(math.Ceil(quantity*r.UnitSeconds - instant)) }
+
+// instant is the seconds that floating point and the published places can be off.
+const instant = 0.01
+
+func wholeSeconds(exact float64) int {
 	const longest = 1 << 40
-	return max(1, int(min(quantity*r.UnitSeconds+0.01, longest)))
+	return max(1, int(min(exact, longest)))
 }
 
 func (it *Item) roundUp(quantity float64) float64 {

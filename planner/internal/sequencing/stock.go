@@ -31,6 +31,9 @@ func (d *draft) reprice(i int) {
 	}
 	w.reach(len(d.PeriodEnds))
 	w.cost += it.EndCost*max(0, it.SafetyStock-w.level) + d.ChangeCost*undone(it.cells, s.lots)
+	if d.DropUnneeded && len(it.cells) > 0 && w.level > it.SafetyStock+speck {
+		w.cost += unneededFactor * d.ChangeCost * it.unneeded(s.lots, w.level)
+	}
 	d.cost += w.cost - s.cost
 	s.cost = w.cost
 	s.outdated = false
@@ -96,6 +99,26 @@ func undone(cells []cell, lots []*lot) (count float64) {
 			}
 		}
 		count += max(0, 1-made/c.quantity)
+	}
+	return count
+}
+
+// unneededFactor makes it dearer to keep a published lot that new work has made needless than to take it off.
+const unneededFactor = 2
+
+// unneeded counts the lots without which the stock, which ends at a level, would never fall below the safety stock.
+func (it *item) unneeded(lots []*lot, level float64) (count float64) {
+	lowest, flows := level, it.Flows
+	for _, l := range slices.Backward(lots) {
+		for ; len(flows) > 0 && flows[len(flows)-1].At >= l.ready; flows = flows[:len(flows)-1] {
+			level -= flows[len(flows)-1].Quantity
+			lowest = min(lowest, level)
+		}
+		if l.pin == None && lowest-l.quantity >= it.SafetyStock-speck {
+			lowest -= l.quantity
+			count++
+		}
+		level -= l.quantity
 	}
 	return count
 }

@@ -32,6 +32,9 @@ func (d *draft) refresh(l *lot) bool {
 	r := l.route
 	c := d.queues[r.Machine].calendar
 	l.work = r.work(l.quantity)
+	if l.prev.route == r && l.pin == None && (!d.ByPeriod || d.sharesSetup(l.prev, l)) {
+		l.work = r.fullWork(l.quantity) // or cutting a run into lots would gain time
+	}
 	l.setup, l.changes = d.setupOf(l)
 	cost := l.setup.Cost + l.quantity*r.UnitCost + d.lotCost
 	d.cost += cost - l.cost
