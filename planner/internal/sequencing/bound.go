@@ -44,8 +44,8 @@ type dual struct {
 const (
 	boundShares = 8
 	boundSteps  = 400
-	// boundPatience steps with no gain halve the step length.
-	boundPatience = 6
+	// boundPatience steps with no gain shorten the step.
+	boundPatience = 3
 )
 
 // KeepsToPeriods reports whether each lot and its setup must lie within one period.
@@ -66,25 +66,78 @@ func (s *Solver) Bound(ctx context.Context) float64 {
 		d.shares = append(d.shares, newRelaxation(s.model, d.prices))
 	}
 	best := d.priceSetupsAlike(ctx)
-	value, length := best, 1.0
-	for step, idle := 0, 0; step < boundSteps && length > 1e-3 && ctx.Err() == nil; step++ {
+	if math.IsInf(best, -1) {
+		return 0
+	}
+	// Items flock to whichever machine is cheapest, so the machines first get one price, which settles much sooner.
+	best = d.climb(ctx, best, s.cost, true)
+	best = d.climb(ctx, best, s.cost, false)
+	return max(0, best)
+}
+
+// climb is the volume algorithm: it steps from the best prices so far, along a running mean of the excess.
+func (d *dual) climb(ctx context.Context, best, planCost float64, alike bool) float64 {
+	const (
+		freshShare, longer, shorter = 0.15, 1.6, 0.6
+		longest, shortest           = 50, 1e-3
+	)
+	centre, heading := d.newAmounts(), d.newAmounts()
+	centre.blend(d.prices, 1)
+	heading.blend(d.excess, 1)
+	length := 1.0
+	for step, idle := 0, 0; step < boundSteps && length > shortest && ctx.Err() == nil; step++ {
 		// The plan's cost may be far above the best bound, and steps towards it would overshoot.
-		aim := min(s.cost, best+0.1*math.Abs(best)+0.01*s.cost)
-		if aim <= best*(1+1e-6) || !d.step(length*(aim-value)) {
+		aim := min(planCost, best+0.1*math.Abs(best)+0.01*planCost)
+		if alike {
+			d.level(heading)
+		}
+		if aim <= best*(1+1e-6) || !d.step(heading, length*(aim-best)) {
 			break
 		}
-		value = d.value(ctx)
+		value := d.value(ctx)
+		heading.blend(d.excess, freshShare)
 		idle++
 		if value > best {
+			if value > best+1e-5*math.Abs(best) {
+				length = min(longest, length*longer)
+				idle = 0
+			}
 			best = value
+			centre.blend(d.prices, 1)
+		}
+		if idle >= boundPatience {
+			length *= shorter
 			idle = 0
 		}
-		if idle == boundPatience {
-			length /= 2
-			idle = 0
+		d.prices.blend(centre, 1)
+	}
+	d.prices.blend(centre, 1)
+	return max(best, d.value(ctx))
+}
+
+// blend moves the amounts a share of the way to others.
+func (a amounts) blend(other amounts, share float64) {
+	for k := range a.time {
+		for t := range a.time[k] {
+			a.time[k][t] = (1-share)*a.time[k][t] + share*other.time[k][t]
+			a.setup[k][t] = (1-share)*a.setup[k][t] + share*other.setup[k][t]
 		}
 	}
-	return max(0, best)
+}
+
+// level gives each machine the mean of all.
+func (d *dual) level(a amounts) {
+	for _, byMachine := range [...][][]float64{a.time, a.setup} {
+		for t := range d.PeriodEnds {
+			mean := 0.0
+			for _, periods := range byMachine {
+				mean += periods[t] / float64(len(byMachine))
+			}
+			for _, periods := range byMachine {
+				periods[t] = mean
+			}
+		}
+	}
 }
 
 // priceSetupsAlike finds a good price for all setups at once, which small steps would take long to reach.
@@ -148,18 +201,18 @@ func (d *dual) value(ctx context.Context) (total float64) {
 	return total
 }
 
-// step raises the price of what is overused and lowers the rest, so far as would gain so much if nothing
+// step raises the price of what is overused and lowers the rest, along a heading, so far as would gain so much if nothing
 // else changed. It reports whether any price can move. Time is counted in quarters of a machine's mean period.
-func (d *dual) step(gain float64) bool {
+func (d *dual) step(heading amounts, gain float64) bool {
 	unit := func(k int) float64 { return float64(d.widest[k].capacity()+1) / float64(4*len(d.PeriodEnds)) }
 	norm := 0.0
 	for k := range d.Machines {
 		scale := unit(k)
 		for t := range d.PeriodEnds {
-			if excess := d.excess.time[k][t] / scale; excess > 0 || d.prices.time[k][t] > 0 {
+			if excess := heading.time[k][t] / scale; excess > 0 || d.prices.time[k][t] > 0 {
 				norm += excess * excess
 			}
-			if excess := d.excess.setup[k][t]; excess > 0 || d.prices.setup[k][t] > 0 {
+			if excess := heading.setup[k][t]; excess > 0 || d.prices.setup[k][t] > 0 {
 				norm += excess * excess
 			}
 		}
@@ -170,8 +223,8 @@ func (d *dual) step(gain float64) bool {
 	for k := range d.Machines {
 		times, setups, scale := d.prices.time[k], d.prices.setup[k], unit(k)
 		for t := range times {
-			times[t] += gain / norm * d.excess.time[k][t] / scale / scale
-			setups[t] = max(0, setups[t]+gain/norm*d.excess.setup[k][t])
+			times[t] += gain / norm * heading.time[k][t] / scale / scale
+			setups[t] = max(0, setups[t]+gain/norm*heading.setup[k][t])
 		}
 		if !d.inPeriods {
 			makeFalling(times)
