@@ -10,11 +10,13 @@ linters:
       rules:
         plant:
           files: ["**/plant/*.go", "!$test"]
+          list-mode: lax
+          allow: [github.com/lotwise/lotwise/internal/parallel$]
           deny: [{pkg: github.com/lotwise/lotwise, desc: the vocabulary imports nothing of ours}]
         adapters:
           files: ["**/store/*.go", "**/connectors/**", "!$test"]
           list-mode: lax
-          allow: [github.com/lotwise/lotwise/plant$, github.com/lotwise/lotwise/connectors]
+          allow: [github.com/lotwise/lotwise/plant$, github.com/lotwise/lotwise/connectors, github.com/lotwise/lotwise/internal/parallel$]
           deny: [{pkg: github.com/lotwise/lotwise, desc: stores and connectors know only plant}]
         planner:
           files: ["**/planner/**", "!$test"]
@@ -52,12 +54,13 @@ linters:
             - github.com/lotwise/lotwise/planner/internal/timeline$
             - github.com/lotwise/lotwise/planner/internal/choice$
             - github.com/lotwise/lotwise/planner/internal/areas$
+            - github.com/lotwise/lotwise/planner/internal/budget$
             - github.com/lotwise/lotwise/planner/internal/explain$
         registry:
           files: ["**/planner/*.go", "!**/planner/registry.go", "!$test"]
           deny: [{pkg: github.com/lotwise/lotwise/planner/internal/areas/, desc: only the registry names a planner}]
         models:
-          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility}/*.go", "!$test"]
+          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/sequencing}/*.go", "!$test"]
           deny:
             - {pkg: github.com/lotwise/lotwise/planner/internal/situation, desc: a model has no dates and no ids}
             - {pkg: github.com/lotwise/lotwise/planner/internal/timeline, desc: a model has no dates and no ids}

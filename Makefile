@@ -43,9 +43,14 @@ dist:
 	done
 	cd dist && shasum -a 256 *.tar.gz > SHA256SUMS
 
-# TABLES picks some of: scale foundry burnin dyehouse lots tables.
+# TABLES picks some of: rush catalogue scale foundry burnin dyehouse lots tables.
 bench: solver
+ifneq ($(if $(TABLES),$(filter rush,$(TABLES)),all),)
+	$(GO) test -run '^$$' -bench RushOrder -benchtime 1x ./e2e
+endif
+ifneq ($(TABLES),rush)
 	test -d bin/venv || python3 -m venv bin/venv
 	bin/venv/bin/pip install -q -r bench/peers/requirements.txt
 	$(GO) build -o bin/bench ./bench
-	bin/bench compare --data $(DATA) --python bin/venv/bin/python $(TABLES)
+	bin/bench compare --data $(DATA) --python bin/venv/bin/python $(filter-out rush,$(TABLES))
+endif

@@ -23,16 +23,18 @@ type comparison struct {
 	ctx          context.Context
 	out          io.Writer
 	data, python string
+	lotwise      string
 	limit        time.Duration // 0 for each table's own
 }
 
 func compareCommand() *cobra.Command {
 	var c comparison
-	tables := map[string]func() error{"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale, "tables": c.tables}
-	names := []string{"scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
+	tables := map[string]func() error{"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale, "tables": c.tables, "catalogue": c.catalogue}
+	names := []string{"catalogue", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
 	cmd := &cobra.Command{Use: "compare [TABLE]...", Short: "Run the planners beside their peers", ValidArgs: names, Args: cobra.OnlyValidArgs}
 	cmd.Flags().StringVar(&c.data, "data", "", "`folder` of the benchmark files")
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")
+	cmd.Flags().StringVar(&c.lotwise, "lotwise", "bin/lotwise", "the `command` that plans a catalogue")
 	cmd.Flags().DurationVar(&c.limit, "time-limit", 0, "time for each run (default each table's own)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if c.ctx, c.out = cmd.Context(), cmd.OutOrStdout(); len(args) == 0 {

@@ -14,13 +14,14 @@ import (
 // randomWorkshop has odd shifts, multiples, minimum lots, overtime and changeovers.
 func randomWorkshop(random *rand.Rand) string {
 	pick := func(options ...any) any { return options[random.IntN(len(options))] }
-	items, routes := "-- items.csv --\nitem,unit,safety_stock,min_lot,lot_multiple,backlog\n", "-- routes.csv --\nitem,machine,minutes_per_unit,unit_cost,setup_minutes,setup_cost\n"
+	items, routes := "-- items.csv --\nitem,unit,safety_stock,min_lot,lot_multiple,backlog,max_lot,family\n", "-- routes.csv --\nitem,machine,minutes_per_unit,unit_cost,setup_minutes,setup_cost\n"
 	rows := ""
 	for i := range 3 {
-		items += fmt.Sprintf("I%d,%v,%v,%v,%v,%v\n", i, pick("pcs", "kg"), pick(0, 30), pick(0, 0, 45), pick(0, 0, 25), pick("allowed", "allowed", "forbidden"))
+		items += fmt.Sprintf("I%d,%v,%v,%v,%v,%v,%v,%v\n", i, pick("pcs", "kg"), pick(0, 30), pick(0, 0, 45), pick(0, 0, 25), pick("allowed", "allowed", "forbidden"),
+			pick("", "", 120), pick("", "F"))
 		for m := range 2 {
 			if m == i%2 || random.IntN(2) == 0 {
-				routes += fmt.Sprintf("I%d,M%d,%v,%v,%v,%v\n", i, m, pick(0.37, 1, 3, 13), pick(0, 2), pick(0, 25), pick(0, 60))
+				routes += fmt.Sprintf("I%d,M%d,%v,%v,%v,%v\n", i, m, pick(0.37, 1, 3, 13, 700), pick(0, 2), pick(0, 25), pick(0, 60))
 			}
 		}
 	}
@@ -46,6 +47,8 @@ Mon-Fri,16:00,19:00
 -- changeovers.csv --
 from,to,minutes,cost
 I0,I1,%v,10
+,F,40,30
+F,F,5,1
 `, pick("day", "day", "8h", "week"), pick("0s", "6h"), pick("sequenced", "by-period"), pick("", 50), pick("", "night"), pick(0, 200)) + items + routes + orders(rows)
 }
 

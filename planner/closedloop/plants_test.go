@@ -32,19 +32,20 @@ split,Mon-Fri,12:30,20:00
 item,quantity
 I0,%d
 -- orders.csv --
-order,item,quantity,due,priority
+order,item,quantity,due,priority,late_cost
 `, d.pick("0s", "4h", "24h"), area, d.pick("Mon-Sat", "daily"), d.pick("14:00", "22:00"), d.IntN(50))
+	lateCost := d.pick(0, 0, 500)
 	for o := range 7 {
-		text += fmt.Sprintf("O%d,I%d,%d,2027-03-%d%v,%v\n", o, d.IntN(itemCount), 10+d.IntN(largestOrder), 25+d.IntN(5), d.pick("", " 11:00"), d.pick(0, 0, 2))
+		text += fmt.Sprintf("O%d,I%d,%d,2027-03-%d%v,%v,%v\n", o, d.IntN(itemCount), 10+d.IntN(largestOrder), 25+d.IntN(5), d.pick("", " 11:00"), d.pick(0, 0, 2), d.pick(0, lateCost))
 	}
 	return text
 }
 
 func workshop(d dice) string {
-	items := "-- items.csv --\nitem,unit,safety_stock,min_lot,lot_multiple\n"
+	items := "-- items.csv --\nitem,unit,safety_stock,min_lot,lot_multiple,max_lot\n"
 	routes := "-- routes.csv --\nitem,machine,minutes_per_unit,unit_cost,setup_minutes,setup_cost\n"
 	for i := range itemCount {
-		items += fmt.Sprintf("I%d,pcs,%v,%v,%v\n", i, d.pick(0, 30), d.pick(0, 0, 45), d.pick(0, 0, 25))
+		items += fmt.Sprintf("I%d,pcs,%v,%v,%v,%v\n", i, d.pick(0, 30), d.pick(0, 0, 45), d.pick(0, 0, 25), d.pick("", "", 110))
 		for m := range 2 {
 			if m == i%2 || d.oneIn(2) {
 				routes += fmt.Sprintf("I%d,M%d,%v,%v,%v,%v\n", i, m, d.pick(0.37, 1, 3), d.pick(0, 2), d.pick(0, 25), d.pick(0, 60))

@@ -62,7 +62,7 @@ type population[G any] struct {
 	members []G
 	fitness []Fitness
 	alive   int
-	made int // members that have their memory
+	made    int // members that have their memory
 	rank    []int
 	room    []float64
 }

@@ -114,7 +114,9 @@ func (r *Route) work(quantity float64) int {
 }
 
 // fullWork rounds up.
-func (r *Route) fullWork(quantity float64) int { return wholeSeconds(math.Ceil(quantity*r.UnitSeconds - instant)) }
+func (r *Route) fullWork(quantity float64) int {
+	return wholeSeconds(math.Ceil(quantity*r.UnitSeconds - instant))
+}
 
 // instant is the seconds that floating point and the published places can be off.
 const instant = 0.01

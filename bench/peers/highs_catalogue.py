@@ -1,0 +1,106 @@
+"""Gives HiGHS the textbook model of a made-up catalogue, and prints its best cost, or null.
+
+The model has a setup for each item, machine and day. The plant comes as JSON on standard input.
+"""
+
+import json
+import resource
+import sys
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import coo_matrix
+
+MOST_BYTES = 6 << 30
+
+
+class Model:
+    """Columns and rows, added as whole arrays."""
+
+    def __init__(self) -> None:
+        self.costs: list[NDArray[Any]] = []
+        self.binary: list[NDArray[Any]] = []
+        self.lower: list[NDArray[Any]] = []
+        self.upper: list[NDArray[Any]] = []
+        self.terms: list[list[NDArray[Any]]] = []
+
+    def columns(self, shape: tuple[int, int], cost: float, binary: bool = False) -> NDArray[Any]:
+        first, count = sum(map(len, self.costs)), shape[0] * shape[1]
+        self.costs.append(np.full(count, float(cost)))
+        self.binary.append(np.full(count, binary))
+        return np.arange(first, first + count).reshape(shape)
+
+    def rows(self, lower: ArrayLike, upper: NDArray[Any]) -> NDArray[Any]:
+        first = sum(map(len, self.upper))
+        self.lower.append(np.broadcast_to(lower, upper.shape).ravel())
+        self.upper.append(upper.ravel())
+        return np.arange(first, first + upper.size).reshape(upper.shape)
+
+    def add(self, rows: ArrayLike, columns: ArrayLike, factors: ArrayLike) -> None:
+        self.terms.append([array.ravel() for array in np.broadcast_arrays(rows, columns, factors)])
+
+    def solve(self, seconds: float) -> float | None:
+        rows, columns, factors = (np.concatenate(part) for part in zip(*self.terms, strict=True))
+        costs, binary = np.concatenate(self.costs), np.concatenate(self.binary)
+        lower, upper = np.concatenate(self.lower), np.concatenate(self.upper)
+        matrix = coo_matrix((factors, (rows, columns)), shape=(len(upper), len(costs))).tocsc()
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("time_limit", seconds)
+        by_column, minimise, offset = 1, 1, 0.0
+        highs.passModel(
+            len(costs), len(upper), matrix.nnz, by_column, minimise, offset,
+            costs, np.zeros(len(costs)), np.where(binary, 1.0, np.inf), lower, upper,
+            matrix.indptr, matrix.indices, matrix.data, binary.astype(np.int32),
+        )  # fmt: skip
+        highs.run()
+        cost = float(highs.getInfo().objective_function_value)
+        return cost if highs.getSolution().value_valid and np.isfinite(cost) else None
+
+
+def build(problem: dict[str, Any]) -> Model:
+    items, minutes = problem["plant"]["Items"], np.array(problem["minutes"], dtype=float)
+    demand = np.zeros((len(items), len(minutes)))
+    for i, item in enumerate(items):
+        for order in item["Orders"] or []:
+            demand[i, order["Day"]] += order["Quantity"]
+    routes = [(i, route["Machine"], route["MinutesPerUnit"]) for i, item in enumerate(items) for route in item["Routes"]]
+    item_of, machine_of, unit_time = (np.array(part) for part in zip(*routes, strict=True))
+    workdays = np.flatnonzero(minutes)
+
+    model, cells = Model(), (len(routes), len(workdays))
+    made, set_up = model.columns(cells, 0), model.columns(cells, problem["setup_cost"], binary=True)
+    stock = model.columns((len(items), len(minutes)), problem["holding_cost"])
+    owed = model.columns((len(items), len(minutes)), problem["backlog_cost"])
+
+    balance = model.rows(demand, demand)
+    model.add(balance[item_of][:, workdays], made, 1.0)
+    for level, sign in ((stock, 1.0), (owed, -1.0)):
+        model.add(balance, level, -sign)
+        model.add(balance[:, 1:], level[:, :-1], sign)
+
+    capacity = model.rows(-np.inf, np.tile(minutes[workdays], (problem["plant"]["Machines"], 1)))
+    model.add(capacity[machine_of], made, unit_time[:, None])
+    model.add(capacity[machine_of], set_up, float(problem["setup_minutes"]))
+
+    largest = np.minimum(demand.sum(axis=1)[item_of], minutes.max() / unit_time)
+    only_if_set_up = model.rows(-np.inf, np.zeros(cells))
+    model.add(only_if_set_up, made, 1.0)
+    model.add(only_if_set_up, set_up, -largest[:, None])
+    return model
+
+
+def main() -> None:
+    if sys.platform == "linux":
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    try:
+        cost = build(json.load(sys.stdin)).solve(float(sys.argv[1]))
+    except MemoryError:
+        cost = None
+    print(json.dumps(cost))
+
+
+if __name__ == "__main__":
+    main()

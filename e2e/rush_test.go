@@ -1,0 +1,71 @@
+package e2e
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/internal/catalogue"
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// BenchmarkRushOrder runs with `make bench`. At 2,000 items and a limit of 3 s, it times each replan
+// from the sending of a rush order until an MES has read the whole schedule. The first plan of the plant is its peer.
+func BenchmarkRushOrder(b *testing.B) {
+	const rushOrders = 9
+	s := newSiteOn(b, broker, testbed.Redis(b), 2)
+	s.load(catalogue.New(2000, 1).Tables("time_limit: 3s"))
+	s.serve(monday)
+	s.awaitIngest()
+	schedules := s.followSchedules()
+	timed := func(n int) (*plant.Schedule, float64) {
+		begun := time.Now()
+		if n > 0 {
+			s.send("orders", order(fmt.Sprint("rush-", n), fmt.Sprint("I", 100*n), 2000, "2027-03-04"))
+		}
+		s.send("replan", fmt.Sprintf(`{"id": "r%d", "plant": "p"}`, n))
+		return <-schedules, time.Since(begun).Seconds()
+	}
+	first, fromScratch := timed(0)
+	var seconds, moved []float64
+	for n := 1; n <= rushOrders; n++ {
+		next, took := timed(n)
+		if len(next.LateOrders) > 0 || len(next.Orders) != len(first.Orders)+n {
+			b.Fatalf("version %d has %d orders, and these are late: %+v", next.Version, len(next.Orders), next.LateOrders)
+		}
+		seconds = append(seconds, took)
+		moved = append(moved, float64(len(next.Changes.Added)+len(next.Changes.Changed)+len(next.Changes.Removed)))
+	}
+	slices.Sort(seconds)
+	slices.Sort(moved)
+	b.ReportMetric(fromScratch, "s-first-plan")
+	b.ReportMetric(seconds[rushOrders/2], "s-median")
+	b.ReportMetric(seconds[rushOrders-1], "s-slowest")
+	b.ReportMetric(float64(len(first.Lots)), "lots")
+	b.ReportMetric(moved[rushOrders/2], "moved-median")
+	b.ReportMetric(moved[rushOrders-1], "moved-most")
+}
+
+// followSchedules yields each schedule from now on, as its last part arrives.
+func (s *site) followSchedules() <-chan *plant.Schedule {
+	from, err := s.kafka.Offsets(s.t.Context(), kafka.End, s.prefix+"schedules")
+	testbed.Must(s.t, err)
+	schedules := make(chan *plant.Schedule, 1)
+	go func() {
+		var parts message.Assembler
+		_ = s.kafka.Follow(s.t.Context(), from, func(m kafka.Message) bool {
+			if string(m.Key) != "p/line" {
+				return true
+			}
+			if _, whole, _ := parts.Add(&m); whole != nil {
+				schedules <- whole
+			}
+			return true
+		})
+	}()
+	return schedules
+}
