@@ -227,7 +227,11 @@ func allowedSurplus(s *plant.Snapshot, item plant.Item) float64 {
 	if item.MaxStock != nil {
 		return *item.MaxStock
 	}
-	return item.SafetyStock + item.MinLot + item.LotMultiple + float64(s.Area.Horizon)
+	crumb := 0.0
+	if s.Area.Planner == "lots" {
+		crumb = 10 // it makes a few units more rather than a lot of one or two
+	}
+	return item.SafetyStock + max(item.MinLot, crumb) + item.LotMultiple + float64(s.Area.Horizon)
 }
 
 // checkTrigger wants a replan if the published plan can no longer be run. A task that

@@ -76,7 +76,7 @@ func (a *Audit) CellOf(lot plant.Lot) Cell {
 }
 
 // PeriodSetups makes the rule that an item has its setup in each period in which it starts on a machine. Items of
-// the same group share one. A frozen lot that goes on with the group before it needs none.
+// the same group share one, and a return to it is free. A frozen lot that goes on with the group before it needs none.
 func PeriodSetups(group func(item string) string, setup func(plant.Route) (minutes, cost float64)) Rule {
 	return func(a *Audit) error {
 		setUp := map[Cell]bool{}
@@ -84,8 +84,9 @@ func PeriodSetups(group func(item string) string, setup func(plant.Route) (minut
 			cell := a.CellOf(step.Lot)
 			cell.Item = group(step.Item)
 			goesOn := setUp[cell] || step.Status == plant.Frozen && group(step.After) == cell.Item
+			returns := setUp[cell] && step.Changeover != nil && step.Changeover.Cost == 0
 			setUp[cell] = true
-			if goesOn && step.Changeover == nil {
+			if returns || goesOn && step.Changeover == nil {
 				continue
 			}
 			route, _ := a.Route(step.Item, step.Machine)

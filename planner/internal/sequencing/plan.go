@@ -10,7 +10,9 @@ type Lot struct {
 	// SetUp is true if its machine is prepared for it, in the open time of Changeover.
 	SetUp      bool
 	Changeover Window
-	Pin        int // or None
+	// Paid is true if its machine returns to a family whose setup has been paid for in the period. That takes time only.
+	Paid bool
+	Pin  int // or None
 }
 
 // Plan is a valid plan.
@@ -36,9 +38,10 @@ func (d *draft) plan() Plan {
 				period = first
 				setUp = setUp[:0]
 			}
-			setup, changes := l.setup.Seconds, l.changes
+			setup, changes, paid := l.setup.Seconds, l.changes, false
 			if family := d.Items[l.route.Item].Family; d.ByPeriod {
-				changes = !slices.Contains(setUp, family)
+				paid = slices.Contains(setUp, family)
+				changes = !paid || setUp[len(setUp)-1] != family && setup > 0
 				setUp = append(setUp, family)
 			}
 			if !changes {
@@ -51,6 +54,7 @@ func (d *draft) plan() Plan {
 				Window:     q.calendar.window(start, start+l.work),
 				SetUp:      changes,
 				Changeover: q.calendar.window(start-setup, start),
+				Paid:       paid,
 				Pin:        l.pin,
 			})
 			free = start + l.work

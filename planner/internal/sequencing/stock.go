@@ -103,10 +103,10 @@ func undone(cells []cell, lots []*lot) (count float64) {
 	return count
 }
 
-// unneededFactor makes it dearer to keep a published lot that new work has made needless than to take it off.
+// unneededFactor makes it dearer to keep what new work has made needless than to cut it from a published lot.
 const unneededFactor = 2
 
-// unneeded counts the lots without which the stock, which ends at a level, would never fall below the safety stock.
+// unneeded counts the lots that could be cut, with the stock, which ends at a level, never falling below the safety stock.
 func (it *item) unneeded(lots []*lot, level float64) (count float64) {
 	lowest, flows := level, it.Flows
 	for _, l := range slices.Backward(lots) {
@@ -114,8 +114,12 @@ func (it *item) unneeded(lots []*lot, level float64) (count float64) {
 			level -= flows[len(flows)-1].Quantity
 			lowest = min(lowest, level)
 		}
-		if l.pin == None && lowest-l.quantity >= it.SafetyStock-speck {
-			lowest -= l.quantity
+		cut := min(l.quantity, lowest-it.SafetyStock)
+		if cut < l.quantity-speck {
+			cut = it.roundDown(min(cut, l.quantity-l.route.MinLot))
+		}
+		if l.pin == None && cut > speck {
+			lowest -= cut
 			count++
 		}
 		level -= l.quantity

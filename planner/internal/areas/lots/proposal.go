@@ -42,7 +42,11 @@ func (a *area) propose(problem *stated, plan sequencing.Plan) (p areas.Proposal)
 		lot.Span = run.Span
 		lot.Pauses = run.Pauses
 		if planned.SetUp {
-			lot.Changeover = a.Rules.Setups.Between(m.ID, last, lot.Item).At(last, timeline.Within(open, a.spanOf(planned.Changeover)))
+			changeover := a.Rules.Setups.Between(m.ID, last, lot.Item)
+			if planned.Paid {
+				changeover.Cost = 0
+			}
+			lot.Changeover = changeover.At(last, timeline.Within(open, a.spanOf(planned.Changeover)))
 		}
 		if planned.Pin != sequencing.None {
 			p.Problems = append(p.Problems, a.Missed(a.LotPins[planned.Pin], lot)...)
