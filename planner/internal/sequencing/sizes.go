@@ -135,10 +135,10 @@ func (m *mover) shrink(l *lot, quantity float64) {
 // takeOn lets a lot grow, at the cost of the item's next or last lot, or of none.
 func (m *mover) takeOn(l *lot) {
 	quantity := m.toNextNeed(l)
-	switch dice := m.random.IntN(4); {
-	case dice == 0:
+	switch m.random.IntN(4) {
+	case 0:
 		quantity = m.quantityIn(l, m.slack(l))
-	case dice == 1:
+	case 1:
 		quantity = min(quantity, m.quantityIn(l, m.slack(l)))
 	}
 	m.grow(l, quantity)

@@ -82,10 +82,10 @@ func (s *Solver) adopt(ctx context.Context, o outline) outline {
 	return m.outline()
 }
 
-// offer keeps a draft's plan if it is the best so far, and reports whether it is.
-func (s *Solver) offer(d *draft) bool {
+// offer keeps a draft's plan if it is the best so far.
+func (s *Solver) offer(d *draft) {
 	if d.cost >= s.score {
-		return false
+		return
 	}
 	plan := d.plan()
 	disturbed := len(s.published)
@@ -96,14 +96,13 @@ func (s *Solver) offer(d *draft) bool {
 	}
 	score := d.cost + s.ShiftCost*float64(disturbed)
 	if score >= s.score-s.lotCost/2 {
-		return false
+		return
 	}
 	s.best = d.outline()
 	s.plan = plan
 	s.cost = d.cost
 	s.score = score
 	s.improved(plan)
-	return true
 }
 
 // offerNowAndThen offers a long run's best plan, so that a crash or a stop loses little.
@@ -116,7 +115,7 @@ func (s *Solver) offerNowAndThen(d *draft) {
 }
 
 // finish offers the result of a run, once it is tidy. That takes little time, and is done even if none is left.
-func (s *Solver) finish(ctx context.Context, o outline) bool {
+func (s *Solver) finish(ctx context.Context, o outline) {
 	const grace = 100 * time.Millisecond
 	if s.search.Iterations == 0 {
 		var cancel context.CancelFunc
@@ -125,10 +124,10 @@ func (s *Solver) finish(ctx context.Context, o outline) bool {
 	}
 	m := s.judge(o)
 	if m.cost >= s.score {
-		return false
+		return
 	}
 	m.tidyUp(ctx)
-	return s.offer(m.draft)
+	s.offer(m.draft)
 }
 
 func (s *Solver) hire() {
