@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lotwise/lotwise/connectors/table"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -115,6 +116,11 @@ func TestItemWhoseLotsCannotBeRunIsExplained(t *testing.T) {
 	r.plan(monday)
 	r.wantLate("O1", plant.CauseNoRoute, "min_lot above its max_lot of 30")
 	r.wantLate("O2", plant.CauseNoRoute, "plan further ahead")
+}
+
+func TestMaxLotThatLeavesNoLotIsRefused(t *testing.T) {
+	_, err := table.Load(testbed.Folder(t, workshop, tables("items: item,unit,min_lot,lot_multiple,max_lot | A,pcs,45,25,49 | B,kg,,,")))
+	testbed.Contains(t, err, "items.csv, row 2, column max_lot", "which is 50")
 }
 
 func TestEndCostPricesWhatIsLeftOwed(t *testing.T) {

@@ -1,7 +1,6 @@
 package planner_test
 
 import (
-	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/lotwise/lotwise/internal/catalogue"
 	"github.com/lotwise/lotwise/internal/testbed"
-	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -60,18 +58,18 @@ var largePlants = map[string]string{
 		manyItems("recipes: item,group,kg,minutes,cost_per_kg", "I%d,G%d,25,30,1")),
 }
 
-func TestFirstPlanOfALargePlantNeedsNoSearch(t *testing.T) {
+func TestLargePlantIsPlannedAndReplannedWithNoTimeForASearch(t *testing.T) {
 	for name, plantText := range largePlants {
 		t.Run(name, func(t *testing.T) {
-			snapshot := roll(t, plantText).Snapshot(monday)
-			over, cancel := context.WithDeadline(t.Context(), time.Now())
-			defer cancel()
-			schedule, err := planner.Plan(over, snapshot, nil)
-			testbed.Must(t, err)
-			testbed.Must(t, planner.Check(snapshot, schedule))
-			if len(schedule.Orders) != 400 || len(schedule.LateOrders) > 0 {
-				t.Errorf("%d of %d orders are late", len(schedule.LateOrders), len(schedule.Orders))
+			r := roll(t, plantText)
+			r.options.TimeLimit = plant.Duration(time.Nanosecond)
+			r.plan(monday)
+			r.wantLateOrders()
+			r.Apply(monday, `"type": "order", "order": "rush", "item": "I3", "quantity": 20, "due": "2027-03-03"`)
+			if orders := len(r.plan(monday).Orders); orders != 401 {
+				t.Errorf("it has %d orders", orders)
 			}
+			r.wantLateOrders()
 		})
 	}
 }

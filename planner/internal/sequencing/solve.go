@@ -50,7 +50,7 @@ func New(ctx context.Context, p *Problem, search plant.Search, improved func(Pla
 	s.annealers = []*annealer{newAnnealer(s.model)}
 	s.whole = s.divide(s.bare, 1, s.random)[0]
 	if len(p.Published.Lots) > 0 {
-		s.adopt(ctx, published)
+		s.resume(ctx, published)
 	}
 	if s.best == nil || ctx.Err() == nil {
 		judge := s.judge(s.outlineOf(s.construct(0), false))
@@ -71,6 +71,16 @@ func (s *Solver) judge(o outline) *mover {
 	m.load(o)
 	m.recount()
 	return m
+}
+
+// resume is adopt for the published plan, in which a new order must get its lot even if no time is left for a search.
+func (s *Solver) resume(ctx context.Context, published outline) {
+	m := s.judge(published)
+	mending, cancel := budget.Grace(ctx)
+	defer cancel()
+	m.mend(mending)
+	m.tidyUp(ctx)
+	s.offer(m.draft)
 }
 
 // adopt mends an outline, offers it and returns it.
