@@ -45,7 +45,9 @@ type Daemon struct {
 	workers        sync.WaitGroup
 	wake           map[store.Outbox]chan struct{}
 	previews       chan struct{} // bounds the solves that looking at the board can start
-	desk           *desk
+	// turns has a mutex for each set of linked areas.
+	turns sync.Map
+	desk  *desk
 }
 
 // New connects to Kafka and Redis, and opens the HTTP port.

@@ -20,14 +20,19 @@ func rejected(format string, args ...any) (plant.Outcome, error) {
 	return plant.Outcome{Status: plant.Rejected, Reason: fmt.Sprintf(format, args...)}, nil
 }
 
-func (j *job) hold(ctx context.Context, schedule *plant.Schedule) (plant.Outcome, error) {
-	schedule.Draft = fmt.Sprintf("%d-%s", schedule.Version, digest(fmt.Sprint(schedule.Requests, schedule.PlannedAt)))
-	was := cmp.Or(j.draft, &plant.Schedule{}).Draft
-	if err := j.store.ReplaceDraft(ctx, was, schedule); err != nil {
+// hold gives the drafts of linked areas one id, so that approving any of them approves all.
+func (j *job) hold(ctx context.Context, schedules []*plant.Schedule) (plant.Outcome, error) {
+	first, was := schedules[0], make([]string, len(schedules))
+	id := fmt.Sprintf("%d-%s", first.Version, digest(fmt.Sprint(first.Requests, first.PlannedAt)))
+	for n, schedule := range schedules {
+		schedule.Draft = id
+		was[n] = cmp.Or(j.drafts[schedule.Area], &plant.Schedule{}).Draft
+	}
+	if err := j.store.ReplaceDrafts(ctx, was, schedules); err != nil {
 		return plant.Outcome{}, err
 	}
-	j.log.Info("a draft waits for approval", "plant", j.plant, "area", j.area, "draft", schedule.Draft)
-	return drafted(schedule), nil
+	j.log.Info("a draft waits for approval", "plant", j.plant, "area", j.area, "draft", id)
+	return j.outcomes(schedules, drafted), nil
 }
 
 func drafted(s *plant.Schedule) plant.Outcome {
@@ -35,32 +40,58 @@ func drafted(s *plant.Schedule) plant.Outcome {
 		Reason: fmt.Sprintf("draft %s waits for approval, with %s", s.Draft, gist(s))}
 }
 
-// decide approves or discards the draft.
+// decide approves or discards the draft, with those of the linked areas.
 func (j *job) decide(ctx context.Context, request plant.Request) (plant.Outcome, error) {
-	mark, discarded := discardPrefix+plant.Key(j.plant, j.area), plant.Outcome{Status: plant.Discarded, Reason: "the draft was discarded"}
 	marks, err := j.store.Marks(ctx)
-	switch {
-	case err != nil || marks[mark] == request.ID:
-		return discarded, err
-	case j.draft == nil:
+	switch draft := j.drafts[j.area]; {
+	case err != nil || marks[j.discardMark(j.area)] == request.ID:
+		return discarded(&plant.Schedule{}), err
+	case draft == nil:
 		return rejected("no draft waits for approval")
-	case request.Draft != "" && request.Draft != j.draft.Draft:
-		return rejected("draft %s has been replaced by draft %s; look at that one first", request.Draft, j.draft.Draft)
+	case request.Draft != "" && request.Draft != draft.Draft:
+		return rejected("draft %s has been replaced by draft %s; look at that one first", request.Draft, draft.Draft)
 	case request.Action == plant.Discard:
-		discarded.Draft = j.draft.Draft
-		return discarded, j.store.Discard(ctx, j.draft, mark, request.ID)
+		return j.discard(ctx, request)
 	}
+	return j.approve(ctx, request)
+}
+
+func (j *job) discardMark(area string) string { return discardPrefix + plant.Key(j.plant, area) }
+
+func discarded(draft *plant.Schedule) plant.Outcome {
+	return plant.Outcome{Area: draft.Area, Status: plant.Discarded, Draft: draft.Draft, Reason: "the draft was discarded"}
+}
+
+func (j *job) discard(ctx context.Context, request plant.Request) (plant.Outcome, error) {
+	var drafts []*plant.Schedule
+	var marks []string
+	for _, area := range j.linked {
+		if draft := j.drafts[area]; draft != nil {
+			drafts = append(drafts, draft)
+			marks = append(marks, j.discardMark(area))
+		}
+	}
+	return j.outcomes(drafts, discarded), j.store.DiscardLinked(ctx, drafts, marks, request.ID)
+}
+
+func (j *job) approve(ctx context.Context, request plant.Request) (plant.Outcome, error) {
 	task := j.task(request)
-	snapshot, err := task.Snapshot()
+	snapshots, err := task.Snapshots()
 	if err != nil {
 		return failed(err.Error())
 	}
-	schedule, err := planner.Approve(snapshot)
+	schedules, err := planner.ApproveLinked(snapshots)
 	if err != nil {
-		return rejected("the plant has overtaken draft %s: %v. Request a new plan", j.draft.Draft, err)
+		return rejected("the plant has overtaken draft %s: %v. Request a new plan", j.drafts[j.area].Draft, err)
 	}
-	schedule.Requests, schedule.ApprovedBy = append(slices.Clone(j.draft.Requests), request.ID), request.By
-	return j.save(ctx, schedule, j.draft.Draft)
+	ids := make([]string, len(schedules))
+	for n, schedule := range schedules {
+		draft := j.drafts[schedule.Area]
+		ids[n] = draft.Draft
+		schedule.Requests = append(slices.Clone(draft.Requests), request.ID)
+		schedule.ApprovedBy = request.By
+	}
+	return j.save(ctx, schedules, ids)
 }
 
 // suppose plans a copy of the plant with the request's changes.
@@ -70,17 +101,36 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 	if err != nil {
 		return rejected("%v", err)
 	}
-	if task.State = state; request.Alternative == 0 {
-		task.Draft = nil
+	task.State = state
+	if request.Alternative == 0 {
+		task.Drafts = nil
 	}
-	schedule, outcome, err := j.solve(ctx, task)
-	if schedule == nil {
+	if err := j.loadPrevious(ctx, linkedIn(state, j.area)); err != nil { // a change may link more areas
+		return plant.Outcome{}, err
+	}
+	simulated := func(s *plant.Schedule) plant.Outcome {
+		difference := s.Difference(j.previous[s.Area])
+		s.Basis = nil
+		return plant.Outcome{Area: s.Area, Status: plant.Simulated, Reason: verdict(s, difference), Draft: request.ID, Difference: difference, Schedule: s}
+	}
+	if len(j.linked) > 1 && request.Area == "" { // a linked area's worker may have planned it already
+		if made, _ := j.store.WhatIf(ctx, j.plant, j.area, request.ID); made != nil {
+			return simulated(made.Schedule), nil
+		}
+	}
+	schedules, outcome, err := j.solve(ctx, task)
+	if schedules == nil {
 		return outcome, err
 	}
-	schedule.Draft, schedule.Requests, schedule.Basis = request.ID, []string{request.ID}, nil
-	difference := schedule.Difference(j.previous)
-	return plant.Outcome{Status: plant.Simulated, Reason: verdict(schedule, difference), Draft: request.ID, Difference: difference, Schedule: schedule},
-		j.store.SaveWhatIf(ctx, store.WhatIf{Changes: request.Changes, Schedule: schedule})
+	for _, schedule := range schedules {
+		schedule.Draft = request.ID
+		schedule.Requests = []string{request.ID}
+		schedule.Basis = &plant.Basis{Claims: schedule.Basis.Claims} // for its outlook
+		if err := j.store.SaveWhatIf(ctx, store.WhatIf{Changes: request.Changes, Schedule: schedule}); err != nil {
+			return plant.Outcome{}, err
+		}
+	}
+	return j.outcomes(schedules, simulated), nil
 }
 
 // verdict says first when the new orders could be delivered.

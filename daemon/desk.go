@@ -34,7 +34,8 @@ type desk struct {
 type ticket struct {
 	request plant.Request
 	ends    map[kafka.Partition]int64 // what its plan must have seen
-	outcome chan plant.Outcome        // closed without one if the request must be taken up again
+	// outcomes brings its area's, and then those of the linked areas. It is closed with none if the request must be taken up again.
+	outcomes chan []plant.Outcome
 }
 
 type minuteCount struct {
@@ -167,7 +168,7 @@ func areasOf(request plant.Request, records *plant.Records) (areas []string, err
 }
 
 func (k *desk) enqueue(request plant.Request, area string, ends map[kafka.Partition]int64) *ticket {
-	t, key := &ticket{request, ends, make(chan plant.Outcome, 1)}, plant.Key(request.Plant, area)
+	t, key := &ticket{request, ends, make(chan []plant.Outcome, 1)}, plant.Key(request.Plant, area)
 	if _, working := k.queues[key]; !working {
 		k.workers.Go(func() { k.work(request.Plant, area) })
 	}
@@ -207,12 +208,22 @@ func (k *desk) answer(request plant.Request, tickets []*ticket, refusal *plant.O
 		answer.Areas = []plant.Outcome{*refusal}
 	}
 	complete := true
+	var beside []plant.Outcome
 	for _, t := range tickets {
-		outcome, ok := <-t.outcome
-		answer.Areas, complete = append(answer.Areas, outcome), complete && ok
+		outcomes, ok := <-t.outcomes
+		complete = complete && ok
+		if ok {
+			answer.Areas = append(answer.Areas, outcomes[0])
+			beside = append(beside, outcomes[1:]...)
+		}
 	}
 	if !complete {
 		return
+	}
+	for _, outcome := range beside {
+		if !slices.ContainsFunc(answer.Areas, func(listed plant.Outcome) bool { return listed.Area == outcome.Area }) {
+			answer.Areas = append(answer.Areas, outcome)
+		}
 	}
 	answer.Summarise()
 	answer.Time = k.now().UTC().Truncate(time.Millisecond)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/fnv"
+	"slices"
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/message"
@@ -143,6 +144,10 @@ func (w *watcher) examine(ctx context.Context, plantID string) (settled bool, er
 			continue
 		}
 		snapshot, err := records.Snapshot(plantID, area.ID, w.now())
+		if err == nil && slices.ContainsFunc(snapshot.Linked, func(other string) bool { return busy[other] }) {
+			settled = false
+			continue
+		}
 		if err == nil {
 			snapshot.Previous, err = w.store.Previous(ctx, view, plantID, area.ID)
 		}
@@ -150,7 +155,7 @@ func (w *watcher) examine(ctx context.Context, plantID string) (settled bool, er
 			snapshot.Draft, err = w.store.Draft(ctx, plantID, area.ID)
 		}
 		if err == nil {
-			err = w.react(ctx, snapshot, marks)
+			busy[area.ID], err = w.react(ctx, snapshot, marks)
 		}
 		if err != nil {
 			return false, err
@@ -159,7 +164,8 @@ func (w *watcher) examine(ctx context.Context, plantID string) (settled bool, er
 	return settled, nil
 }
 
-func (w *watcher) react(ctx context.Context, s *plant.Snapshot, marks map[string]string) error {
+// react reports whether it has asked for a replan, which then serves the linked areas too.
+func (w *watcher) react(ctx context.Context, s *plant.Snapshot, marks map[string]string) (bool, error) {
 	reason, version := s.Disruption(), 0
 	if s.Previous != nil {
 		version = s.Previous.Version
@@ -170,7 +176,7 @@ func (w *watcher) react(ctx context.Context, s *plant.Snapshot, marks map[string
 	}
 	mark, id := changePrefix+plant.Key(s.Plant, s.Area.ID), fmt.Sprintf("%s%s/%d/%s", changePrefix, shortName(s.Area.ID), version, digest(cause))
 	if reason == "" || marks[mark] == id {
-		return nil
+		return false, nil
 	}
-	return w.trigger(ctx, mark, marks[mark], id, plant.Request{ID: id, Plant: s.Plant, Area: s.Area.ID, Reason: fmt.Sprintf("%.60s", reason)})
+	return true, w.trigger(ctx, mark, marks[mark], id, plant.Request{ID: id, Plant: s.Plant, Area: s.Area.ID, Reason: fmt.Sprintf("%.60s", reason)})
 }

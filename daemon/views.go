@@ -93,7 +93,7 @@ func (d *Daemon) readArea(r *http.Request) (*areaView, error) {
 	if err := j.load(r.Context()); err != nil {
 		return nil, err
 	}
-	task, v := j.task(plant.Request{}), &areaView{Now: d.now(), Showing: "published", Schedule: j.previous}
+	task, v := j.task(plant.Request{}), &areaView{Now: d.now(), Showing: "published", Schedule: j.previous[j.area]}
 	if v.Schedule != nil && v.Schedule.Planner == "" { // only its number is known
 		v.Schedule = nil
 	}
@@ -104,12 +104,16 @@ func (d *Daemon) readArea(r *http.Request) (*areaView, error) {
 	if err != nil {
 		return nil, err
 	}
-	snapshot, err := task.Snapshot()
+	snapshots, err := task.Snapshots()
 	if err != nil {
 		return nil, httpError{http.StatusNotFound, err}
 	}
-	if v.Publish, v.Pins, v.Outlook = snapshot.Area.Publish, append([]plant.Pin{}, snapshot.Pins...), report.NewOutlook(snapshot, v.Schedule); j.draft != nil {
-		v.Draft = j.draft.Draft
+	snapshot := snapshots[slices.IndexFunc(snapshots, func(s *plant.Snapshot) bool { return s.Area.ID == j.area })]
+	v.Publish = snapshot.Area.Publish
+	v.Pins = append([]plant.Pin{}, snapshot.Pins...)
+	v.Outlook = report.NewOutlook(snapshot, v.Schedule)
+	if draft := j.drafts[j.area]; draft != nil {
+		v.Draft = draft.Draft
 	}
 	if v.Versions, err = d.store.History(r.Context(), j.plant, j.area); err != nil || v.Schedule == nil {
 		return v, err
@@ -125,7 +129,9 @@ func (j *job) choose(r *http.Request, v *areaView) (err error) {
 		v.Showing = "version"
 		v.Schedule, err = j.version(ctx, query.Get("version"))
 	case query.Has("draft"):
-		if v.Showing, v.Schedule = "draft", j.draft; j.draft == nil {
+		v.Showing = "draft"
+		v.Schedule = j.drafts[j.area]
+		if v.Schedule == nil {
 			return notFound("no draft waits for approval")
 		}
 	case query.Has("what_if"):
@@ -161,17 +167,18 @@ func (j *job) preview(ctx context.Context, text string) (*plant.Schedule, error)
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-	schedule, outcome, err := j.solve(ctx, j.task(plant.Request{Options: plant.Options{Alternative: alternative}}))
-	if schedule == nil {
+	schedules, outcome, err := j.solve(ctx, j.task(plant.Request{Options: plant.Options{Alternative: alternative}}))
+	if schedules == nil {
 		return nil, cmp.Or(err, notFound("%s", outcome.Reason))
 	}
+	schedule := schedules[slices.IndexFunc(schedules, func(s *plant.Schedule) bool { return s.Area == j.area })]
 	schedule.Draft = "alternative " + text
 	return schedule, nil
 }
 
 // compare holds a version against the one before, and anything else against the published one.
 func (j *job) compare(r *http.Request, v *areaView) (err error) {
-	other := j.previous
+	other := j.previous[j.area]
 	if against := r.FormValue("against"); against != "" {
 		other, err = j.version(r.Context(), against)
 	} else if v.Schedule.Draft == "" {

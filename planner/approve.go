@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
+	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/edition"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -12,41 +14,78 @@ import (
 // Approve returns the snapshot's draft as the next version, rolled forward to
 // now. The error says why, if the plant has overtaken it.
 func Approve(s *plant.Snapshot) (*plant.Schedule, error) {
-	if err := Validate(s); err != nil {
+	schedules, err := ApproveLinked([]*plant.Snapshot{s})
+	if err != nil {
 		return nil, err
 	}
-	draft, planner := s.Draft, registry[s.Area.Planner]
+	return schedules[0], nil
+}
+
+// ApproveLinked is Approve for linked areas, whose drafts stand or fall together.
+func ApproveLinked(snapshots []*plant.Snapshot) ([]*plant.Schedule, error) {
+	planners, err := validated(snapshots)
+	if err != nil {
+		return nil, err
+	}
+	rolled := make([]*plant.Snapshot, len(snapshots))
+	for n, s := range snapshots {
+		if err := stillFollows(s, planners[n]); err != nil {
+			return nil, err
+		}
+		rolled[n] = new(*s)
+		rolled[n].Previous = s.Draft
+		// A lead time is in days, so what was to be ordered at once can still be ordered that day.
+		if planned := s.Draft.PlannedAt.In(s.Zone); planned.Format(time.DateOnly) == s.Now.Format(time.DateOnly) {
+			rolled[n].BuyFrom = planned
+		}
+	}
+	next := edition.NewGroup(rolled, planners)
+	for n, e := range next.Editions {
+		if err := canStillRun(e, snapshots[n].Draft); err != nil {
+			return nil, err
+		}
+	}
+	schedules := next.Repeat()
+	for n, schedule := range schedules {
+		for _, late := range schedule.LateOrders {
+			wasLate := func(was plant.LateOrder) bool { return was.Order == late.Order && was.Line == late.Line }
+			if !slices.ContainsFunc(snapshots[n].Draft.LateOrders, wasLate) {
+				return nil, fmt.Errorf("it would now leave order %s late", late.Order)
+			}
+		}
+	}
+	if err := CheckLinked(rolled, schedules); err != nil {
+		return nil, err
+	}
+	for n, s := range snapshots {
+		schedules[n].Version = s.Draft.Version
+		schedules[n].Linked = s.Draft.Linked
+		schedules[n].Changes = schedules[n].Compare(s.Previous, next.Editions[n].Finished)
+	}
+	return schedules, nil
+}
+
+// stillFollows refuses a draft that no longer follows from the published schedule and the plant.
+func stillFollows(s *plant.Snapshot, planner areas.Planner) error {
+	draft := s.Draft
+	if draft == nil {
+		return fmt.Errorf("area %s has no draft", s.Area.ID)
+	}
 	published := edition.FloorOf(s, planner)
 	if draft.Version != published.Version() {
-		return nil, fmt.Errorf("version %d was published after it", published.Version()-1)
+		return fmt.Errorf("version %d was published after it", published.Version()-1)
 	}
 	if reason := s.Disruption(); reason != "" {
-		return nil, errors.New(reason)
+		return errors.New(reason)
 	}
 	touched := slices.Concat(draft.Changes.Changed, draft.Changes.Removed)
 	for _, lot := range published.Kept.All() {
-		if slices.Contains(touched, lot.ID) {
-			return nil, fmt.Errorf("it changes %s, which is %s by now", lot.ID, lot.Status)
+		released := slices.ContainsFunc(draft.Problems, func(p plant.Problem) bool { return p.Kind == "released_lot" && p.Lot == lot.ID })
+		if slices.Contains(touched, lot.ID) && (!released || lot.Status == plant.Running) {
+			return fmt.Errorf("it changes %s, which is %s by now", lot.ID, lot.Status)
 		}
 	}
-	rolled := *s
-	rolled.Previous = draft
-	next := edition.New(&rolled, planner)
-	if err := canStillRun(next, draft); err != nil {
-		return nil, err
-	}
-	schedule := next.Repeat()
-	for _, late := range schedule.LateOrders {
-		if !slices.ContainsFunc(draft.LateOrders, func(was plant.LateOrder) bool { return was.Order == late.Order && was.Line == late.Line }) {
-			return nil, fmt.Errorf("it would now leave order %s late", late.Order)
-		}
-	}
-	if err := Check(&rolled, schedule); err != nil {
-		return nil, err
-	}
-	schedule.Version = draft.Version
-	schedule.Changes = schedule.Compare(s.Previous, next.Finished)
-	return schedule, nil
+	return nil
 }
 
 // canStillRun refuses a draft whose time has partly passed.

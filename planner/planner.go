@@ -1,10 +1,11 @@
-// Package planner turns a snapshot of one area into a checked schedule. It
+// Package planner turns snapshots of areas into checked schedules. It
 // keeps the lots that are under way, hands the rest to the area's planner, and
 // puts the result on the clock. docs/architecture.md describes the stages.
 package planner
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -53,33 +54,92 @@ const writingFactor = 3
 // nil, is called with valid schedules on the way. If nothing has changed since
 // the previous version, its lots stay as they are. It returns within the search's
 // time limit, or by ctx's deadline if that is sooner, unless its first plan takes longer.
+// An area that is linked with others needs PlanLinked.
 func Plan(ctx context.Context, s *plant.Snapshot, improved func(*plant.Schedule)) (*plant.Schedule, error) {
-	if err := Validate(s); err != nil {
+	var each func([]*plant.Schedule)
+	if improved != nil {
+		each = func(schedules []*plant.Schedule) { improved(schedules[0]) }
+	}
+	schedules, err := PlanLinked(ctx, []*plant.Snapshot{s}, each)
+	if err != nil {
 		return nil, err
 	}
-	begun := time.Now()
-	ctx, cancel := context.WithTimeout(ctx, s.Search().Limit())
+	return schedules[0], nil
+}
+
+// PlanLinked is Plan for the areas that plant.Records.Snapshots returns. They share the longest of their time limits.
+func PlanLinked(ctx context.Context, snapshots []*plant.Snapshot, improved func([]*plant.Schedule)) ([]*plant.Schedule, error) {
+	planners, err := validated(snapshots)
+	if err != nil {
+		return nil, err
+	}
+	begun, limit := time.Now(), time.Duration(0)
+	for _, s := range snapshots {
+		limit = max(limit, s.Search().Limit())
+	}
+	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	next := edition.New(s, registry[s.Area.Planner])
+	next := edition.NewGroup(snapshots, planners)
 	ctx, cancel = budget.Reserve(ctx, writingFactor*time.Since(begun))
 	defer cancel()
 	if chosen, err := next.Choose(ctx); chosen != nil || err != nil {
 		return chosen, err
 	}
 	if next.Unchanged() {
-		if schedule := next.Repeat(); Check(s, schedule) == nil {
-			return schedule, nil
+		if schedules := next.Repeat(); CheckLinked(snapshots, schedules) == nil {
+			return schedules, nil
 		}
 	}
 	return next.Search(ctx, improved)
 }
 
+// validated returns the planners of areas that can be planned as they are given.
+func validated(snapshots []*plant.Snapshot) ([]areas.Planner, error) {
+	planners, err := plannersOf(snapshots)
+	for i := 0; i < len(snapshots) && err == nil; i++ {
+		err = Validate(snapshots[i])
+	}
+	return planners, err
+}
+
+// plannersOf refuses a part of some linked areas.
+func plannersOf(snapshots []*plant.Snapshot) (planners []areas.Planner, err error) {
+	if len(snapshots) == 0 {
+		return nil, errors.New("there is no area")
+	}
+	for _, s := range snapshots {
+		for _, id := range s.Linked {
+			if !slices.ContainsFunc(snapshots, func(other *plant.Snapshot) bool { return other.Area.ID == id }) {
+				return nil, fmt.Errorf("area %s is linked with area %s, and they must be taken together", s.Area.ID, id)
+			}
+		}
+		planner, err := plannerOf(s)
+		if err != nil {
+			return nil, err
+		}
+		planners = append(planners, planner)
+	}
+	return planners, nil
+}
+
 // Check tests a schedule against the snapshot that it was planned from, and works out
 // its cost again. It reads only the plant's records and the schedule, and shares no code with planning.
 func Check(s *plant.Snapshot, schedule *plant.Schedule) error {
-	planner, err := plannerOf(s)
+	return CheckLinked([]*plant.Snapshot{s}, []*plant.Schedule{schedule})
+}
+
+// CheckLinked is Check for linked areas, whose schedules must also fit each other.
+func CheckLinked(snapshots []*plant.Snapshot, schedules []*plant.Schedule) error {
+	planners, err := plannersOf(snapshots)
+	if err == nil && (len(schedules) != len(snapshots) || slices.Contains(schedules, nil)) {
+		err = errors.New("each area needs its schedule")
+	}
 	if err == nil {
-		err = audit.Check(s, schedule, planner.Audit(s))
+		rules := make([]audit.Rules, len(planners))
+		for n, planner := range planners {
+			rules[n] = planner.Audit(snapshots[n])
+		}
+		err = audit.Check(snapshots, schedules, rules)
 	}
 	if err != nil {
 		return fmt.Errorf("the plan fails its check: %w", err)

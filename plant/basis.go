@@ -9,18 +9,31 @@ import (
 
 // BasisOf records what a schedule of this snapshot rests on, so that Disruption can tell when that has changed.
 func (s *Snapshot) BasisOf(schedule *Schedule) *Basis {
-	return &Basis{Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule)}
+	return &Basis{Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule), Receipts: s.stated.receipts}
 }
 
 // masterDigests sums up the master data behind a schedule's work and its late orders, by what it is about.
 func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 	a := s.Area
 	facts := map[string][]any{
-		"the area":        {a.Planner, a.Period, a.DayStart, a.Setups, a.Warehouse, a.LotsPerPeriod, a.MinLotRule, a.Buffer, a.MaxShadeStep, a.CleaningMinutes, a.Recipes},
+		"the area":        {a.Planner, a.Period, a.DayStart, a.Setups, a.Warehouse, a.LotsPerPeriod, a.MinLotRule, a.Components, a.Buffer, a.MaxShadeStep, a.CleaningMinutes, a.Recipes},
 		"the changeovers": {s.Cleanings, keep(s.Changeovers, func(c Changeover) bool { return c.Machine == "" || s.hasMachine(c.Machine) })},
 	}
+	facts["the resources"] = []any{s.Resources, s.ResourceNeeds}
 	for _, lot := range schedule.work() {
 		facts["item "+lot.Item] = nil
+	}
+	for _, item := range s.Items {
+		if item.LeadDays != nil || len(s.Linked) > 0 { // an order of another area may be waiting for it
+			facts["item "+item.ID] = nil
+		}
+	}
+	for _, row := range s.Components {
+		facts["item "+row.Component] = nil
+	}
+	for _, resource := range s.Resources {
+		horizon := Span{Start: schedule.PlannedAt, End: schedule.HorizonEnd}
+		facts["resource "+resource.ID] = []any{s.shiftEdges(Machine{Calendar: resource.Calendar}, horizon)}
 	}
 	for _, late := range schedule.LateOrders {
 		facts["item "+late.Item] = nil
@@ -35,6 +48,15 @@ func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 	}
 	for _, route := range s.Routes {
 		about(route.Item, route)
+	}
+	for _, route := range s.Waits {
+		about(route.Item, route.WaitMinutes)
+	}
+	for _, row := range s.Components {
+		about(row.Item, row)
+	}
+	for item, fault := range s.Unmakeable {
+		about(item, fault)
 	}
 	for _, recipe := range s.stated.recipes {
 		about(recipe.Item, recipe)
@@ -54,17 +76,21 @@ func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 	return digests
 }
 
-// machineFacts leaves out the stops and the alloy, which are compared on their own.
-func (s *Snapshot) machineFacts(m Machine, horizon Span) []any {
+// shiftEdges has a machine's working time as numbers, since the zone of a stored time is lost.
+func (s *Snapshot) shiftEdges(m Machine, horizon Span) (edges []int64) {
 	calendars := Snapshot{Area: s.Area, Zone: s.Zone, Shifts: s.Shifts, Holidays: s.Holidays, Overtime: s.Overtime}
 	working := calendars.WorkingTime(m, horizon)
-	m.Alloy = ""
-	var edges []int64 // as numbers, since the zone of a stored time is lost
 	for _, span := range slices.Concat(working.Regular, Spans{{}}, working.Overtime) {
 		edges = append(edges, span.Start.Unix(), span.End.Unix())
 	}
+	return edges
+}
+
+// machineFacts leaves out the stops and the alloy, which are compared on their own.
+func (s *Snapshot) machineFacts(m Machine, horizon Span) []any {
+	m.Alloy = ""
 	return []any{
-		m, edges,
+		m, s.shiftEdges(m, horizon),
 		keep(s.OvertimeCaps, func(c OvertimeCap) bool { return c.Machine == m.ID }),
 		keep(s.OvenItems, func(o OvenItem) bool { return o.Machine == m.ID }),
 	}

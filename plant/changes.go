@@ -25,7 +25,11 @@ type job struct {
 func (s *Schedule) jobs() []job {
 	jobs := make([]job, 0, len(s.Lots)+len(s.Loads))
 	for _, l := range s.Lots {
-		jobs = append(jobs, job{l.ID, l.Status, fmt.Sprintln(l.Machine, l.Item, l.Quantity, l.Alloy, l.Start.Unix(), l.End.Unix())})
+		what := fmt.Sprintln(l.Machine, l.Item, l.Quantity, l.Alloy, l.Start.Unix(), l.End.Unix())
+		for _, draw := range l.Components {
+			what += fmt.Sprintln(draw.Item, draw.Quantity)
+		}
+		jobs = append(jobs, job{l.ID, l.Status, what})
 	}
 	for _, l := range s.Loads {
 		jobs = append(jobs, job{l.ID, l.Status, fmt.Sprintln(l.Machine, l.Contents, l.Start.Unix(), l.End.Unix())})
@@ -73,7 +77,7 @@ func (s *Schedule) Issues() (entries []Entry) {
 		}
 	}
 	for _, lot := range s.Lots {
-		issue(lot.ID, &IssuedLot{Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Quantity: lot.Quantity, End: lot.End.UTC()})
+		issue(lot.ID, &IssuedLot{Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Quantity: lot.Quantity, End: lot.End.UTC(), Components: lot.perUnit()})
 	}
 	for _, load := range s.Loads {
 		issue(load.ID, &IssuedLoad{Load: load.ID, Machine: load.Machine, Contents: load.Contents, End: load.End.UTC()})

@@ -65,7 +65,7 @@ func (s *Snapshot) readDyehouse(l *ledger) {
 		names[item.Family] = true
 	}
 	s.Cleanings = keep(l.Cleanings, func(c Cleaning) bool { return names[c.From] && names[c.To] })
-	s.Recipes = keep(l.Recipes, func(r Recipe) bool { return s.hasItem(r.Item) })
+	s.Recipes = keep(l.Recipes, func(r Recipe) bool { return s.makes(l, r.Item) })
 	s.stated.recipes = s.Recipes
 	if s.Area.Recipes == "learned" {
 		s.learnRecipes(l)

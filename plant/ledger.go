@@ -14,16 +14,22 @@ type ledger struct {
 	items    map[string]Item
 	machines map[string]Machine
 	stops    map[string]Spans // by machine, past ones too
+	bills    *bills
+	issued   map[string]IssuedLot
+	onOrder  map[receiptKey]bool
 
 	// A shelf is an item's stock, or its untested units.
 	counted map[string]time.Time // by shelf
 	stock   map[string]float64   // by shelf
-	flows   map[string]float64   // by shelf: output less shipments, over all time
+	flows   map[string]float64   // by shelf: output and deliveries, less shipments and use, over all time
 
 	lots     map[string]*lotHistory
 	loads    map[string]*loadHistory
 	bookings []booking
 	shipped  map[orderLine]float64
+
+	issues    map[string]map[string]*yield // by lot and component
+	delivered map[receiptKey]float64
 
 	problems []Problem
 	doubts   []doubt
@@ -47,18 +53,23 @@ type doubt struct {
 const doubtLifetime = 7 * day
 
 func newLedger(r *Records) *ledger {
+	r = r.withPurchasesSettled()
 	l := &ledger{
-		Records:  r,
-		zone:     r.Zone(),
-		items:    make(map[string]Item, len(r.Items)),
-		machines: make(map[string]Machine, len(r.Machines)),
-		counted:  map[string]time.Time{},
-		stock:    map[string]float64{},
-		flows:    map[string]float64{},
-		lots:     map[string]*lotHistory{},
-		loads:    map[string]*loadHistory{},
-		shipped:  map[orderLine]float64{},
-		noted:    map[Problem]bool{},
+		Records:   r,
+		issued:    make(map[string]IssuedLot, len(r.Issued)),
+		onOrder:   map[receiptKey]bool{},
+		issues:    map[string]map[string]*yield{},
+		delivered: map[receiptKey]float64{},
+		zone:      r.Zone(),
+		items:     make(map[string]Item, len(r.Items)),
+		machines:  make(map[string]Machine, len(r.Machines)),
+		counted:   map[string]time.Time{},
+		stock:     map[string]float64{},
+		flows:     map[string]float64{},
+		lots:      map[string]*lotHistory{},
+		loads:     map[string]*loadHistory{},
+		shipped:   map[orderLine]float64{},
+		noted:     map[Problem]bool{},
 	}
 	for _, item := range r.Items {
 		l.items[item.ID] = item
@@ -66,12 +77,20 @@ func newLedger(r *Records) *ledger {
 	for _, m := range r.Machines {
 		l.machines[m.ID] = m
 	}
+	for _, lot := range r.Issued {
+		l.issued[lot.Lot] = lot
+	}
+	for _, receipt := range r.Receipts {
+		l.onOrder[receiptKey{receipt: receipt.ID, item: receipt.Item}] = true
+	}
+	l.bills = newBills(r.Components, l.items)
 	l.stops = l.allStops(r.Downtime)
 	l.readCounts()
 	l.identifyLots()
 	l.identifyLoads()
 	l.readMovements()
 	l.readOutput()
+	l.readConsumption()
 	l.readLoads()
 	l.readShipments()
 	return l
@@ -144,7 +163,7 @@ func (l *ledger) add(shelf string, quantity float64, when time.Time) {
 	}
 }
 
-// readMovements gives a lot or a load the receipts that name it, and their reversals. What is taken beyond those is an ordinary issue.
+// readMovements gives a lot or a load the receipts and issues that name it, and their reversals. What goes beyond those is an ordinary movement.
 func (l *ledger) readMovements() {
 	movements := slices.Clone(l.Movements)
 	slices.SortStableFunc(movements, func(a, b StockMovement) int {
@@ -160,6 +179,11 @@ func (l *ledger) readMovements() {
 		}
 		if made := l.yieldOf(m.Lot, m.Item); made != nil {
 			quantity = made.receive(m.Time, quantity)
+		} else if used := l.issueOf(m.Lot, m.Item); used != nil {
+			quantity = -used.receive(m.Time, -quantity)
+		} else if receipt, named := l.receiptOf(m); named {
+			l.delivered[receipt] += quantity
+			l.flows[m.Item] += quantity
 		}
 		l.add(m.Item, quantity, m.Time)
 	}

@@ -129,8 +129,8 @@ func (l *ledger) endIfOvertaken(load *loadHistory, ids []string) {
 
 // loadTime is the oven's own, or else the time until the load's published end.
 func (l *ledger) loadTime(load *loadHistory) time.Duration {
-	if minutes := l.machines[load.Machine].LoadMinutes; minutes > 0 {
-		return time.Duration(min(minutes, 1e8) * float64(time.Minute))
+	if length := l.machines[load.Machine].LoadMinutes; length > 0 {
+		return minutes(length)
 	}
 	if i := slices.IndexFunc(l.IssuedLoads, func(issued IssuedLoad) bool { return issued.Load == load.Load }); i >= 0 {
 		return l.IssuedLoads[i].End.Sub(load.Started)

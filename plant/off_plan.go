@@ -155,38 +155,6 @@ func (s *Snapshot) toCome(work []Lot) (lots []Lot) {
 	return lots
 }
 
-// brokenPromise finds an order that stock and the rest of the plan no longer cover by the time that it was given.
-func (s *Snapshot) brokenPromise(planned *Schedule) string {
-	type move struct {
-		sample
-		order string
-	}
-	moves, open := map[string][]move{}, make(map[orderLine]float64, len(s.Orders))
-	for _, lot := range s.toCome(planned.Supply()) {
-		moves[lot.Item] = append(moves[lot.Item], move{sample: sample{lot.Ready(), lot.Remaining}})
-	}
-	for _, o := range s.Orders {
-		open[orderLine{o.Order, o.Line}] = o.Quantity
-	}
-	for _, p := range planned.Orders {
-		if quantity := min(p.Quantity, open[orderLine{p.Order, p.Line}]); p.Expected != nil && quantity > 0 {
-			promised := slices.MaxFunc([]time.Time{p.Due, *p.Expected}, time.Time.Compare)
-			moves[p.Item] = append(moves[p.Item], move{sample{promised, -quantity}, p.Order})
-		}
-	}
-	for _, item := range s.Items {
-		slices.SortStableFunc(moves[item.ID], func(a, b move) int { return a.time.Compare(b.time) })
-		stock := s.Stock[item.ID]
-		for _, m := range moves[item.ID] {
-			stock += m.quantity
-			if m.order != "" && stock < -speck {
-				return fmt.Sprintf("order %s would be short", m.order)
-			}
-		}
-	}
-	return ""
-}
-
 // emptyBuffer finds an item of which the planned loads take more than there will be.
 func (s *Snapshot) emptyBuffer(planned *Schedule) string {
 	if len(planned.Loads) == 0 || !s.Area.books().buffered {

@@ -33,13 +33,9 @@ func (s *Span) widen(t time.Time) {
 
 // identifyLots learns each reported lot's item and machine: from the MES where it says, else as published.
 func (l *ledger) identifyLots() {
-	issued := make(map[string]IssuedLot, len(l.Issued))
-	for _, lot := range l.Issued {
-		issued[lot.Lot] = lot
-	}
 	history := func(id string) *lotHistory {
 		if l.lots[id] == nil {
-			was := issued[id]
+			was := l.issued[id]
 			l.lots[id] = &lotHistory{issued: was, Progress: Progress{Lot: id, Item: was.Item, Machine: was.Machine, Quantity: was.Quantity}}
 		}
 		return l.lots[id]
@@ -67,7 +63,7 @@ func (l *ledger) identifyLots() {
 	}
 	for _, m := range l.Movements {
 		known := l.lots[m.Lot]
-		if m.Quantity > 0 && (issued[m.Lot].Item == m.Item || known != nil && known.Item == "") {
+		if m.Quantity > 0 && (l.issued[m.Lot].Item == m.Item || known != nil && known.Item == "") {
 			history(m.Lot).Item = cmp.Or(history(m.Lot).Item, m.Item)
 		}
 	}
@@ -230,16 +226,16 @@ const reportDrift = 5 * time.Minute
 
 // timeFor is the machine time for a part of a lot. A batch is not divisible: it yields all or nothing.
 func (l *ledger) timeFor(h *lotHistory, quantity float64) (needed time.Duration, divisible bool) {
-	minutes := 0.0
+	length := 0.0
 	if l.areaFor(h.Item).books().byRecipe {
 		vat := l.machines[h.Machine]
 		recipe, _ := (&Snapshot{Recipes: l.Recipes}).RecipeBook()(h.Item, &vat)
-		minutes = recipe.Minutes * quantity / max(h.Quantity, 1e-9)
+		length = recipe.Minutes * quantity / max(h.Quantity, 1e-9)
 	} else if i := slices.IndexFunc(l.Routes, func(r Route) bool { return r.Item == h.Item && r.Machine == h.Machine }); i >= 0 {
-		minutes = quantity * l.Routes[i].MinutesPerUnit
+		length = quantity * l.Routes[i].MinutesPerUnit
 		divisible = true
 	}
-	return time.Duration(min(minutes, 1e8) * float64(time.Minute)), divisible
+	return minutes(length), divisible
 }
 
 // doubtCount warns of a count that was taken while a lot ran. Nothing tells whether

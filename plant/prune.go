@@ -12,7 +12,7 @@ type Folded struct {
 	Dated
 	Item  string  `json:"item" key:"required"`
 	Stock float64 `json:"stock"` // as of its time
-	Flow  float64 `json:"flow"`  // output less shipments
+	Flow  float64 `json:"flow"`  // what output, use, deliveries and shipments come to
 }
 
 // IsHistory reports whether the event is of a kind that Prune folds. Once a
@@ -46,6 +46,11 @@ func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []En
 	for _, schedule := range published {
 		for _, lot := range schedule.work() {
 			p.named[lot.ID] = true
+		}
+	}
+	for _, batches := range p.datedStock() {
+		for _, batch := range batches {
+			p.named[batch.Lot] = p.named[batch.Lot] || !batch.Expires.IsZero() || batch.Ready.After(cutoff)
 		}
 	}
 	p.closedOrders()
@@ -90,7 +95,7 @@ type pruner struct {
 	cutoff  time.Time
 	dropped []string
 	touched map[string]float64 // items whose stock rests on a dropped record, with the flow dropped
-	named   map[string]bool    // lots and loads that a schedule, or a movement after the cutoff, names
+	named   map[string]bool    // lots and loads that a schedule, a movement after the cutoff, or dated stock names
 }
 
 func (p *pruner) old(d Dated) bool { return !d.Time.After(p.cutoff) }
@@ -217,10 +222,18 @@ func (p *pruner) finishedLots() {
 	dropWhere(p, p.Pins, func(r *Pin) bool { return done[r.Lot] })
 	// A lot that was never reported is forgotten long after it was due to end.
 	dropWhere(p, p.Issued, func(r *IssuedLot) bool {
-		return done[r.Lot] || p.lots[r.Lot] == nil && !pinned[r.Lot] && !p.named[r.Lot] && r.End.Before(p.cutoff)
+		forgotten := done[r.Lot] || p.lots[r.Lot] == nil && !pinned[r.Lot] && !p.named[r.Lot] && r.End.Before(p.cutoff)
+		if !done[r.Lot] && p.issues[r.Lot] != nil {
+			forgotten = forgotten && r.End.Add(stagingTime).Before(p.cutoff)
+		}
+		if forgotten {
+			p.foldIssues(r.Lot)
+		}
+		return forgotten
 	})
 	for id := range done {
 		delete(p.lots, id)
+		p.foldIssues(id)
 	}
 }
 
@@ -234,11 +247,17 @@ func dropWhere[T any](p *pruner, records []T, done func(*T) bool) {
 
 func (p *pruner) movements() {
 	dropWhere(p, p.Movements, func(m *StockMovement) bool {
-		_, known := p.items[m.Item]
-		done := known && p.old(m.Dated) && p.lots[m.Lot] == nil && p.loads[m.Lot] == nil
-		if done {
-			p.touched[m.Item] += 0
+		item, known := p.items[m.Item]
+		receipt, delivers := p.receiptOf(*m)
+		// A receipt would be open again without its deliveries.
+		needed := p.lots[m.Lot] != nil || p.loads[m.Lot] != nil || p.issues[m.Lot] != nil || delivers && (p.onOrder[receipt] || p.named[receipt.receipt])
+		if !known || !p.old(m.Dated) || needed {
+			return false
 		}
-		return done
+		p.touched[m.Item] += 0
+		if quantity, err := item.Convert(m.Quantity, m.Unit); delivers && err == nil {
+			p.touched[m.Item] += quantity
+		}
+		return true
 	})
 }

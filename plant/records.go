@@ -26,6 +26,10 @@ type Records struct {
 	Cleanings    []Cleaning    `type:"cleaning" table:"cleanings" topic:"master"`
 	OvenItems    []OvenItem    `type:"oven_item" table:"oven_items" topic:"master"`
 	Alloys       []Alloy       `type:"alloy" table:"alloys" topic:"master"`
+	Components   []Component   `type:"component" table:"components" topic:"master"`
+	Receipts     []Receipt     `type:"receipt" table:"receipts" topic:"master"`
+	Resources    []Resource    `type:"resource" table:"resources" topic:"master"`
+	Needs        []Need        `type:"need" table:"needs" topic:"master"`
 
 	Orders    []Order         `type:"order" table:"orders" topic:"orders"`
 	Closings  []OrderClosed   `type:"order_closed" topic:"orders"`
@@ -63,7 +67,7 @@ type Site struct {
 	Timezone string `json:"timezone" default:"UTC"`
 }
 
-// Area is a part of the plant that is planned on its own.
+// Area is a part of the plant that has a planner and a schedule of its own.
 type Area struct {
 	Dated
 	ID      string `json:"area" key:"required"`
@@ -92,6 +96,8 @@ type Area struct {
 	ChangeCost    *float64 `json:"change_cost,omitempty" min:"0"`
 	// MinLotRule says which runs must reach an item's MinLot. Empty is every-run.
 	MinLotRule string `json:"min_lot_rule,omitempty" oneof:"every-run after-changeover"`
+	// Components says when a lot's components must be there. Empty is at-start.
+	Components string `json:"components,omitempty" oneof:"at-start by-period"`
 
 	// For planners with a front.
 	Ranking
@@ -127,6 +133,10 @@ type Item struct {
 	MaxLot float64 `json:"max_lot,omitempty" min:"0"`
 	// Family is a name that changeovers and cleanings can use for several items at once.
 	Family string `json:"family,omitempty"`
+	// An item with LeadDays is bought, and comes that many calendar days after it is ordered.
+	LeadDays *float64 `json:"lead_days,omitempty" min:"0" max:"3650"`
+	// ShelfDays is how long its output can be used; 0 is for ever.
+	ShelfDays float64 `json:"shelf_days,omitempty" min:"0" max:"36500"`
 
 	// Of a colour. A higher shade is darker.
 	Shade    int      `json:"shade,omitempty" min:"0" max:"1000000"`
@@ -169,6 +179,8 @@ type Route struct {
 	// The setup applies in each period, or where no changeover does.
 	SetupMinutes float64 `json:"setup_minutes,omitempty" min:"0"`
 	SetupCost    float64 `json:"setup_cost,omitempty" min:"0"`
+	// WaitMinutes must pass, by the wall clock, before a lot's output can be used or shipped.
+	WaitMinutes float64 `json:"wait_minutes,omitempty" min:"0" max:"5256000"`
 }
 
 // Link is a route that could be added at a price. Only the flexibility study reads it.

@@ -33,13 +33,16 @@ type StockCount struct {
 }
 
 // StockMovement adds to stock or takes from it. A receipt that names its lot is
-// that lot's output, and counts once however else it is reported.
+// that lot's output, and an issue that names it is a component that it uses.
+// Both count once however else they are reported.
 type StockMovement struct {
 	Dated
 	Item     string  `json:"item" required:""`
 	Quantity float64 `json:"quantity" required:""`
 	Unit     string  `json:"unit,omitempty"`
 	Lot      string  `json:"lot,omitempty"`
+	// Receipt is the purchase that it delivers.
+	Receipt string `json:"receipt,omitempty"`
 }
 
 // LotReport is what every report on a lot holds. A lot that Lotwise published
@@ -97,6 +100,8 @@ type IssuedLot struct {
 	Machine  string    `json:"machine"`
 	Quantity float64   `json:"quantity"`
 	End      time.Time `json:"end" column:"no"`
+	// Components is what each unit takes. It stands behind a pointer so that lots can be compared.
+	Components *[]Content `json:"components,omitempty" column:"no"`
 }
 
 // Progress is all that is known of a lot that has been reported on, in its item's unit.

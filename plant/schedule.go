@@ -23,10 +23,13 @@ type Schedule struct {
 	// Part and Parts number the messages of a schedule too large for one.
 	Part  int `json:"part,omitempty"`
 	Parts int `json:"parts,omitempty"`
+	// Linked has the other areas that were planned and stored with this one, and their versions.
+	Linked map[string]int `json:"linked,omitempty"`
 
 	Lots       []Lot       `json:"lots"`
 	Loads      []Load      `json:"loads,omitempty"`
 	Melts      []Melt      `json:"melts,omitempty"`
+	Purchases  []Purchase  `json:"purchases,omitempty"`
 	LateOrders []LateOrder `json:"late_orders"`
 	Orders     []Pegging   `json:"orders"`
 	Problems   []Problem   `json:"problems"`
@@ -67,6 +70,9 @@ type Basis struct {
 	Alternatives [][]byte `json:"alternatives,omitempty"`
 	// Problems are the ones that the search found, which stand while its plan does.
 	Problems []Problem `json:"problems,omitempty"`
+	// Receipts were open, and Claims are what the lots of all linked areas take of this one's items.
+	Receipts []Receipt `json:"receipts,omitempty"`
+	Claims   []Claim   `json:"claims,omitempty"`
 }
 
 // Supply lists the lots whose output can be shipped: of a burn-in area, the contents of its loads.
@@ -109,6 +115,10 @@ type Lot struct {
 	// Pauses are the stretches between Start and End in which the machine stands.
 	Pauses     Spans  `json:"pauses,omitempty"`
 	Changeover *Setup `json:"changeover,omitempty"`
+	// Components are what it takes as it starts. A running lot has used them, and lists none.
+	Components []Draw `json:"components,omitempty"`
+	// WaitMinutes must pass after its end before its output can be used.
+	WaitMinutes float64 `json:"wait_minutes,omitempty"`
 
 	Status    string  `json:"status"`
 	Pinned    bool    `json:"pinned,omitempty"`
@@ -122,7 +132,10 @@ type Lot struct {
 	Expected *Span `json:"expected,omitempty"`
 }
 
-// Ready is when the lot's output is there.
+// Usable is when the lot's output can be used or shipped.
+func (l *Lot) Usable() time.Time { return l.Ready().Add(minutes(l.WaitMinutes)) }
+
+// Ready is when the lot really ends.
 func (l *Lot) Ready() time.Time {
 	if l.Expected != nil {
 		return l.Expected.End
@@ -160,6 +173,7 @@ type Pegging struct {
 	Expected *time.Time `json:"expected,omitempty"` // nil if the plan does not cover all of it
 	Stock    float64    `json:"stock,omitempty"`
 	Lots     []Share    `json:"lots,omitempty"`
+	Arrivals []Arrival  `json:"arrivals,omitempty"`
 }
 
 // Share is the part of a lot that goes to an order.
@@ -178,6 +192,8 @@ const (
 	CauseCapacity = "capacity"
 	CauseCheaper  = "cheaper"
 	CauseRule     = "rule" // a stock ceiling, the cleaning rule, or the wait for an oven
+	CauseMaterial = "material"
+	CauseResource = "resource"
 )
 
 // LateOrder is an order that will not be met by its due date.

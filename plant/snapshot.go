@@ -34,6 +34,20 @@ type Snapshot struct {
 	OvenItems    []OvenItem
 	Alloys       []Alloy
 
+	// Linked are the other areas that must be planned with this one.
+	Linked []string `json:",omitempty"`
+	// Components are those of the area's items, and Waits the routes that have a wait.
+	Components []Component `json:",omitempty"`
+	Waits      []Route     `json:",omitempty"`
+	// Unmakeable says, by item, what is wrong with its components.
+	Unmakeable    map[string]string `json:",omitempty"`
+	Resources     []Resource        `json:",omitempty"`
+	ResourceNeeds []Need            `json:",omitempty"`
+	// Arrivals has, by item and in order of time, its open receipts and the dated parts of its stock.
+	Arrivals map[string][]Arrival `json:",omitempty"`
+	// BuyFrom is the time from which lead times count, if that is not Now.
+	BuyFrom time.Time `json:"-"`
+
 	Down       map[string]Spans // by machine: the stops ahead, and those that work under way has been through
 	Stock      map[string]float64
 	Orders     []OpenOrder
@@ -42,7 +56,7 @@ type Snapshot struct {
 	Loads      []LoadProgress
 	Untested   map[string]float64 // below zero if a load has taken goods whose lot has not reported them
 	AlloySince time.Time          // when the furnace last reported its alloy
-	// Unexplained is each item's stock less all output plus all shipments. Only counts and corrections move it.
+	// Unexplained is each item's stock less all that output, use, deliveries and shipments explain. Only counts and corrections move it.
 	Unexplained map[string]float64
 	Problems    []Problem
 	// ToOrder has the colours that are not stocked, and so get the least surplus that their recipes allow.
@@ -50,9 +64,11 @@ type Snapshot struct {
 
 	// stated is the master data as the tables have it, with nothing learned.
 	stated struct {
-		items   []Item
-		recipes []Recipe
+		items    []Item
+		recipes  []Recipe
+		receipts []Receipt
 	}
+	started   map[string]bool // the lots of any area that have used their components
 	shipped   map[orderLine]float64
 	cancelled map[orderLine]bool // closed or deleted before all was shipped
 }
@@ -83,6 +99,7 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 		return nil, fmt.Errorf("plant %s has no area %q", plantID, area)
 	}
 	l := newLedger(r)
+	r = l.Records
 	s := &Snapshot{
 		Plant: plantID, Area: r.Areas[index], Zone: l.zone, Now: now.In(l.zone),
 		Shifts: r.Shifts, Holidays: r.Holidays, Overtime: r.Overtime, OvertimeCaps: r.OvertimeCaps, Changeovers: r.Changeovers,
@@ -104,17 +121,26 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 			}
 		}
 	}
-	s.Routes = keep(r.Routes, func(route Route) bool { return s.hasItem(route.Item) && s.hasMachine(route.Machine) })
+	s.Routes = keep(r.Routes, func(route Route) bool { return s.makes(l, route.Item) && s.hasMachine(route.Machine) })
 	s.stated.items = slices.Clone(s.Items)
 	s.readStops(l)
 	s.readProblems(l)
+	s.started = make(map[string]bool, len(l.lots))
 	for _, id := range slices.Sorted(maps.Keys(l.lots)) {
+		s.started[id] = true
 		if lot := l.lots[id].Progress; s.hasItem(lot.Item) {
 			s.Lots = append(s.Lots, lot)
 		}
 	}
 	s.readPins(r)
 	s.readDemand(l)
+	s.readComponents(l)
+	s.readStaged(l)
+	s.readReceipts(l)
+	s.readDatedStock(l)
+	staffing := r.staffing()
+	s.readResources(r, staffing)
+	s.Linked = keep(r.linked(area, staffing), func(id string) bool { return id != area })
 	s.readOvens(l)
 	s.readFoundry(l)
 	if s.Area.books().byRecipe {
@@ -148,6 +174,11 @@ func keep[T any](list []T, wanted func(T) bool) []T {
 func (s *Snapshot) hasItem(id string) bool {
 	_, ok := s.Stock[id]
 	return ok
+}
+
+// makes reports whether an item is the area's, and is not bought.
+func (s *Snapshot) makes(l *ledger, item string) bool {
+	return s.hasItem(item) && l.items[item].LeadDays == nil
 }
 
 func (s *Snapshot) hasMachine(id string) bool {

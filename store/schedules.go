@@ -18,25 +18,36 @@ const keptVersions = 20
 // Save stores an area's next schedule and posts its messages. It returns
 // ErrConflict unless the stored version is the one before.
 func (s *Store) Save(ctx context.Context, schedule *plant.Schedule, letters []Letter) error {
-	return s.save(ctx, follows(schedule), schedule, letters)
+	return s.SaveLinked(ctx, []*plant.Schedule{schedule}, letters)
 }
 
-func follows(schedule *plant.Schedule) (w write) {
-	w.expect("versions", plant.Key(schedule.Plant, schedule.Area), formatNumber(int64(schedule.Version-1)))
+// SaveLinked is Save for the schedules of linked areas. It stores all of them, or none.
+func (s *Store) SaveLinked(ctx context.Context, schedules []*plant.Schedule, letters []Letter) error {
+	return s.save(ctx, follows(schedules), schedules, letters)
+}
+
+func follows(schedules []*plant.Schedule) (w write) {
+	for _, schedule := range schedules {
+		w.expect("versions", plant.Key(schedule.Plant, schedule.Area), formatNumber(int64(schedule.Version-1)))
+	}
 	return w
 }
 
-func (s *Store) save(ctx context.Context, w write, schedule *plant.Schedule, letters []Letter) error {
-	w.dropDraft(plant.Key(schedule.Plant, schedule.Area))
-	if err := w.keep(schedule); err != nil {
-		return err
+func (s *Store) save(ctx context.Context, w write, schedules []*plant.Schedule, letters []Letter) error {
+	for _, schedule := range schedules {
+		w.dropDraft(plant.Key(schedule.Plant, schedule.Area))
+		if err := w.keep(schedule); err != nil {
+			return err
+		}
 	}
 	w.post(Plans, letters)
-	err := s.commit(ctx, w)
-	if err == nil {
+	if err := s.commit(ctx, w); err != nil {
+		return err
+	}
+	for _, schedule := range schedules {
 		s.saved.Store(plant.Key(schedule.Plant, schedule.Area), *schedule)
 	}
-	return err
+	return nil
 }
 
 func (w *write) keep(schedule *plant.Schedule) error {

@@ -52,7 +52,7 @@ func flexibilityCommand() *cobra.Command {
 		if len(snapshots) > 1 {
 			snapshots = slices.DeleteFunc(snapshots, func(s *plant.Snapshot) bool {
 				_, cannot := planner.Flexibility(s)
-				return cannot != nil
+				return cannot != nil || *area != "" && s.Area.ID != *area
 			})
 		}
 		if len(snapshots) != 1 {

@@ -26,10 +26,16 @@ func initCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "init DIR | FILE.xlsx", Short: "Write a starter plant, with made-up data", Args: cobra.ExactArgs(1)}
 	names := strings.Join(planner.Names(), ", ")
 	chosen := cmd.Flags().String("planner", "lots", "one of "+names)
+	stages := cmd.Flags().Bool("stages", false, "a plant with components, purchases and a shared crew")
+	cmd.MarkFlagsMutuallyExclusive("planner", "stages")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		path := args[0]
-		example, err := fs.Sub(examples.Files, *chosen)
-		if _, missing := fs.Stat(examples.Files, *chosen+"/plant.yaml"); err != nil || missing != nil {
+		folder := *chosen
+		if *stages {
+			folder = "furniture"
+		}
+		example, err := fs.Sub(examples.Files, folder)
+		if err != nil || !slices.Contains(planner.Names(), *chosen) {
 			return fmt.Errorf("--planner: %q is not one of %s", *chosen, names)
 		}
 		if entries, err := os.ReadDir(path); len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
@@ -57,7 +63,7 @@ func writeWorkbook(w io.Writer, example fs.FS) error {
 	if err = errors.Join(err, yaml.Unmarshal(text, &settings)); err != nil {
 		return err
 	}
-	sheets := []report.Sheet{settingsSheet("plant", "plant", settings.Site), settingsSheet("areas", "id", settings.Areas[0])}
+	sheets := []report.Sheet{settingsSheet("plant", "plant", settings.Site), settingsSheet("areas", "id", settings.Areas...)}
 	names, err := fs.Glob(example, "*.csv")
 	for _, name := range names {
 		text, readErr := fs.ReadFile(example, name)
@@ -67,13 +73,18 @@ func writeWorkbook(w io.Writer, example fs.FS) error {
 	return errors.Join(err, report.Workbook(w, sheets...))
 }
 
-func settingsSheet(name, first string, fields map[string]string) report.Sheet {
-	header := append([]string{first}, slices.DeleteFunc(slices.Sorted(maps.Keys(fields)), func(key string) bool { return key == first })...)
-	values := make([]string, len(header))
-	for i, key := range header {
-		values[i] = fields[key]
+// settingsSheet has the columns of the first record.
+func settingsSheet(name, first string, records ...map[string]string) report.Sheet {
+	header := append([]string{first}, slices.DeleteFunc(slices.Sorted(maps.Keys(records[0])), func(key string) bool { return key == first })...)
+	rows := [][]string{header}
+	for _, fields := range records {
+		values := make([]string, len(header))
+		for i, key := range header {
+			values[i] = fields[key]
+		}
+		rows = append(rows, values)
 	}
-	return sheetOf(name, header, values)
+	return sheetOf(name, rows...)
 }
 
 func sheetOf(name string, rows ...[]string) report.Sheet {

@@ -55,11 +55,15 @@ func (o *output) shareOfReading() float64 {
 
 func (o *output) write(cmd *cobra.Command, plans []shown) (err error) {
 	var schedules []*plant.Schedule
+	for _, p := range plans {
+		schedules = append(schedules, p.schedule)
+	}
 	for i, p := range plans {
-		if p.schedule.Basis, schedules = nil, append(schedules, p.schedule); !o.json {
+		if !o.json {
 			fmt.Fprint(cmd.OutOrStdout(), strings.Repeat("\n", min(i, 1)))
-			o.print(cmd.OutOrStdout(), p)
+			o.print(cmd.OutOrStdout(), p, schedules)
 		}
+		p.schedule.Basis = nil
 		for _, problem := range p.schedule.Problems {
 			if o.json && problem.Kind == "solver" {
 				cmd.PrintErrln("warning:", problem.Message)
@@ -75,12 +79,12 @@ func (o *output) write(cmd *cobra.Command, plans []shown) (err error) {
 	return writeFile(cmd, o.export, func(w io.Writer) error { return report.Export(w, o.format(), schedules...) })
 }
 
-func (o *output) print(w io.Writer, p shown) {
+func (o *output) print(w io.Writer, p shown, all []*plant.Schedule) {
 	switch {
 	case p.against != nil:
 		report.Difference(w, p.schedule, p.schedule.Difference(p.against))
 	case o.orders:
-		report.Orders(w, p.schedule)
+		report.Orders(w, p.schedule, all)
 	default:
 		report.Text(w, p.schedule)
 	}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -25,7 +26,7 @@ func planCommand() *cobra.Command {
 	var options plant.Options
 	cmd := &cobra.Command{Use: "plan DIR", Short: "Plan a plant folder or workbook, with no server", Args: cobra.ExactArgs(1)}
 	cmd.Flags().StringVar(&now, "now", "", "plan as of this `time` (default the plant's as_of, or the present)")
-	cmd.Flags().StringVar(&only, "area", "", "plan only this area")
+	cmd.Flags().StringVar(&only, "area", "", "plan only this area, and those that are linked with it")
 	searchFlags(cmd, &options.Search)
 	rankingFlags(cmd, &options.Ranking)
 	output, changes := outputFlags(cmd), changeFlags(cmd)
@@ -42,36 +43,75 @@ func planCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		var plans []shown
 		giveOptions(snapshots, options)
-		// The limit runs from reading the tables to printing the plan, so each area gives up its share of those.
-		overhead := time.Duration((1 + output.shareOfReading()) * float64(time.Since(begun)) / float64(max(1, len(snapshots))))
-		for _, snapshot := range snapshots {
-			schedule, err := planWithin(cmd, snapshot, snapshot.Search().Limit()-overhead)
+		// The limit runs from reading the tables to printing the plan, so each search gives up its share of those.
+		groups := groupsOf(snapshots)
+		overhead := time.Duration((1 + output.shareOfReading()) * float64(time.Since(begun)) / float64(max(1, len(groups))))
+		schedules := map[string]*plant.Schedule{}
+		for _, group := range groups {
+			planned, err := planLinked(cmd, group, overhead)
 			if err != nil {
-				return fmt.Errorf("area %s: %w", snapshot.Area.ID, err)
+				return fmt.Errorf("area %s: %w", namesOf(group), err)
 			}
-			plans = append(plans, shown{schedule: schedule, snapshot: snapshot})
+			for _, schedule := range planned {
+				schedules[schedule.Area] = schedule
+			}
+		}
+		var plans []shown
+		for _, snapshot := range snapshots {
+			plans = append(plans, shown{schedule: schedules[snapshot.Area.ID], snapshot: snapshot})
 		}
 		return output.write(cmd, plans)
 	}
 	return cmd
 }
 
-func planWithin(cmd *cobra.Command, snapshot *plant.Snapshot, limit time.Duration) (*plant.Schedule, error) {
-	ctx, cancel := context.WithTimeout(cmd.Context(), limit)
-	defer cancel()
-	meter := report.NewMeter(cmd.ErrOrStderr(), snapshot.Area.ID, snapshot.Search().Limit())
-	var improved func(*plant.Schedule)
-	if meter.Visible() {
-		improved = func(s *plant.Schedule) { meter.Show(fmt.Sprintf("cost %.2f, %d late", s.Cost, s.CountOrders().Late)) }
+// groupsOf puts linked areas together.
+func groupsOf(snapshots []*plant.Snapshot) (groups [][]*plant.Snapshot) {
+	for _, s := range snapshots {
+		n := slices.IndexFunc(groups, func(group []*plant.Snapshot) bool { return slices.Contains(s.Linked, group[0].Area.ID) })
+		if n < 0 {
+			n = len(groups)
+			groups = append(groups, nil)
+		}
+		groups[n] = append(groups[n], s)
 	}
-	schedule, err := planner.Plan(ctx, snapshot, improved)
+	return groups
+}
+
+func namesOf(group []*plant.Snapshot) string {
+	var names []string
+	for _, s := range group {
+		names = append(names, s.Area.ID)
+	}
+	return strings.Join(names, ", ")
+}
+
+func planLinked(cmd *cobra.Command, group []*plant.Snapshot, overhead time.Duration) ([]*plant.Schedule, error) {
+	var limit time.Duration
+	for _, s := range group {
+		limit = max(limit, s.Search().Limit())
+	}
+	ctx, cancel := context.WithTimeout(cmd.Context(), limit-overhead)
+	defer cancel()
+	meter := report.NewMeter(cmd.ErrOrStderr(), namesOf(group), limit)
+	var improved func([]*plant.Schedule)
+	if meter.Visible() {
+		improved = func(better []*plant.Schedule) {
+			cost, late := 0.0, 0
+			for _, s := range better {
+				cost += s.Cost
+				late += s.CountOrders().Late
+			}
+			meter.Show(fmt.Sprintf("cost %.2f, %d late", cost, late))
+		}
+	}
+	schedules, err := planner.PlanLinked(ctx, group, improved)
 	meter.Close()
 	if err != nil {
 		return nil, err
 	}
-	return schedule, planner.Check(snapshot, schedule)
+	return schedules, planner.CheckLinked(group, schedules)
 }
 
 // giveOptions leaves a ranking out for the areas that cannot take it, unless none can.
@@ -91,7 +131,7 @@ func giveOptions(snapshots []*plant.Snapshot, options plant.Options) {
 	}
 }
 
-// snapshotsOf loads a plant, and returns one area of it or all.
+// snapshotsOf loads a plant, and returns all of its areas, or one with those that are linked with it.
 func snapshotsOf(cmd *cobra.Command, path, only, now string, changes ...plant.Change) (snapshots []*plant.Snapshot, err error) {
 	loaded, err := loadPlant(cmd, path)
 	if err != nil {
@@ -105,11 +145,10 @@ func snapshotsOf(cmd *cobra.Command, path, only, now string, changes ...plant.Ch
 	if err != nil {
 		return nil, err
 	}
-	areas := slices.Clone(records.Areas)
 	if only != "" {
-		areas = []plant.Area{{ID: only}}
+		return records.Snapshots(loaded.ID, only, at)
 	}
-	for _, area := range areas {
+	for _, area := range records.Areas {
 		snapshot, err := records.Snapshot(loaded.ID, area.ID, at)
 		if err != nil {
 			return nil, err

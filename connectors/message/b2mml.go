@@ -78,6 +78,14 @@ func operationsOf(area string, s *plant.Schedule) operationsSchedule {
 		if lot.Alloy != "" {
 			production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{ID: lot.ID + "/alloy", MaterialDefinitionID: lot.Alloy, MaterialUse: "Consumed"})
 		}
+		for _, draw := range lot.Components {
+			production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{
+				ID:                   production.ID + "/" + draw.Item,
+				MaterialDefinitionID: draw.Item,
+				MaterialUse:          "Consumed",
+				Quantity:             quantityOf(draw.Quantity, draw.Unit),
+			})
+		}
 		add(lot.ID, states[lot.Status], append(segments, production)...)
 	}
 	for _, load := range s.Loads {
@@ -96,8 +104,11 @@ func segment(id, process, definition, machine string, span plant.Span, output ..
 		s.EquipmentRequirement = []equipmentRequirement{{s.ID + "/" + machine, machine}}
 	}
 	for _, lot := range output {
-		s.MaterialRequirement = append(s.MaterialRequirement, materialRequirement{s.ID + "/" + lot.Item, lot.Item, id, "Produced",
-			[]quantityValue{{strconv.FormatFloat(lot.Quantity, 'f', -1, 64), "decimal", lot.Unit}}})
+		s.MaterialRequirement = append(s.MaterialRequirement, materialRequirement{s.ID + "/" + lot.Item, lot.Item, id, "Produced", quantityOf(lot.Quantity, lot.Unit)})
 	}
 	return s
+}
+
+func quantityOf(quantity float64, unit string) []quantityValue {
+	return []quantityValue{{QuantityString: strconv.FormatFloat(quantity, 'f', -1, 64), DataType: "decimal", UnitOfMeasure: unit}}
 }

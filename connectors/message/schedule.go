@@ -62,7 +62,7 @@ func encodeParts(s plant.Schedule, limit int, encode func(part *plant.Schedule) 
 		m, _ := encode(&last) // it fails again below
 		parts += len(m.Value) * sample / (limit - headroom)
 	}
-	for most := len(s.Lots) + len(s.Loads) + len(s.Melts) + len(s.Orders) + len(s.Problems) + len(s.Changes.Removed) + len(s.Requests) + 1; parts <= 2*most; {
+	for most := len(s.Lots) + len(s.Loads) + len(s.Melts) + len(s.Purchases) + len(s.Orders) + len(s.Problems) + len(s.Changes.Removed) + len(s.Requests) + 1; parts <= 2*most; {
 		var messages []kafka.Message
 		largest := 0
 		for index := range parts {
@@ -87,6 +87,7 @@ func partOf(s plant.Schedule, index, parts int) plant.Schedule {
 		s.Part, s.Parts = index+1, parts
 		s.Lots, s.Orders, s.LateOrders = share(s.Lots, index, parts), share(s.Orders, index, parts), share(s.LateOrders, index, parts)
 		s.Problems, s.Loads, s.Melts = share(s.Problems, index, parts), share(s.Loads, index, parts), share(s.Melts, index, parts)
+		s.Purchases = share(s.Purchases, index, parts)
 		if index > 0 {
 			s.Front = nil
 		}
@@ -143,6 +144,7 @@ func (a *Assembler) Add(m *kafka.Message) (part, whole *plant.Schedule, err erro
 		joined.Lots, joined.Orders = append(joined.Lots, p.Lots...), append(joined.Orders, p.Orders...)
 		joined.LateOrders, joined.Problems = append(joined.LateOrders, p.LateOrders...), append(joined.Problems, p.Problems...)
 		joined.Loads, joined.Melts = append(joined.Loads, p.Loads...), append(joined.Melts, p.Melts...)
+		joined.Purchases = append(joined.Purchases, p.Purchases...)
 		for i, ids := range changeLists(&joined) {
 			*ids = append(*ids, *changeLists(p)[i]...)
 		}

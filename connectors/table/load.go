@@ -5,7 +5,6 @@ package table
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,7 +13,6 @@ import (
 
 	"golang.org/x/text/encoding"
 
-	"github.com/lotwise/lotwise/internal/parallel"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -196,82 +194,4 @@ func (p *Plant) State() plant.State {
 		state.Apply(entry)
 	}
 	return state
-}
-
-// checkReferences finds what a whole plant must not have, though events may on the way.
-func (l *loader) checkReferences() {
-	events := l.Events(l.Origin())
-	l.entries = make([]plant.Entry, len(events))
-	parallel.Each(len(events), func(i int) { l.entries[i] = events[i].Entry() })
-	rowOf, known := make(map[string]int, len(events)), map[[2]string]bool{}
-	for i, event := range events {
-		entry, place := l.entries[i], l.rows[i].place
-		if other, repeated := rowOf[entry.Key]; repeated && l.entries[other].Value[plant.StampLength:] == entry.Value[plant.StampLength:] {
-			l.warn(place, "repeats %s, and counts once", l.rows[other].place)
-		} else if repeated {
-			l.fail(place, "contradicts %s, which has the same %s", l.rows[other].place, keyNames(event.Kind()))
-		}
-		rowOf[entry.Key] = i
-		if _, rest, ok := strings.Cut(entry.Key, "\x1f"); ok && refersTo[entry.Type()] != "" {
-			id, _, _ := strings.Cut(rest, "\x1f")
-			known[[2]string{entry.Type(), id}] = true
-		}
-		if item, ok := event.Record.(*plant.Item); ok {
-			known[[2]string{"family", item.Family}] = true
-		}
-	}
-	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
-	if areas == 0 {
-		l.fail(l.ID, "the plant has no area")
-	}
-	for i, event := range events {
-		l.checkRow(l.rows[i].place, event, known, areas)
-	}
-}
-
-// refersTo gives the kind of record that a column names.
-var refersTo = map[string]string{
-	"item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
-	"from": itemOrFamily, "to": itemOrFamily, "initial_item": itemOrFamily,
-}
-
-const itemOrFamily = "item or family"
-
-func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
-	kind := event.Kind()
-	for _, column := range kind.Columns {
-		target := refersTo[column.Name]
-		if target == "" {
-			continue
-		}
-		value := column.Text(event.Record)
-		switch at := place + ", column " + column.Name; {
-		case target == "area" && value == "" && areas > 1:
-			l.fail(at, "is missing, and the plant has several areas")
-		case value == "" || known[[2]string{target, value}]:
-		case target == itemOrFamily && (known[[2]string{"item", value}] || known[[2]string{"family", value}]):
-		case target == "area" || target == "calendar":
-			l.fail(at, "there is no %s %q", target, value)
-		default:
-			l.warn(at, "there is no %s %q", target, value)
-		}
-	}
-	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && !known[[2]string{"family", c.To}] && (c.Minutes > 0 || c.Cost > 0) {
-		l.warn(place, "has no effect: a machine that goes on with %s needs no changeover", c.To)
-	}
-	if item, ok := l.items[kind.Column("item").Text(event.Record)]; ok && kind.Type != "item" {
-		if _, err := item.Convert(1, kind.Column("unit").Text(event.Record)); err != nil {
-			l.fail(place+", column unit", "%v", err)
-		}
-	}
-}
-
-func keyNames(kind *plant.Kind) string {
-	var names []string
-	for _, column := range kind.Columns {
-		if column.Key {
-			names = append(names, column.Name)
-		}
-	}
-	return strings.Join(names, " and ")
 }

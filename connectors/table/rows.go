@@ -69,7 +69,7 @@ func (l *loader) complete(t *table, fields map[string]string) {
 	if t.kind.Type == "shipment" && fields["time"] == "" && fields["counted"] == "" {
 		fields["counted"] = "true"
 	}
-	if item, known := l.items[fields["item"]]; known && fields["unit"] == "" {
+	if item, known := l.items[fields[measured(t.kind)]]; known && fields["unit"] == "" {
 		if factor, err := item.Convert(1, t.quantityUnit); err == nil && factor != 1 {
 			fields["unit"] = t.quantityUnit
 		}

@@ -23,7 +23,7 @@ func Export(w io.Writer, format string, schedules ...*plant.Schedule) error {
 	case "csv":
 		return writeCSV(w, lotSheet(schedules))
 	case "xlsx":
-		return Workbook(w, lotSheet(schedules), orderSheet(schedules), meltSheet(schedules), problemSheet(schedules))
+		return Workbook(w, lotSheet(schedules), orderSheet(schedules), meltSheet(schedules), purchaseSheet(schedules), componentSheet(schedules), problemSheet(schedules))
 	case "html":
 		return writePage(w, schedules)
 	case "json":
@@ -92,7 +92,7 @@ func orderSheet(schedules []*plant.Schedule) Sheet {
 					expected = *t
 				}
 			}
-			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, p.Due, expected, p.Status, cover(p), why.Reason)
+			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, p.Due, expected, p.Status, cover(p, zoneOf(s)), why.Reason)
 		}
 	}
 	return sheet
@@ -103,6 +103,29 @@ func meltSheet(schedules []*plant.Schedule) Sheet {
 	for _, s := range schedules {
 		for _, m := range s.Melts {
 			sheet.add(s, m.Machine, m.Alloy, m.Start, m.End, m.Kg, m.Fill)
+		}
+	}
+	return sheet
+}
+
+func purchaseSheet(schedules []*plant.Schedule) Sheet {
+	sheet := newSheet("Purchases", "item quantity unit order_by due")
+	for _, s := range schedules {
+		for _, p := range s.Purchases {
+			sheet.add(s, p.Item, p.Quantity, p.Unit, p.OrderBy, p.Due)
+		}
+	}
+	return sheet
+}
+
+func componentSheet(schedules []*plant.Schedule) Sheet {
+	sheet := newSheet("Components", "lot start component quantity unit covered_by")
+	for _, s := range schedules {
+		zone := zoneOf(s)
+		for _, lot := range s.Lots {
+			for _, d := range lot.Components {
+				sheet.add(s, lot.ID, lot.Start, d.Item, d.Quantity, d.Unit, cover(plant.Pegging{Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, zone))
+			}
 		}
 	}
 	return sheet

@@ -119,8 +119,21 @@ func (o *Outlook) project(s *plant.Snapshot, schedule *plant.Schedule) {
 	}
 	for _, lot := range schedule.Supply() {
 		if p := o.Progress[lot.ID]; !p.Finished && !lot.Blocked {
-			book(lot.Item, lot.Ready(), max(0, lot.Quantity-max(p.Good, lot.Reported)))
+			book(lot.Item, lot.Usable(), max(0, lot.Quantity-max(p.Good, lot.Reported)))
 		}
+	}
+	for item, arrivals := range s.Arrivals {
+		for _, arrival := range arrivals {
+			if arrival.Receipt != "" {
+				book(item, arrival.Ready, arrival.Quantity)
+			}
+		}
+	}
+	for _, p := range schedule.Purchases {
+		book(p.Item, p.Due, p.Quantity)
+	}
+	for _, claim := range s.Outstanding(schedule) {
+		book(claim.Item, claim.Start.Add(time.Nanosecond), -claim.Quantity)
 	}
 	for _, order := range s.Orders {
 		if order.Refused == "" {

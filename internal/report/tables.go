@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -84,16 +85,50 @@ func loadTable(w io.Writer, s *plant.Schedule, loads []plant.Load) {
 	}
 }
 
-// Orders writes what covers each order, and when.
-func Orders(w io.Writer, s *plant.Schedule) {
+func purchaseTable(w io.Writer, s *plant.Schedule) {
 	var rows []string
 	zone := zoneOf(s)
+	for _, p := range s.Purchases {
+		rows = append(rows, fmt.Sprintf("%s\t%s %s\t%s\t%s", p.Item, Number(p.Quantity), p.Unit, p.OrderBy.In(zone).Format(clock), p.Due.In(zone).Format(clock)))
+	}
+	if rows != nil {
+		fmt.Fprintln(w)
+		columns(w, "BUY\tQUANTITY\tORDER BY\tDUE", rows)
+	}
+}
+
+// Orders writes what covers each order, and when. Under it stands what the lots behind it take, through all levels of some schedules.
+func Orders(w io.Writer, s *plant.Schedule, all []*plant.Schedule) {
+	var rows []string
+	zone, lots := zoneOf(s), map[string]plant.Lot{}
+	for _, schedule := range all {
+		for _, lot := range schedule.Lots {
+			lots[lot.ID] = lot
+		}
+	}
 	for _, p := range s.Orders {
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", orderName(p), p.Item, Number(p.Quantity), due(p.Due, zone), outlook(p, zone), cover(p)))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", orderName(p), p.Item, Number(p.Quantity), due(p.Due, zone), outlook(p, zone), cover(p, zone)))
+		rows = partRows(rows, p.Lots, map[string]bool{}, lots, zone)
 	}
 	fmt.Fprintf(w, "%s\n\n", Headline(s))
 	columns(w, "ORDER\tITEM\tQUANTITY\tDUE\tEXPECTED\tCOVERED BY", rows)
 	troubles(w, s, len(s.LateOrders)+len(s.Problems))
+}
+
+// partRows lists each lot's draws once, and then those of the lots that supply it.
+func partRows(rows []string, shares []plant.Share, listed map[string]bool, lots map[string]plant.Lot, zone *time.Location) []string {
+	for _, share := range shares {
+		if listed[share.Lot] {
+			continue
+		}
+		listed[share.Lot] = true
+		for _, draw := range lots[share.Lot].Components {
+			from := cover(plant.Pegging{Stock: draw.Stock, Lots: draw.Lots, Arrivals: draw.Arrivals}, zone)
+			rows = append(rows, fmt.Sprintf("  for %s\t%s\t%s\t\t\t%s", share.Lot, draw.Item, Number(draw.Quantity), from))
+			rows = partRows(rows, draw.Lots, listed, lots, zone)
+		}
+	}
+	return rows
 }
 
 func orderName(p plant.Pegging) string { return strings.TrimSuffix(p.Order+"/"+p.Line, "/") }
@@ -114,13 +149,17 @@ func outlook(p plant.Pegging, zone *time.Location) string {
 	return p.Expected.In(zone).Format(clock) + ", " + status
 }
 
-func cover(p plant.Pegging) string {
+func cover(p plant.Pegging, zone *time.Location) string {
 	var parts []string
 	if p.Stock > 0 {
 		parts = append(parts, Number(p.Stock)+" from stock")
 	}
 	for _, share := range p.Lots {
 		parts = append(parts, Number(share.Quantity)+" from "+share.Lot)
+	}
+	for _, arrival := range p.Arrivals {
+		source := cmp.Or(arrival.Receipt, arrival.Lot, "a purchase due "+arrival.Ready.In(zone).Format(clock))
+		parts = append(parts, Number(arrival.Quantity)+" from "+source)
 	}
 	return strings.Join(parts, ", ")
 }

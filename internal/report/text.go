@@ -62,6 +62,7 @@ func Text(w io.Writer, s *plant.Schedule) {
 	meltTable(w, s)
 	lotTable(w, s, s.Lots, func(plant.Lot) string { return "" })
 	loadTable(w, s, s.Loads)
+	purchaseTable(w, s)
 	var costs []string
 	for _, kind := range slices.Sorted(maps.Keys(s.Costs)) {
 		if s.Costs[kind] != 0 {
@@ -132,6 +133,7 @@ func notes(lot plant.Lot, zone *time.Location) string {
 	note(lot.Blocked, "blocked")
 	note(len(lot.Pauses) > 0, Count(len(lot.Pauses), "pause"))
 	note(lot.Alloy != "", lot.Alloy)
+	note(lot.WaitMinutes > 0, "usable "+lot.Usable().In(zone).Format(clock))
 	if c := lot.Changeover; c != nil {
 		note(true, setupName(c)+" at "+c.Start.In(zone).Format("15:04"))
 	}

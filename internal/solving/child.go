@@ -20,10 +20,10 @@ type Job struct {
 	Plant, Area string
 	Now         time.Time
 	State       plant.State
-	Previous    *plant.Schedule
-	Draft       *plant.Schedule
-	Options     plant.Options
-	MaxTime     time.Duration
+	// Previous and Drafts are by area, for this one and those that are linked with it.
+	Previous, Drafts map[string]*plant.Schedule
+	Options          plant.Options
+	MaxTime          time.Duration
 }
 
 // Refusal is a planner's own error, such as an unknown method.
@@ -33,27 +33,46 @@ func (r Refusal) Error() string { return string(r) }
 
 // update is one line of the child's output.
 type update struct {
-	Schedule *plant.Schedule `json:",omitempty"`
-	Final    bool            `json:",omitempty"`
-	Refusal  Refusal         `json:",omitempty"`
+	Schedules []*plant.Schedule `json:",omitempty"`
+	Final     bool              `json:",omitempty"`
+	Refusal   Refusal           `json:",omitempty"`
 }
 
-// Snapshot is the job's area, with its time limit set.
-func (j *Job) Snapshot() (*plant.Snapshot, error) {
+// Snapshots are the job's area and those that are linked with it.
+func (j *Job) Snapshots() ([]*plant.Snapshot, error) {
 	records, err := j.State.Records()
 	if err != nil {
 		return nil, err
 	}
-	s, err := records.Snapshot(j.Plant, j.Area, j.Now)
-	if err != nil {
-		return nil, err
+	snapshots, err := records.Snapshots(j.Plant, j.Area, j.Now)
+	for _, s := range snapshots {
+		s.Previous = j.Previous[s.Area.ID]
+		s.Draft = j.Drafts[s.Area.ID]
+		s.Options = j.Options
+		if s.Area.ID != j.Area {
+			s.Options = optionsBeside(s, j.Options)
+		}
 	}
-	s.Previous, s.Draft, s.Options = j.Previous, j.Draft, j.Options
-	return s, nil
+	return snapshots, err
+}
+
+// optionsBeside is what of a request for one area holds for another that is linked with it: the limits, and a method that its planner has too.
+func optionsBeside(s *plant.Snapshot, options plant.Options) plant.Options {
+	trial := *s
+	trial.Options = plant.Options{Search: options.Search}
+	if planner.Validate(&trial) != nil {
+		trial.Options.Method = ""
+	}
+	return trial.Options
 }
 
 // timeLimit is the longest that the job's search may take.
-func (j *Job) timeLimit(s *plant.Snapshot) time.Duration { return min(s.Search().Limit(), j.MaxTime) }
+func (j *Job) timeLimit(snapshots []*plant.Snapshot) (limit time.Duration) {
+	for _, s := range snapshots {
+		limit = max(limit, s.Search().Limit())
+	}
+	return min(limit, j.MaxTime)
+}
 
 // Serve is the child: it plans one job, and writes each better schedule as it finds it.
 func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
@@ -62,12 +81,12 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	if err := json.NewDecoder(in).Decode(&job); err != nil {
 		return fmt.Errorf("reading the job: %w", err)
 	}
-	snapshot, err := job.Snapshot()
+	snapshots, err := job.Snapshots()
 	if err != nil {
 		return err
 	}
 	// Handing the plan over and checking it takes about as long as reading the job did.
-	ctx, cancel := context.WithTimeout(ctx, job.timeLimit(snapshot)-2*time.Since(begun))
+	ctx, cancel := context.WithTimeout(ctx, job.timeLimit(snapshots)-2*time.Since(begun))
 	defer cancel()
 	go func() { // the input ends when the parent does
 		_, _ = io.Copy(io.Discard, in)
@@ -80,11 +99,11 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 		defer mu.Unlock()
 		failure = errors.Join(failure, json.NewEncoder(out).Encode(u))
 	}
-	schedule, err := planner.Plan(ctx, snapshot, func(s *plant.Schedule) { write(update{Schedule: s}) })
+	schedules, err := planner.PlanLinked(ctx, snapshots, func(better []*plant.Schedule) { write(update{Schedules: better}) })
 	if err != nil {
 		write(update{Refusal: Refusal(err.Error())})
 	} else {
-		write(update{Schedule: schedule, Final: true})
+		write(update{Schedules: schedules, Final: true})
 	}
 	return failure
 }

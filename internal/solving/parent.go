@@ -31,9 +31,9 @@ type Child struct {
 	HighsPath   string
 }
 
-// Plan returns the last schedule of the child's that passes the check. If the
-// child ended early, the schedule says so among its problems.
-func (c Child) Plan(ctx context.Context, job Job) (*plant.Schedule, error) {
+// Plan returns the child's last schedules that pass the check, one for each linked
+// area. If the child ended early, they say so among their problems.
+func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 	job.MaxTime = c.MaxTime
 	ctx, kill := context.WithCancelCause(ctx)
 	defer kill(nil)
@@ -48,17 +48,17 @@ func (c Child) Plan(ctx context.Context, job Job) (*plant.Schedule, error) {
 	go func() { _ = json.NewEncoder(in).Encode(job) }() // a child that cannot read it says so itself
 	go c.watchMemory(ctx, cmd.Process.Pid, kill)
 
-	snapshot, err := job.Snapshot()
+	snapshots, err := job.Snapshots()
 	if err != nil {
 		kill(err)
 		_ = cmd.Wait()
 		return nil, err
 	}
-	limit := job.timeLimit(snapshot)
+	limit := job.timeLimit(snapshots)
 	deadline := time.AfterFunc(limit+limit/20+overrun, func() { kill(errors.New("overran its time limit")) })
 	defer deadline.Stop()
 
-	best, final, failure := receive(out, snapshot)
+	best, final, failure := receive(out, snapshots)
 	cause := context.Cause(ctx)
 	if final {
 		kill(nil) // HiGHS may still be winding down
@@ -76,22 +76,28 @@ func (c Child) Plan(ctx context.Context, job Job) (*plant.Schedule, error) {
 	if best == nil {
 		return nil, errors.Join(errors.New(reason), failure)
 	}
-	best.Problems = append(best.Problems, plant.Problem{Kind: "solver", Message: reason + "; this is its best valid plan until then"})
+	for _, schedule := range best {
+		schedule.Problems = append(schedule.Problems, plant.Problem{Kind: "solver", Message: reason + "; this is its best valid plan until then"})
+	}
 	return best, nil
 }
 
-func receive(out io.Reader, snapshot *plant.Snapshot) (best *plant.Schedule, final bool, failure error) {
+func receive(out io.Reader, snapshots []*plant.Snapshot) (best []*plant.Schedule, final bool, failure error) {
 	for lines := json.NewDecoder(out); ; {
 		var u update
 		if lines.Decode(&u) != nil {
 			return best, false, failure
 		}
-		if u.Schedule == nil {
+		if u.Schedules == nil {
 			return best, false, u.Refusal
 		}
-		if err := planner.Check(snapshot, u.Schedule); err != nil {
+		if err := planner.CheckLinked(snapshots, u.Schedules); err != nil {
 			failure = fmt.Errorf("gave a wrong result: %w", err)
-		} else if best, failure = u.Schedule, nil; u.Final {
+			continue
+		}
+		best = u.Schedules
+		failure = nil
+		if u.Final {
 			return best, true, nil
 		}
 	}

@@ -25,10 +25,10 @@ func TestMain(m *testing.M) {
 func misbehave(how string) {
 	var job Job
 	_ = json.NewDecoder(os.Stdin).Decode(&job)
-	snapshot, _ := job.Snapshot()
-	schedule, _ := planner.Plan(context.Background(), snapshot, nil)
+	snapshots, _ := job.Snapshots()
+	schedules, _ := planner.PlanLinked(context.Background(), snapshots, nil)
 	if how != "at once" {
-		_ = json.NewEncoder(os.Stdout).Encode(update{Schedule: schedule})
+		_ = json.NewEncoder(os.Stdout).Encode(update{Schedules: schedules})
 	}
 	switch how {
 	case "hang":
@@ -38,8 +38,8 @@ func misbehave(how string) {
 			kept = append(kept, kept...)
 		}
 	case "lie":
-		schedule.Lots[0].Quantity *= 2
-		_ = json.NewEncoder(os.Stdout).Encode(update{Schedule: schedule, Final: true})
+		schedules[0].Lots[0].Quantity *= 2
+		_ = json.NewEncoder(os.Stdout).Encode(update{Schedules: schedules, Final: true})
 	default:
 		_ = syscall.Kill(os.Getpid(), syscall.SIGKILL)
 	}
@@ -71,12 +71,13 @@ O,A,10,2027-03-01
 			if how == "hang" {
 				child.MaxTime = 2 * time.Second
 			}
-			schedule, err := child.Plan(t.Context(), job)
+			schedules, err := child.Plan(t.Context(), job)
 			if how == "at once" {
 				testbed.Contains(t, err, want)
 				return
 			}
 			testbed.Must(t, err)
+			schedule := schedules[0]
 			if testbed.Contains(t, schedule.Problems, want); schedule.Lots[0].Quantity != 10 || schedule.Orders[0].Status != plant.OnTime {
 				t.Errorf("got %+v", schedule.Lots)
 			}

@@ -44,6 +44,8 @@ type Model interface {
 	Price(w situation.Work) Bill
 	// MakingCost is the part of a lot's cost, other than its changeover, that leaves the bill once the lot is kept.
 	MakingCost(lot plant.Lot) float64
+	// Terms state its rules for the joint search.
+	Terms() Terms
 	Adviser
 }
 

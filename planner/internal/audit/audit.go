@@ -47,13 +47,34 @@ type Audit struct {
 	lots     map[string]plant.Lot
 	problems map[[2]string]bool // by kind and lot
 	reported map[string]bool
+	// linked has the audits of all the areas that are checked together, and claims what their lots take of this one's items.
+	linked []*Audit
+	claims map[string][]claim
 }
 
-// Check returns the first rule that a schedule breaks.
-func Check(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) error {
-	a := newAudit(s, schedule, rules.Overtime)
+// Check returns the first rule that the schedules of linked areas break. The lists have an entry for each area.
+func Check(snapshots []*plant.Snapshot, schedules []*plant.Schedule, rules []Rules) error {
+	all := make([]*Audit, len(snapshots))
+	for n, s := range snapshots {
+		all[n] = newAudit(s, schedules[n], rules[n].Overtime)
+		all[n].linked = all
+	}
+	for n, a := range all {
+		a.claims = claimsOn(a, all)
+		err := a.check(rules[n])
+		if err != nil && len(all) > 1 {
+			return fmt.Errorf("area %s: %w", a.Area.ID, err)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return resources(all)
+}
+
+func (a *Audit) check(rules Rules) error {
 	first := []Rule{identities, reports, frozenLots, frozenLoads, oneAtATime, inWorkingTime}
-	last := []Rule{remainders, maxLots, pins, orders}
+	last := []Rule{remainders, maxLots, pins, bills, purchases, orders}
 	for _, rule := range slices.Concat(first, rules.Own, last) {
 		if err := rule(a); err != nil {
 			return err

@@ -21,6 +21,11 @@ func identities(a *Audit) error {
 	if !s.HorizonEnd.Equal(a.Periods[len(a.Periods)-1].End) {
 		return fmt.Errorf("its horizon ends on %s, and the area's does not", s.HorizonEnd.Format(time.DateTime))
 	}
+	for _, other := range a.linked {
+		if other != a && s.Linked[other.Area.ID] != other.Schedule.Version {
+			return fmt.Errorf("it was not planned with version %d of area %s", other.Schedule.Version, other.Area.ID)
+		}
+	}
 	work := slices.Clone(s.Lots)
 	for _, load := range s.Loads {
 		work = append(work, plant.Lot{ID: load.ID, Machine: load.Machine, Quantity: float64(len(load.Contents)), Span: load.Span, Status: load.Status})

@@ -10,10 +10,90 @@ import (
 // slack covers the rounding of the shares of one order, lot or item.
 const slack = 10 * Speck
 
-// promises is what is left to promise: by lot and item, and of each item's stock and whole supply.
+// promises is what is left to promise: by lot and item, of each arrival, and of each item's stock and whole supply.
 type promises struct {
 	lots          map[[2]string]*plant.Lot
+	arrivals      map[arrivalKey]float64
 	stock, supply map[string]float64
+}
+
+type arrivalKey struct {
+	item, receipt, lot string
+	ready              int64
+}
+
+func keyOf(item string, a plant.Arrival) arrivalKey {
+	return arrivalKey{item: item, receipt: a.Receipt, lot: a.Lot, ready: a.Ready.UnixNano()}
+}
+
+func newPromises(a *Audit) *promises {
+	left := &promises{lots: map[[2]string]*plant.Lot{}, arrivals: map[arrivalKey]float64{}, stock: map[string]float64{}, supply: map[string]float64{}}
+	arrive := func(item string, arrival plant.Arrival) {
+		left.arrivals[keyOf(item, arrival)] += arrival.Quantity
+		left.supply[item] += arrival.Quantity
+	}
+	for item := range a.Stock {
+		left.stock[item] = max(0, a.UndatedStock(item))
+		left.supply[item] = a.UndatedStock(item)
+		for _, arrival := range a.Arrivals[item] {
+			if arrival.Expires.IsZero() || !arrival.Expires.Before(a.Now) {
+				arrive(item, arrival)
+			}
+		}
+	}
+	for _, p := range a.Schedule.Purchases {
+		arrive(p.Item, plant.Arrival{Quantity: p.Quantity, Ready: p.Due})
+	}
+	for _, lot := range a.Schedule.Supply() {
+		if !lot.Blocked {
+			left.lots[[2]string{lot.ID, lot.Item}] = &lot
+			left.supply[lot.Item] += lot.Remaining
+		}
+	}
+	return left
+}
+
+// goods is what some shares come to: in all and by a time, when the last is there, and when the first expires.
+type goods struct {
+	all, inTime    float64
+	ready, expires time.Time
+	overdrawn      bool
+}
+
+// take takes shares of an item off what is left.
+func (left *promises) take(item plant.Item, stock float64, lots []plant.Share, arrivals []plant.Arrival, by time.Time) (goods, error) {
+	got := goods{all: stock, inTime: stock, expires: plant.Forever}
+	add := func(quantity float64, ready, expires time.Time) {
+		got.all += quantity
+		if !ready.After(by) {
+			got.inTime += quantity
+		}
+		if ready.After(got.ready) {
+			got.ready = ready
+		}
+		if item.ShelfDays > 0 && expires.Before(got.expires) {
+			got.expires = expires
+		}
+	}
+	for _, share := range lots {
+		lot := left.lots[[2]string{share.Lot, item.ID}]
+		if lot == nil || lot.Remaining < share.Quantity-slack {
+			return got, fmt.Errorf("lot %s is promised for more than it makes", share.Lot)
+		}
+		lot.Remaining -= share.Quantity
+		add(share.Quantity, lot.Usable(), item.Expiry(lot.Ready()))
+	}
+	for _, share := range arrivals {
+		left.arrivals[keyOf(item.ID, share)] -= share.Quantity
+		if left.arrivals[keyOf(item.ID, share)] < -slack || share.Expires.After(item.Expiry(share.Ready)) {
+			return got, fmt.Errorf("more of %s is promised than comes on %s", item.ID, share.Ready.Format(time.DateTime))
+		}
+		add(share.Quantity, share.Ready, share.Expires)
+	}
+	left.stock[item.ID] -= stock
+	left.supply[item.ID] -= got.all
+	got.overdrawn = left.stock[item.ID] < -slack || got.all > 0 && left.supply[item.ID] < -slack
+	return got, nil
 }
 
 // orders: every open order is accounted for, none is promised goods that are not there, and each late one has a reason.
@@ -22,23 +102,16 @@ func orders(a *Audit) error {
 	if len(s.Orders) != len(a.Orders) {
 		return fmt.Errorf("it lists %d of %d open orders", len(s.Orders), len(a.Orders))
 	}
-	left := promises{lots: map[[2]string]*plant.Lot{}, stock: map[string]float64{}, supply: map[string]float64{}}
-	for item, stock := range a.Stock {
-		left.stock[item] = max(0, stock)
-		left.supply[item] = stock
-	}
-	for _, lot := range s.Supply() {
-		if !lot.Blocked {
-			left.lots[[2]string{lot.ID, lot.Item}] = &lot
-			left.supply[lot.Item] += lot.Remaining
-		}
+	left := newPromises(a)
+	if err := left.draws(a); err != nil {
+		return err
 	}
 	lateOrders := s.LateOrders
 	for i, p := range s.Orders {
 		if o := a.Orders[i]; p.Order != o.Order || p.Line != o.Line || p.Item != o.Item || !p.Due.Equal(o.Due) || differ(p.Quantity, o.Quantity) {
 			return fmt.Errorf("order %s is not listed as it was placed", o.Order)
 		}
-		if err := left.keep(p, s.HorizonEnd); err != nil {
+		if err := left.keep(a.Item(p.Item), p, s.HorizonEnd); err != nil {
 			return err
 		}
 		if p.Status != plant.Late && p.Status != plant.Unplanned {
@@ -56,30 +129,16 @@ func orders(a *Audit) error {
 }
 
 // keep takes an order's shares off what is left, and holds its status and date against them.
-func (left promises) keep(p plant.Pegging, horizonEnd time.Time) error {
-	inTime, covered := p.Stock, p.Stock
-	var ready time.Time
-	for _, share := range p.Lots {
-		lot := left.lots[[2]string{share.Lot, p.Item}]
-		if lot == nil || lot.Remaining < share.Quantity-slack {
-			return fmt.Errorf("lot %s is promised for more than it makes", share.Lot)
-		}
-		lot.Remaining -= share.Quantity
-		covered += share.Quantity
-		if !lot.Ready().After(p.Due) {
-			inTime += share.Quantity
-		}
-		if lot.Ready().After(ready) {
-			ready = lot.Ready()
-		}
-	}
-	left.stock[p.Item] -= p.Stock
-	left.supply[p.Item] -= covered
-	overdrawn := left.stock[p.Item] < -slack || covered > 0 && left.supply[p.Item] < -slack
+func (left *promises) keep(item plant.Item, p plant.Pegging, horizonEnd time.Time) error {
+	got, err := left.take(item, p.Stock, p.Lots, p.Arrivals, p.Due)
 	switch {
-	case overdrawn || p.Status == plant.OnTime && inTime < p.Quantity-slack:
+	case err != nil:
+		return err
+	case got.overdrawn || p.Status == plant.OnTime && got.inTime < p.Quantity-slack:
 		return fmt.Errorf("order %s is promised goods that are not there in time", p.Order)
-	case p.Expected != nil && (covered < p.Quantity-slack || p.Expected.Before(ready)):
+	case got.expires.Before(p.Due) && item.ShelfDays > 0:
+		return fmt.Errorf("order %s is promised goods that have expired by then", p.Order)
+	case p.Expected != nil && (got.all < p.Quantity-slack || p.Expected.Before(got.ready)):
 		return fmt.Errorf("order %s is expected before its goods are there", p.Order)
 	case p.Status == plant.BeyondHorizon && !p.Due.After(horizonEnd):
 		return fmt.Errorf("order %s is due within the horizon, and is put beyond it", p.Order)

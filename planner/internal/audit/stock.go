@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/plant"
 )
@@ -16,6 +17,9 @@ type Book struct {
 	In, Out  []float64
 	Orders   []plant.OpenOrder // those that are due within the horizon
 	Supplies []plant.Lot
+	// Drawn is the part of Out that planned lots take, and Spoilt the part that expires. DrawnLater is taken after the horizon.
+	Drawn, Spoilt []float64
+	DrawnLater    float64
 }
 
 // Books yields each item's book, with some lots as the supply. A book is good only until the next one is yielded.
@@ -23,7 +27,7 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 	periods := len(a.Periods)
 	lots, orders, forecasts := map[string][]plant.Lot{}, map[string][]plant.OpenOrder{}, map[string][]plant.NetForecast{}
 	for _, lot := range supply {
-		if !lot.Blocked && a.EndPeriod(lot.Ready()) < periods {
+		if !lot.Blocked && a.EndPeriod(lot.Usable()) < periods {
 			lots[lot.Item] = append(lots[lot.Item], lot)
 		}
 	}
@@ -35,27 +39,105 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 	for _, f := range a.Forecasts {
 		forecasts[f.Item] = append(forecasts[f.Item], f)
 	}
+	bought := map[string][]plant.Purchase{}
+	for _, p := range a.Schedule.Purchases {
+		bought[p.Item] = append(bought[p.Item], p)
+	}
 	return func(yield func(*Book) bool) {
-		in, out := make([]float64, periods), make([]float64, periods)
+		in, out, drawn, spoilt := make([]float64, periods), make([]float64, periods), make([]float64, periods), make([]float64, periods)
 		for _, item := range a.Items {
-			clear(in)
-			clear(out)
-			b := &Book{Item: item, Opening: a.Stock[item.ID], In: in, Out: out, Orders: orders[item.ID], Supplies: lots[item.ID]}
-			for _, lot := range b.Supplies {
-				in[a.EndPeriod(lot.Ready())] += lot.Remaining
+			for _, list := range [...][]float64{in, out, drawn, spoilt} {
+				clear(list)
 			}
-			for _, o := range b.Orders {
-				out[a.EndPeriod(o.Due)] += o.Quantity
+			b := &Book{Item: item, Opening: a.UndatedStock(item.ID), In: in, Out: out, Drawn: drawn, Spoilt: spoilt, Orders: orders[item.ID], Supplies: lots[item.ID]}
+			inflows := slices.DeleteFunc(a.inflows(item.ID, b.Supplies, bought[item.ID]), func(f flow) bool { return a.EndPeriod(f.ready) == periods })
+			for _, f := range inflows {
+				in[a.EndPeriod(f.ready)] += f.quantity
 			}
-			for _, f := range forecasts[item.ID] {
-				left := plant.Union(f.Span).Within(plant.Span{Start: a.Periods[0].Start, End: f.End})
-				for t, period := range a.Periods {
-					out[t] += f.Quantity * left.Within(period).Length().Seconds() / left.Length().Seconds()
-				}
+			outflows := a.bookOutflows(b, forecasts[item.ID])
+			if item.ShelfDays > 0 {
+				a.bookSpoilage(b, inflows, outflows)
 			}
 			if !yield(b) {
 				return
 			}
+		}
+	}
+}
+
+// flow is goods that come, or that go.
+type flow struct {
+	ready, expires time.Time
+	quantity       float64
+}
+
+// inflows lists an item's arrivals, and its share of some lots and purchases.
+func (a *Audit) inflows(item string, lots []plant.Lot, bought []plant.Purchase) (flows []flow) {
+	for _, arrival := range a.Arrivals[item] {
+		if arrival.Expires.IsZero() || !arrival.Expires.Before(a.Now) {
+			flows = append(flows, flow{ready: arrival.Ready, expires: arrival.Expires, quantity: arrival.Quantity})
+		}
+	}
+	for _, p := range bought {
+		if p.Item == item {
+			flows = append(flows, flow{ready: p.Due, expires: a.Item(item).Expiry(p.Due), quantity: p.Quantity})
+		}
+	}
+	for _, lot := range lots {
+		if lot.Item == item && !lot.Blocked {
+			flows = append(flows, flow{ready: lot.Usable(), expires: a.Item(item).Expiry(lot.Ready()), quantity: lot.Remaining})
+		}
+	}
+	return flows
+}
+
+// bookOutflows returns them too, if the item can expire.
+func (a *Audit) bookOutflows(b *Book, forecasts []plant.NetForecast) (flows []flow) {
+	book := func(period int, at time.Time, quantity float64) {
+		b.Out[period] += quantity
+		if b.ShelfDays > 0 {
+			flows = append(flows, flow{ready: at, quantity: quantity})
+		}
+	}
+	for _, o := range b.Orders {
+		book(a.EndPeriod(o.Due), o.Due, o.Quantity)
+	}
+	for _, f := range forecasts {
+		left := plant.Union(f.Span).Within(plant.Span{Start: a.Periods[0].Start, End: f.End})
+		for t, period := range a.Periods {
+			book(t, period.End, f.Quantity*left.Within(period).Length().Seconds()/left.Length().Seconds())
+		}
+	}
+	for _, c := range a.claims[b.ID] {
+		t := a.Period(c.start)
+		if t == len(a.Periods) {
+			b.DrawnLater += c.Quantity
+			continue
+		}
+		book(t, c.start, c.Quantity)
+		if c.planned {
+			b.Drawn[t] += c.Quantity
+		}
+	}
+	return flows
+}
+
+// bookSpoilage lets each outflow take the oldest goods that have not expired. What is left of any leaves the stock as it expires.
+func (a *Audit) bookSpoilage(b *Book, in, out []flow) {
+	byTime := func(x, y flow) int { return x.ready.Compare(y.ready) }
+	slices.SortStableFunc(in, byTime)
+	slices.SortStableFunc(out, byTime)
+	in = slices.Insert(in, 0, flow{expires: plant.Forever, quantity: max(0, b.Opening)})
+	out = slices.Insert(out, 0, flow{quantity: max(0, -b.Opening)})
+	for i := range in {
+		for o := 0; o < len(out) && !out[o].ready.After(in[i].expires) && in[i].quantity > 0; o++ {
+			used := min(in[i].quantity, out[o].quantity)
+			in[i].quantity -= used
+			out[o].quantity -= used
+		}
+		if t := a.Period(in[i].expires); t < len(a.Periods) {
+			b.Out[t] += in[i].quantity
+			b.Spoilt[t] += in[i].quantity
 		}
 	}
 }

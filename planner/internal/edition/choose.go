@@ -11,22 +11,21 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// Choose takes a plan of the latest front, if the request names one, or only
-// asks for another ranking of a plant that has not changed. Otherwise it returns nil.
-func (e *Edition) Choose(ctx context.Context) (*plant.Schedule, error) {
+// choose takes a plan of the latest front if the request asks for that, and returns the schedule that had the front. Otherwise that is nil.
+func (e *Edition) choose(ctx context.Context) (p areas.Proposal, from *plant.Schedule, err error) {
 	latest, wanted := cmp.Or(e.Draft, e.Published()), e.Options.Alternative
 	chooser, hasFront := e.model.(areas.Chooser)
 	stored := hasFront && latest.Front != nil && latest.Basis != nil && len(latest.Basis.Alternatives) > 0
 	reranked := e.Options.Ranking != plant.Ranking{}
 	switch {
 	case wanted == 0 && (!stored || !reranked || !e.isAsIn(latest)):
-		return nil, nil
+		return p, nil, nil
 	case !stored:
-		return nil, errors.New("alternative: the area has no stored front; request a plan first")
+		return p, nil, errors.New("alternative: the area has no stored front; request a plan first")
 	case e.Options.Solved != 0 && e.Options.Solved != latest.Front.Solved:
-		return nil, fmt.Errorf("alternative: the front of version %d has been replaced by that of version %d", e.Options.Solved, latest.Front.Solved)
+		return p, nil, fmt.Errorf("alternative: the front of version %d has been replaced by that of version %d", e.Options.Solved, latest.Front.Solved)
 	case wanted > len(latest.Basis.Alternatives):
-		return nil, fmt.Errorf("alternative: the front has only %d", len(latest.Basis.Alternatives))
+		return p, nil, fmt.Errorf("alternative: the front has only %d", len(latest.Basis.Alternatives))
 	}
 	front := *latest.Front
 	if reranked {
@@ -35,15 +34,13 @@ func (e *Edition) Choose(ctx context.Context) (*plant.Schedule, error) {
 	front.Chosen = cmp.Or(wanted, front.Chosen)
 	work, err := choice.Unpack(latest.Basis.Alternatives[front.Chosen-1])
 	if err != nil {
-		return nil, fmt.Errorf("the stored alternative: %w", err)
+		return p, nil, fmt.Errorf("the stored alternative: %w", err)
 	}
-	p, err := chooser.Adopt(ctx, work)
+	p, err = chooser.Adopt(ctx, work)
 	if err != nil {
-		return nil, err
+		return p, nil, err
 	}
 	p.Front = &front
 	p.Alternatives = latest.Basis.Alternatives
-	schedule := e.write(p)
-	e.inherit(schedule, latest)
-	return schedule, nil
+	return p, latest, nil
 }

@@ -31,9 +31,11 @@ func FloorOf(snapshot *plant.Snapshot, planner areas.Planner) *timeline.Floor {
 	return timeline.NewFloor(s, planner.Clock(s))
 }
 
-// New takes a snapshot that has been validated.
-func New(snapshot *plant.Snapshot, planner areas.Planner) *Edition {
-	e := &Edition{Floor: FloorOf(snapshot, planner), planner: planner}
+// fingerprintBytes of a hash are enough to tell two floors apart.
+const fingerprintBytes = 16
+
+func newEdition(floor *timeline.Floor, planner areas.Planner) *Edition {
+	e, snapshot := &Edition{Floor: floor, planner: planner}, floor.Snapshot
 	e.ranking, _ = choice.Parse(planner.Objectives, snapshot.Ranking())
 	e.model = planner.Fit(e.Floor, e.ranking)
 	facts := []any{snapshot, e.Zone.String(), e.Horizon.End.Unix()}
@@ -44,35 +46,24 @@ func New(snapshot *plant.Snapshot, planner areas.Planner) *Edition {
 	}
 	hash := sha256.New()
 	_ = json.NewEncoder(hash).Encode(facts) // a snapshot is plain data
-	e.fingerprint = fmt.Sprintf("%x", hash.Sum(nil)[:16])
+	e.fingerprint = fmt.Sprintf("%x", hash.Sum(nil)[:fingerprintBytes])
 	return e
 }
 
-// Search plans the floor. improved, which may be nil, is called with schedules on the way.
-func (e *Edition) Search(ctx context.Context, improved func(*plant.Schedule)) (*plant.Schedule, error) {
-	offer, stop := func(func() areas.Proposal) {}, func() {}
-	if improved != nil {
-		// These have no fingerprint: if one is all that there will be, the next replan must search on.
-		reports := newThrottle(func(p areas.Proposal) { improved(e.write(p)) })
-		offer, stop = reports.offer, reports.stop
-	}
-	search := e.model.Search
-	if e.HasLateCosts() && !e.planner.WeighsLateCosts {
-		search = e.pursueOrders
-	}
-	best, err := search(ctx, offer)
-	stop()
-	if err != nil {
-		return nil, err
-	}
-	schedule := e.write(best)
-	schedule.Basis.Fingerprint = e.fingerprint
-	return schedule, nil
+// under is the edition with another view of its demand and supply.
+func (e *Edition) under(s *situation.Situation) *Edition {
+	other := *e
+	other.Floor = e.Under(s)
+	other.model = e.planner.Fit(other.Floor, e.ranking)
+	return &other
 }
 
-// Unchanged reports whether the published plan still answers the request.
-func (e *Edition) Unchanged() bool {
-	return e.isAsIn(e.Previous) && e.Options.Ranking == plant.Ranking{}
+// search runs the area's own planner.
+func (e *Edition) search(ctx context.Context, improved func(func() areas.Proposal)) (areas.Proposal, error) {
+	if e.HasLateCosts() && !e.planner.WeighsLateCosts {
+		return e.pursueOrders(ctx, improved)
+	}
+	return e.model.Search(ctx, improved)
 }
 
 // isAsIn reports whether the plant is as it was planned, and the request asks for no other search.
@@ -81,18 +72,6 @@ func (e *Edition) isAsIn(s *plant.Schedule) bool {
 		return false
 	}
 	return e.Options.Search == plant.Search{} || e.Snapshot.Search() == s.Basis.Search
-}
-
-// Repeat is the previous schedule, rolled forward.
-func (e *Edition) Repeat() *plant.Schedule {
-	was := e.Previous
-	p := areas.Proposal{Work: e.Open, Problems: was.Basis.Problems, Objectives: was.Objectives, Front: was.Front, Alternatives: was.Basis.Alternatives}
-	schedule := e.write(p)
-	if was.Bound != nil && was.Basis.Fingerprint == e.fingerprint { // what has frozen since has left the cost and the bound alike
-		setBound(schedule, schedule.Cost-(was.Cost-*was.Bound))
-	}
-	e.inherit(schedule, was)
-	return schedule
 }
 
 // inherit marks a schedule as the result of an earlier one's search. If the plant has changed since, the next replan must search.

@@ -3,7 +3,7 @@ package edition
 import (
 	"time"
 
-	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/plant"
 )
 
 // A throttle rests for firstRest, so that a search which ends at once reports nothing.
@@ -16,12 +16,12 @@ const (
 
 // throttle passes on a search's improvements without slowing it: it reports the latest one only.
 type throttle struct {
-	latest     chan func() areas.Proposal
+	latest     chan func() []*plant.Schedule
 	quit, done chan struct{}
 }
 
-func newThrottle(report func(areas.Proposal)) *throttle {
-	t := &throttle{latest: make(chan func() areas.Proposal, 1), quit: make(chan struct{}), done: make(chan struct{})}
+func newThrottle(report func([]*plant.Schedule)) *throttle {
+	t := &throttle{latest: make(chan func() []*plant.Schedule, 1), quit: make(chan struct{}), done: make(chan struct{})}
 	go func() {
 		defer close(t.done)
 		for rest := firstRest; ; {
@@ -44,7 +44,7 @@ func newThrottle(report func(areas.Proposal)) *throttle {
 }
 
 // offer must not be called by two goroutines at once.
-func (t *throttle) offer(build func() areas.Proposal) {
+func (t *throttle) offer(build func() []*plant.Schedule) {
 	select {
 	case <-t.latest:
 	default:

@@ -5,15 +5,51 @@ import (
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/explain"
+	"github.com/lotwise/lotwise/planner/internal/linked"
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
 
-// write makes a schedule of the kept work and a proposal.
-func (e *Edition) write(p areas.Proposal) *plant.Schedule {
-	planned := situation.Work{Lots: e.identifyLots(p.Lots), Loads: e.identifyLoads(p.Loads)}
-	bill := e.model.Price(planned)
+// write makes each area's schedule of its kept work and a proposal.
+func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
+	editions := slices.Clone(g.Editions)
+	schedules, planned := make([]*plant.Schedule, len(editions)), make([]situation.Work, len(editions))
+	for n, e := range editions {
+		planned[n] = situation.Work{Lots: e.identifyLots(proposals[n].Lots), Loads: e.identifyLoads(proposals[n].Loads)}
+		schedules[n] = e.layOut(planned[n], proposals[n])
+	}
+	claims := make([][]plant.Claim, len(editions))
+	if g.hasStages {
+		for n, e := range editions {
+			claims[n] = linked.Claims(g.floors(), planned, e.Floor)
+		}
+		unmade := linked.Unmade(g.floors(), schedules, claims)
+		for n, e := range editions {
+			schedules[n].Purchases = e.Purchases(slices.Concat(claims[n], unmade))
+			editions[n] = e.under(e.Settled(claims[n], schedules[n].Purchases))
+		}
+	}
+	explained := make([]explain.Area, len(editions))
+	for n, e := range editions {
+		explained[n] = explain.Area{Floor: e.Floor, Schedule: schedules[n], Adviser: e.model}
+	}
+	explain.Orders(explained)
+	for n, e := range editions {
+		e.complete(schedules[n], planned[n], proposals[n])
+		schedules[n].Basis.Claims = claims[n]
+		for _, other := range slices.Concat(schedules[:n], schedules[n+1:]) {
+			if schedules[n].Linked == nil {
+				schedules[n].Linked = map[string]int{}
+			}
+			schedules[n].Linked[other.Area] = other.Version
+		}
+	}
+	return schedules
+}
+
+// layOut is a schedule with its work, and no orders or costs yet.
+func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedule {
 	s := &plant.Schedule{
 		Plant:         e.Plant,
 		Area:          e.Area.ID,
@@ -25,7 +61,7 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 		HorizonEnd:    e.Horizon.End,
 		Lots:          append([]plant.Lot{}, slices.Concat(e.Kept.Lots, planned.Lots)...),
 		Loads:         slices.Concat(e.Kept.Loads, planned.Loads),
-		Problems:      append([]plant.Problem{}, slices.Concat(e.Problems, e.Findings, p.Problems, bill.Problems)...),
+		Problems:      append([]plant.Problem{}, slices.Concat(e.Problems, e.Findings, p.Problems)...),
 		Costs:         map[string]float64{},
 		CommittedCost: e.committedCost(),
 		Objectives:    p.Objectives,
@@ -33,12 +69,21 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 	}
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
 	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
-	s.Changes = s.Compare(e.Previous, e.Finished)
-	var held *plant.Melt
-	if melter, ok := e.model.(areas.Melter); ok {
-		s.Melts, held = melter.Melts(s.Lots)
+	for n := range s.Lots {
+		s.Lots[n].Components = e.Draws(s.Lots[n])
 	}
-	s.Orders, s.LateOrders = explain.Orders(e.Floor, s, e.model)
+	s.Changes = s.Compare(e.Previous, e.Finished)
+	s.Basis = &plant.Basis{}
+	if melter, ok := e.model.(areas.Melter); ok {
+		s.Melts, s.Basis.Alloy = melter.Melts(s.Lots)
+	}
+	return s
+}
+
+// complete gives a pegged schedule its costs and its basis.
+func (e *Edition) complete(s *plant.Schedule, planned situation.Work, p areas.Proposal) {
+	bill, held := e.model.Price(planned), s.Basis.Alloy
+	s.Problems = append(s.Problems, bill.Problems...)
 	e.setCosts(s, bill)
 	if p.Bound != nil {
 		setBound(s, *p.Bound+e.certainLateCost())
@@ -51,7 +96,6 @@ func (e *Edition) write(p areas.Proposal) *plant.Schedule {
 	s.Basis.Problems = p.Problems
 	s.Basis.Alternatives = p.Alternatives
 	s.Basis.Alloy = held
-	return s
 }
 
 func (e *Edition) setCosts(s *plant.Schedule, bill areas.Bill) {

@@ -20,6 +20,10 @@ type reasons struct {
 	busy     map[string]plant.Spans // with new lots, by machine
 	usages   map[usageKey]usage
 	lots     func() map[string][]plant.Lot // by item
+
+	obstacles map[string]string // by item
+	tracer    *tracer
+	crews     func() *crews
 }
 
 type usageKey struct {
@@ -31,8 +35,28 @@ type usageKey struct {
 // usage divides a machine's regular time before some moment.
 type usage struct{ down, kept, planned, idle time.Duration }
 
-func newReasons(f *timeline.Floor, s *plant.Schedule, adviser areas.Adviser) *reasons {
-	r := &reasons{Floor: f, adviser: adviser, schedule: s, busy: map[string]plant.Spans{}, usages: map[usageKey]usage{}}
+// newReasons has those of each area. free is the supply that pegging has left.
+func newReasons(all []Area, free map[string][]supply) (each []*reasons) {
+	t := &tracer{owners: map[string]*reasons{}, lots: map[[2]string]*plant.Lot{}, free: free}
+	shared := sync.OnceValue(func() *crews { return newCrews(all) })
+	for _, a := range all {
+		r := reasonsOf(a)
+		r.tracer = t
+		r.crews = shared
+		for _, item := range a.Items {
+			t.owners[item.ID] = r
+		}
+		for _, lot := range a.Schedule.Supply() {
+			t.lots[[2]string{lot.ID, lot.Item}] = &lot
+		}
+		each = append(each, r)
+	}
+	return each
+}
+
+func reasonsOf(a Area) *reasons {
+	s := a.Schedule
+	r := &reasons{Floor: a.Floor, adviser: a.Adviser, schedule: s, busy: map[string]plant.Spans{}, usages: map[usageKey]usage{}, obstacles: map[string]string{}}
 	for _, lot := range s.Lots {
 		if lot.Status == plant.Planned {
 			r.busy[lot.Machine] = append(r.busy[lot.Machine], timeline.Worked(lot)...)
@@ -71,19 +95,28 @@ func (r *reasons) usage(machine string, until time.Time, gap time.Duration) usag
 	return u
 }
 
-// late gives the cause and the sentence. expected is nil if the horizon does not cover the order.
-func (r *reasons) late(o plant.OpenOrder, short float64, expected *time.Time) (cause, reason string) {
+// late gives the cause and the sentence.
+func (r *reasons) late(o plant.OpenOrder, p plant.Pegging, short float64) (cause, reason string) {
 	if o.Refused != "" {
 		return plant.CauseRefused, o.Refused
 	}
-	if obstacle := r.adviser.Obstacle(o.Item); obstacle != "" {
+	if obstacle := r.obstacle(o.Item); obstacle != "" && !r.IsBought(o.Item) && r.Unmakeable[o.Item] == "" {
 		return plant.CauseNoRoute, obstacle
 	}
-	if o.Due.After(r.Horizon.Start) {
-		return r.adviser.Explain(r.shortage(o, short, expected != nil))
+	if !o.Due.After(r.Horizon.Start) {
+		reason = fmt.Sprintf("it was due %s, and stock does not cover it", r.ByDue(o.Due))
+		return plant.CausePastDue, reason + r.laterStill(o, p, short)
 	}
-	reason = fmt.Sprintf("it was due %s, and stock does not cover it", r.ByDue(o.Due))
-	return plant.CausePastDue, reason + r.laterStill(o, short, expected)
+	if cause, reason = r.tracer.why(p, o.Due); cause != "" {
+		return cause, reason
+	}
+	wait := r.leastWait(o.Item)
+	if wait == 0 {
+		return r.adviser.Explain(r.shortage(o, short, p.Expected != nil))
+	}
+	o.Due = situation.Latest(o.Due.Add(-wait), r.Horizon.Start)
+	cause, reason = r.adviser.Explain(r.shortage(o, short, p.Expected != nil))
+	return cause, fmt.Sprintf("%s must wait %s after it is made; %s", o.Item, situation.Hours(wait), reason)
 }
 
 func (r *reasons) shortage(o plant.OpenOrder, short float64, covered bool) areas.Shortage {
@@ -102,8 +135,12 @@ func (r *reasons) shortage(o plant.OpenOrder, short float64, covered bool) areas
 
 // laterStill says why an order that is past due does not come as soon as it could. It is
 // explained as if it were due when free machines with no stops would have made it.
-func (r *reasons) laterStill(o plant.OpenOrder, short float64, expected *time.Time) string {
+func (r *reasons) laterStill(o plant.OpenOrder, p plant.Pegging, short float64) string {
+	expected := p.Expected
 	o.Due = r.Horizon.End
+	if r.IsBought(o.Item) {
+		o.Due = r.Now
+	}
 	for _, id := range r.Makers(o.Item) {
 		work, _ := r.Duration(o.Item, id, short)
 		work += situation.Minutes(r.Rules.Setups.Between(id, r.Machine(id).LastItem, o.Item).Minutes)
@@ -111,8 +148,12 @@ func (r *reasons) laterStill(o plant.OpenOrder, short float64, expected *time.Ti
 			o.Due = situation.Earliest(o.Due, when.End)
 		}
 	}
-	if expected != nil && !expected.After(o.Due.Add(time.Minute)) {
+	soonest := o.Due.Add(r.leastWait(o.Item))
+	if expected != nil && !expected.After(soonest.Add(time.Minute)) {
 		return "; it is made as soon as it can be"
+	}
+	if cause, reason := r.tracer.why(p, soonest); cause != "" {
+		return "; it will be later still: " + reason
 	}
 	shortage := r.shortage(o, short, expected != nil)
 	cause, reason := r.adviser.Explain(shortage)

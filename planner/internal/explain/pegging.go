@@ -4,7 +4,7 @@ package explain
 
 import (
 	"iter"
-	"slices"
+	"maps"
 	"sort"
 	"sync"
 	"time"
@@ -15,28 +15,42 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// supply is stock (with no lot) or a lot's output, as far as no order has it yet.
-type supply struct {
-	lot   string
-	ready time.Time
-	left  float64
+// Area is a schedule to explain, with its floor and its planner's advice.
+type Area struct {
+	*timeline.Floor
+	Schedule *plant.Schedule
+	Adviser  areas.Adviser
 }
 
-// Orders shares stock and lots among the open orders, and explains those that are late.
-func Orders(f *timeline.Floor, s *plant.Schedule, adviser areas.Adviser) (pegged []plant.Pegging, late []plant.LateOrder) {
-	pegged, short := peg(f, s)
-	late = []plant.LateOrder{}
-	why := sync.OnceValue(func() *reasons { return newReasons(f, s, adviser) })
-	for i, line := range lateLines(pegged, short) {
-		line.Cause, line.Reason = why().late(f.Orders[i], short[i], line.Expected)
-		late = append(late, line)
+// Orders shares the stock and the lots of linked areas among the lots that draw them and the open orders, and explains the orders that are late.
+func Orders(all []Area) {
+	draws, free, shorts := drawsOf(all), map[string][]supply{}, make([][]float64, len(all))
+	for n, a := range all {
+		supplies, ordered := suppliesOf(a.Situation, a.Schedule), map[string]bool{}
+		for _, o := range a.Orders {
+			ordered[o.Item] = true
+		}
+		for item, list := range supplies {
+			if len(draws[item]) > 0 {
+				pegDraws(draws[item], list, ordered[item])
+			}
+		}
+		a.Schedule.Orders, shorts[n] = peg(a.Floor, supplies)
+		maps.Copy(free, supplies)
 	}
-	return pegged, late
+	why := sync.OnceValue(func() []*reasons { return newReasons(all, free) })
+	for n, a := range all {
+		a.Schedule.LateOrders = []plant.LateOrder{}
+		for i, line := range lateLines(a.Schedule.Orders, shorts[n]) {
+			line.Cause, line.Reason = why()[n].late(a.Orders[i], a.Schedule.Orders[i], shorts[n][i])
+			a.Schedule.LateOrders = append(a.Schedule.LateOrders, line)
+		}
+	}
 }
 
 // LateLines lists the lines that a schedule's work leaves late, with no reasons.
 func LateLines(f *timeline.Floor, s *plant.Schedule) (late []plant.LateOrder) {
-	for _, line := range lateLines(peg(f, s)) {
+	for _, line := range lateLines(peg(f, suppliesOf(f.Situation, s))) {
 		late = append(late, line)
 	}
 	return late
@@ -57,8 +71,7 @@ func lateLines(pegged []plant.Pegging, short []float64) iter.Seq2[int, plant.Lat
 }
 
 // peg also returns what each order lacks when it is due.
-func peg(f *timeline.Floor, s *plant.Schedule) (pegged []plant.Pegging, short []float64) {
-	supplies := suppliesOf(f.Situation, s.Supply())
+func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Pegging, short []float64) {
 	pegged = make([]plant.Pegging, len(f.Orders))
 	short = make([]float64, len(f.Orders))
 	serve := func(i int, claims bool) {
@@ -105,35 +118,14 @@ func canBeOnTime(s *situation.Situation, lines []int, supplies map[string][]supp
 // inTime is what is left of the supplies that are there by a time.
 func inTime(supplies []supply, due time.Time) (quantity float64) {
 	for _, s := range supplies {
-		if s.ready.After(due) {
+		if s.Ready.After(due) {
 			break
 		}
-		quantity += s.left
+		if s.KeepsUntil(due) {
+			quantity += s.Quantity
+		}
 	}
 	return quantity
-}
-
-// suppliesOf lists each item's supply by time. Backlog is served before any order.
-func suppliesOf(s *situation.Situation, lots []plant.Lot) map[string][]supply {
-	supplies := make(map[string][]supply, len(s.Items))
-	for _, item := range s.Items {
-		supplies[item.ID] = []supply{{left: max(0, s.Stock[item.ID])}}
-	}
-	for _, lot := range lots {
-		if !lot.Blocked && lot.Remaining > 0 {
-			supplies[lot.Item] = append(supplies[lot.Item], supply{lot: lot.ID, ready: situation.Latest(lot.Ready(), s.Now), left: lot.Remaining})
-		}
-	}
-	for item, list := range supplies {
-		slices.SortStableFunc(list, func(a, b supply) int { return a.ready.Compare(b.ready) })
-		backlog := max(0, -s.Stock[item])
-		for i := range list {
-			owed := min(list[i].left, backlog)
-			list[i].left -= owed
-			backlog -= owed
-		}
-	}
-	return supplies
 }
 
 // cover takes an order's quantity from the supplies, and returns what is left of
@@ -141,25 +133,22 @@ func suppliesOf(s *situation.Situation, lots []plant.Lot) map[string][]supply {
 // supply that is in time, which leaves the earlier for others.
 func cover(s *situation.Situation, p *plant.Pegging, supplies []supply, claims bool) (rest []supply, short float64) {
 	missing, expected := p.Quantity, s.Now
+	var taken sources
 	take := func(from *supply) {
-		quantity := min(missing, from.left)
-		if quantity <= situation.Crumb {
+		quantity := min(missing, from.Quantity)
+		if quantity <= situation.Crumb || !from.KeepsUntil(p.Due) {
 			return
 		}
 		missing -= quantity
-		from.left -= quantity
-		expected = situation.Latest(expected, from.ready)
-		if from.ready.After(p.Due) {
+		from.Quantity -= quantity
+		expected = situation.Latest(expected, from.Ready)
+		if from.Ready.After(p.Due) {
 			short += quantity
 		}
-		if from.lot == "" {
-			p.Stock = situation.Tidy(quantity)
-		} else {
-			p.Lots = append(p.Lots, plant.Share{Lot: from.lot, Quantity: situation.Tidy(quantity)})
-		}
+		taken.add(from, quantity)
 	}
 	if claims {
-		inTime := sort.Search(len(supplies), func(i int) bool { return supplies[i].ready.After(p.Due) })
+		inTime := sort.Search(len(supplies), func(i int) bool { return supplies[i].Ready.After(p.Due) })
 		for i := inTime - 1; i >= 0 && missing > situation.Crumb; i-- {
 			take(&supplies[i])
 		}
@@ -167,16 +156,19 @@ func cover(s *situation.Situation, p *plant.Pegging, supplies []supply, claims b
 	for i := 0; i < len(supplies) && missing > situation.Crumb; i++ {
 		take(&supplies[i])
 	}
-	for len(supplies) > 0 && supplies[0].left <= situation.Crumb {
+	for len(supplies) > 0 && supplies[0].Quantity <= situation.Crumb {
 		supplies = supplies[1:]
 	}
+	p.Stock = taken.stock
+	p.Lots = taken.lots
+	p.Arrivals = taken.arrivals
 	covered := missing <= situation.Crumb
 	switch {
 	case covered && short == 0:
 		p.Status = plant.OnTime
 	case covered:
 		p.Status = plant.Late
-	case p.Due.After(s.Horizon.End) && len(s.Makers(p.Item)) > 0:
+	case p.Due.After(s.Horizon.End) && (len(s.Makers(p.Item)) > 0 || s.IsBought(p.Item)):
 		p.Status = plant.BeyondHorizon
 	}
 	if covered {

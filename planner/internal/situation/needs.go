@@ -30,9 +30,10 @@ func (d Demand) Urgency(prices StockCosts) int {
 	return d.Priority + int(min(mostSteps, math.Ceil(d.Surcharge/max(prices.Backlog, Crumb))))
 }
 
-// Supply is the output of work that is already decided.
+// Supply is the output of work that is already decided, or goods that are on their way.
 type Supply struct {
 	Ready    time.Time
+	Expires  time.Time // zero if it keeps
 	Quantity float64
 	// UnderWay is true of running and frozen work, and false of a pin.
 	UnderWay bool
@@ -68,7 +69,7 @@ func (s *Situation) readDemand() {
 		}
 	}
 	for _, demand := range s.demand {
-		slices.SortStableFunc(demand, func(a, b Demand) int { return a.Due.Compare(b.Due) })
+		slices.SortStableFunc(demand, byDue)
 	}
 }
 
@@ -127,7 +128,7 @@ func (s *Situation) Pursuing(surcharges map[string]float64, putOff func(order st
 				demand[i].Due = s.Horizon.End
 			}
 		}
-		slices.SortStableFunc(demand, func(a, b Demand) int { return a.Due.Compare(b.Due) })
+		slices.SortStableFunc(demand, byDue)
 		charged.demand[item] = demand
 	}
 	return &charged
@@ -136,14 +137,27 @@ func (s *Situation) Pursuing(surcharges map[string]float64, putOff func(order st
 // Needs has each item's need, in the order of Items, given the lots whose output can be counted on.
 func (s *Situation) Needs(decided []plant.Lot) []Need {
 	needs := make([]Need, len(s.Items))
+	add := func(item string, supply Supply) {
+		if i, known := s.items[item]; known && !supply.Ready.After(s.Horizon.End) {
+			needs[i].Supply = append(needs[i].Supply, supply)
+		}
+	}
 	for i, item := range s.Items {
-		needs[i] = Need{Stock: s.Stock[item.ID], Demand: s.demand[item.ID]}
+		if s.ignoresBought && item.LeadDays != nil {
+			needs[i].Stock = item.SafetyStock
+			continue
+		}
+		needs[i] = Need{Stock: s.UndatedStock(item.ID), Demand: s.demand[item.ID]}
+		for _, supply := range s.Arriving(item.ID) {
+			add(item.ID, supply)
+		}
+	}
+	for _, p := range s.purchases {
+		add(p.Item, Supply{Ready: p.Due, Expires: s.Item(p.Item).Expiry(p.Due), Quantity: p.Quantity})
 	}
 	for _, lot := range decided {
-		i, known := s.items[lot.Item]
-		if known && !lot.Blocked && !lot.Ready().After(s.Horizon.End) {
-			underWay := lot.Status == plant.Running || lot.Status == plant.Frozen
-			needs[i].Supply = append(needs[i].Supply, Supply{Ready: lot.Ready(), Quantity: lot.Remaining, UnderWay: underWay})
+		if !lot.Blocked {
+			add(lot.Item, s.SupplyOf(lot))
 		}
 	}
 	for _, need := range needs {

@@ -13,6 +13,14 @@ func Tidy(number float64) float64 {
 	return math.Round(number*1e6)/1e6 + 0 // adding 0 turns -0 into 0
 }
 
+// InMultiples rounds a quantity up to a whole number of a multiple, if that is above 0.
+func InMultiples(quantity, multiple float64) float64 {
+	if multiple > 0 {
+		quantity = math.Ceil(quantity/multiple-1e-9) * multiple
+	}
+	return Tidy(quantity)
+}
+
 // Or is a value that a table may leave out.
 func Or(value *float64, otherwise float64) float64 {
 	if value == nil {

@@ -37,6 +37,9 @@ const roundingError = 1e-5
 func (s *Situation) Outcome(item plant.Item, need Need, prices StockCosts) (o Outcome) {
 	stock, demanded := need.Stock, max(0, -need.Stock)
 	var urgent []Demand
+	if item.ShelfDays > 0 {
+		need.Demand = slices.SortedStableFunc(slices.Values(slices.Concat(need.Demand, s.spoilt(need))), byDue)
+	}
 	for _, period := range s.Periods {
 		for ; len(need.Supply) > 0 && !need.Supply[0].Ready.After(period.End); need.Supply = need.Supply[1:] {
 			stock += need.Supply[0].Quantity

@@ -36,6 +36,12 @@ type Situation struct {
 	lateCosts map[string]float64 // by order
 	finished  map[string]bool    // of every lot and load that has been reported on
 	lastItems map[string]string
+
+	components    map[string][]plant.Component
+	waits         map[link]float64
+	needRows      func(plant.Item, string) []int
+	purchases     []plant.Purchase
+	ignoresBought bool
 }
 
 type link struct{ item, machine string }
@@ -48,6 +54,7 @@ func New(snapshot *plant.Snapshot) *Situation {
 		End:   s.Periods[len(s.Periods)-1].End,
 	}
 	s.index()
+	s.indexStages()
 	s.readDemand()
 	s.readReports()
 	s.readPins()

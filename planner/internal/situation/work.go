@@ -109,6 +109,8 @@ func (s *Situation) readPublished() {
 			continue
 		}
 		lot.Pinned = lot.Pinned && pinned[lot.ID]
+		lot.WaitMinutes = s.Wait(lot.Item, lot.Machine)
+		lot.Components = nil
 		if Begins(lot).Before(frozenUntil) && !moved[lot.ID] {
 			s.Frozen.Lots = append(s.Frozen.Lots, lot)
 		} else {

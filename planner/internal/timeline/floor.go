@@ -28,6 +28,8 @@ type Rules struct {
 	Objection func(f *Floor, lot plant.Lot) string
 	// Stranded, if set, may say why a running lot cannot go on although its machine could.
 	Stranded func(f *Floor, lot situation.RunningLot) string
+	// Holds has, by id, the frozen work that must wait for what other work makes or uses.
+	Holds map[string]Hold
 }
 
 // Floor is an area once its running and frozen work is on the clock. Nothing changes it after NewFloor.
@@ -42,6 +44,7 @@ type Floor struct {
 	Findings []plant.Problem
 
 	machines []Machine
+	present  map[string]plant.Spans // by resource, for those with a calendar
 }
 
 // Machine is a machine as the kept work leaves it.
@@ -78,6 +81,7 @@ func NewFloor(s *situation.Situation, rules Rules) *Floor {
 	for k, m := range s.Machines {
 		f.machines[k] = Machine{Machine: m, WorkingTime: f.Calendar(m, known), Free: s.Horizon.Start, LastItem: s.LastItem(m.ID)}
 	}
+	f.layOutResources(known)
 	f.keepRunningLots()
 	f.keepFrozenLots()
 	f.keepRunningLoads()

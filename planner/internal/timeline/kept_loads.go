@@ -103,7 +103,12 @@ func (f *Floor) keepFrozenLoads() {
 			span, possible = FirstFit(oven.Regular, situation.Latest(oven.Free, load.Start), length)
 		}
 		closed := after(plant.Spans{span}, f.Now).Without(oven.Regular)
-		if !possible || len(closed)+len(oven.Down.Within(span)) > 0 || !f.canFill(load, span.Start, taken) {
+		if hold := f.Rules.Holds[load.ID]; hold.Reason != "" {
+			f.report("released_lot", about, "frozen load %s is planned again, because %s", load.ID, hold.Reason)
+			f.Open.Loads = append(f.Open.Loads, load)
+			continue
+		}
+		if !possible || !f.isStaffed(load, span) || len(closed)+len(oven.Down.Within(span)) > 0 || !f.canFill(load, span.Start, taken) {
 			f.report("released_lot", about, "frozen load %s is planned again, because its oven or its contents will not be ready", load.ID)
 			f.Open.Loads = append(f.Open.Loads, load)
 			continue
@@ -129,7 +134,7 @@ func (f *Floor) canFill(load plant.Load, by time.Time, taken map[string]float64)
 	for _, content := range load.Contents {
 		waiting := f.Untested[content.Item] - taken[content.Item]
 		for _, lot := range f.Kept.Lots {
-			if lot.Item == content.Item && !lot.Blocked && !lot.Ready().After(by) {
+			if lot.Item == content.Item && !lot.Blocked && !lot.Usable().After(by) {
 				waiting += lot.Remaining
 			}
 		}

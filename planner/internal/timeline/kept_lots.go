@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -32,7 +33,7 @@ func (f *Floor) keepRunningLots() {
 	for _, running := range f.Running {
 		m := f.Machine(running.Machine)
 		lot := f.asReported(running)
-		work, open := f.workLeft(lot, running.Published), m.openFor(running.Published)
+		work, open := f.workLeft(lot, running.Published), f.Staffed(lot.Item, m.ID, situation.Production, m.openFor(running.Published))
 		reported := situation.Earliest(running.Reported, f.Now) // the MES's clock may be ahead of ours
 		from := reported
 		if m.Free.After(f.Horizon.Start) { // another running lot has the machine first
@@ -80,16 +81,17 @@ func (f *Floor) asReported(running situation.RunningLot) plant.Lot {
 		}
 	}
 	return plant.Lot{
-		ID:         running.Lot,
-		Item:       running.Item,
-		Machine:    running.Machine,
-		Unit:       item.Unit,
-		Alloy:      running.Published.Alloy,
-		Changeover: running.Published.Changeover,
-		Status:     plant.Running,
-		Quantity:   max(quantity, running.Good),
-		Reported:   situation.Tidy(running.Good),
-		Remaining:  situation.Tidy(max(0, quantity-done)),
+		ID:          running.Lot,
+		Item:        running.Item,
+		Machine:     running.Machine,
+		Unit:        item.Unit,
+		Alloy:       running.Published.Alloy,
+		Changeover:  running.Published.Changeover,
+		WaitMinutes: f.Wait(running.Item, running.Machine),
+		Status:      plant.Running,
+		Quantity:    max(quantity, running.Good),
+		Reported:    situation.Tidy(running.Good),
+		Remaining:   situation.Tidy(max(0, quantity-done)),
 	}
 }
 
@@ -123,7 +125,7 @@ func (f *Floor) keepFrozenLots() {
 	}
 	for _, published := range f.Frozen.Lots {
 		m := f.Machine(published.Machine)
-		lot, objection := f.refreeze(m, published, busy[m.ID])
+		lot, objection := f.refreeze(m, published, situation.Latest(busy[m.ID], f.Rules.Holds[published.ID].Begins))
 		if objection == "" && f.Rules.Objection != nil {
 			objection = f.Rules.Objection(f, lot)
 		}
@@ -146,16 +148,19 @@ func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time) (lot p
 	lot.Status = plant.Frozen
 	lot.Overdue = lot.Start.Add(grace).Before(f.Now)
 	work, possible := f.Duration(lot.Item, m.ID, lot.Quantity)
-	needed, open := f.changeoverFor(m, lot), m.openFor(published)
-	noTime := m.ID + " cannot run it in its time"
+	needed, open := f.changeoverFor(m, lot), f.Staffed(lot.Item, m.ID, situation.Production, m.openFor(published))
+	hold := f.Rules.Holds[lot.ID]
+	noTime := cmp.Or(hold.Reason, m.ID+" cannot run it in its time")
 	switch {
+	case hold.Releases():
+		return lot, hold.Reason
 	case !possible || f.outgrowsRecipe(lot):
 		return lot, fmt.Sprintf("%s can no longer make it", m.ID)
 	case needed.Forbidden:
 		return lot, fmt.Sprintf("%s may not follow %s", lot.Item, m.LastItem)
 	}
 	given := Producing(published).Length()
-	delayed := lot.Overdue || published.Expected != nil || busy.After(situation.Begins(lot).Add(rounding))
+	delayed := lot.Overdue || published.Expected != nil || hold.Reason != "" || busy.After(situation.Begins(lot).Add(rounding))
 	if !delayed && work <= given+rounding && f.isPrepared(m, lot, needed) {
 		lot.Changeover = f.reprice(m, lot, needed)
 		closed := after(Producing(lot), f.Now).Without(open)
@@ -207,7 +212,7 @@ func (f *Floor) isPrepared(m *Machine, lot plant.Lot, needed Changeover) bool {
 	if lot.Changeover == nil {
 		return false
 	}
-	closedAhead := after(Preparing(lot), f.Now).Without(m.Open())
+	closedAhead := after(Preparing(lot), f.Now).Without(f.Staffed(lot.Item, m.ID, situation.Changeover, m.Open()))
 	return Preparing(lot).Length()-closedAhead.Length()+rounding >= situation.Minutes(needed.Minutes)
 }
 
@@ -229,11 +234,15 @@ func (f *Floor) delay(lot *plant.Lot, m *Machine, busy time.Time, needed Changeo
 		from = situation.Latest(from, situation.Earliest(f.Horizon.Start, lot.Start))
 	}
 	from = situation.Latest(from, busy)
-	setup, prepared := f.Lay(open, from, setupTime)
+	if starts := f.Rules.Holds[lot.ID].Starts; len(f.ResourceNeeds) > 0 { // it must not keep a tool while it waits
+		from = situation.Latest(from, starts.Add(-setupTime))
+	}
+	setup, prepared := f.Lay(f.Staffed(lot.Item, m.ID, situation.Changeover, open), from, setupTime)
 	if !prepared {
 		return false
 	}
-	run, fits := f.Lay(open, situation.Latest(setup.End, lot.Start), work)
+	start := situation.Latest(lot.Start, f.Rules.Holds[lot.ID].Starts)
+	run, fits := f.Lay(f.Staffed(lot.Item, m.ID, situation.Production, open), situation.Latest(setup.End, start), work)
 	if !fits {
 		return false
 	}

@@ -14,12 +14,8 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-const (
-	// leastChangeCost keeps the published alloys where changing one is otherwise free.
-	leastChangeCost = 0.1
-	// forbiddenFactor raises the backlog cost of an item that may not be late, since the model has no hard limit.
-	forbiddenFactor = 1000
-)
+// leastChangeCost keeps the published alloys where changing one is otherwise free.
+const leastChangeCost = 0.1
 
 // area states a floor as a foundry problem. An item is one of the problem's
 // for each price of being late, and one more for its safety stock.
@@ -179,9 +175,7 @@ type orderLine struct {
 // classes splits what new work must meet of an item's need, the dearest first.
 func (a *area) classes(item plant.Item, need situation.Need) (all []class) {
 	prices := situation.Prices(item, 0)
-	if item.Backlog == "forbidden" {
-		prices.Backlog = forbiddenFactor * max(prices.Backlog, 1)
-	}
+	prices.Backlog = areas.Backlog(item, prices)
 	uncovered, done := need.Uncovered(a.Soonest(item.ID)), a.Done(item.ID)
 	type rank struct {
 		backlog  float64

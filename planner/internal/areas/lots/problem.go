@@ -125,8 +125,8 @@ func (a *area) route(p *stated, k, r int) sequencing.Route {
 	route, approach := a.routes[k][r], &a.approaches[k][r]
 	i, _ := a.ItemIndex(route.Item)
 	item := &p.Items[i]
-	follower := inMultiples(min(a.crumb(item, route), item.MaxLot), item.Multiple)
-	least := max(follower, inMultiples(a.MinLot(route), item.Multiple))
+	follower := situation.InMultiples(min(a.crumb(item, route), item.MaxLot), item.Multiple)
+	least := max(follower, situation.InMultiples(a.MinLot(route), item.Multiple))
 	if a.Area.MinLotRule != "after-changeover" || p.ByPeriod {
 		follower = least
 	}
@@ -146,13 +146,6 @@ func (a *area) route(p *stated, k, r int) sequencing.Route {
 			return setupOf(approach.After(a.Items[from].ID, p.families[from]))
 		},
 	}
-}
-
-func inMultiples(quantity, multiple float64) float64 {
-	if multiple > 0 {
-		quantity = math.Ceil(quantity/multiple-1e-9) * multiple
-	}
-	return situation.Tidy(quantity)
 }
 
 // A lot is a crumb if it takes less than crumbMinutes, or if it is less than crumbShare

@@ -140,7 +140,7 @@ func (p passage) arrived(by time.Time) (given, chosen float64) {
 	given = p.untested
 	for _, lot := range p.lots {
 		switch {
-		case lot.Blocked || lot.Ready().After(by):
+		case lot.Blocked || lot.Usable().After(by):
 		case lot.Status == plant.Planned:
 			chosen += lot.Remaining
 		default:

@@ -71,7 +71,7 @@ func cleanings(a *audit.Audit) error {
 func ceilings(a *audit.Audit) error {
 	for b := range a.Books(a.Schedule.Lots) {
 		chosen := slices.ContainsFunc(b.Supplies, func(lot plant.Lot) bool { return lot.Status == plant.Planned && !lot.Pinned })
-		if ceiling := audit.Given(b.MaxStock, math.Inf(1)); chosen && b.Closing() > ceiling+10*audit.Speck {
+		if ceiling := audit.Given(b.MaxStock, math.Inf(1)); chosen && b.Closing()-b.DrawnLater > ceiling+10*audit.Speck {
 			return fmt.Errorf("colour %s passes its stock ceiling of %g", b.ID, ceiling)
 		}
 	}

@@ -99,6 +99,9 @@ func (p *prices) endCost(b *audit.Book, unitCost float64) float64 {
 			open += lot.Quantity
 		}
 	}
+	for _, spoilt := range b.Spoilt {
+		open -= spoilt
+	}
 	if open <= crumb || len(p.ofItem[b.ID]) == 0 {
 		return 0
 	}

@@ -132,13 +132,16 @@ func overtimeCap(a *audit.Audit, m *audit.Machine, period plant.Span) float64 {
 }
 
 // warehouse: the sum of all stock fits at each period's end, unless it would not fit with nothing new planned either.
-// Goods for an order that leaves in the course of the next period stand ready for dispatch, and do not count.
+// Goods for an order that leaves in the course of the next period stand ready for dispatch, and do not count. Nor do bought items, but expired goods do.
 func warehouse(a *audit.Audit) error {
 	if a.Area.Warehouse == nil {
 		return nil
 	}
 	stored, unavoidable := make([]float64, len(a.Periods)), make([]float64, len(a.Periods))
 	for b := range a.Books(a.Schedule.Lots) {
+		if b.LeadDays != nil {
+			continue
+		}
 		leaving, chosen := make([]float64, len(a.Periods)), make([]float64, len(a.Periods))
 		for _, o := range b.Orders {
 			if t := a.EndPeriod(o.Due); t > 0 && o.Due.Before(a.Periods[t].End) {
@@ -147,12 +150,14 @@ func warehouse(a *audit.Audit) error {
 		}
 		for _, lot := range b.Supplies {
 			if lot.Status == plant.Planned && !lot.Pinned {
-				chosen[a.EndPeriod(lot.End)] += lot.Quantity
+				chosen[a.EndPeriod(lot.Usable())] += lot.Quantity
 			}
 		}
-		chosenSoFar := 0.0
+		chosenSoFar, spoilt := 0.0, 0.0
 		for t, level := range b.Levels() {
-			chosenSoFar += chosen[t]
+			chosenSoFar += chosen[t] - b.Drawn[t]
+			spoilt += b.Spoilt[t]
+			level += spoilt
 			stored[t] += max(0, level-leaving[t])
 			unavoidable[t] += max(0, level-chosenSoFar)
 		}

@@ -1,0 +1,128 @@
+package table
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lotwise/lotwise/internal/parallel"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// checkReferences finds what a whole plant must not have, though events may on the way.
+func (l *loader) checkReferences() {
+	events := l.Events(l.Origin())
+	l.entries = make([]plant.Entry, len(events))
+	parallel.Each(len(events), func(i int) { l.entries[i] = events[i].Entry() })
+	rowOf, known := make(map[string]int, len(events)), map[[2]string]bool{}
+	for i, event := range events {
+		entry, place := l.entries[i], l.rows[i].place
+		if other, repeated := rowOf[entry.Key]; repeated && l.entries[other].Value[plant.StampLength:] == entry.Value[plant.StampLength:] {
+			l.warn(place, "repeats %s, and counts once", l.rows[other].place)
+		} else if repeated {
+			l.fail(place, "contradicts %s, which has the same %s", l.rows[other].place, keyNames(event.Kind()))
+		}
+		rowOf[entry.Key] = i
+		if _, rest, ok := strings.Cut(entry.Key, "\x1f"); ok && refersTo[entry.Type()] != "" {
+			id, _, _ := strings.Cut(rest, "\x1f")
+			known[[2]string{entry.Type(), id}] = true
+		}
+		if item, ok := event.Record.(*plant.Item); ok {
+			known[[2]string{"family", item.Family}] = true
+		}
+	}
+	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
+	if areas == 0 {
+		l.fail(l.ID, "the plant has no area")
+	}
+	for i, event := range events {
+		l.checkRow(l.rows[i].place, event, known, areas)
+	}
+	l.checkStages()
+}
+
+// refersTo gives the kind of record that a column names.
+var refersTo = map[string]string{
+	"item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
+	"from": itemOrFamily, "to": itemOrFamily, "initial_item": itemOrFamily,
+}
+
+const itemOrFamily = "item or family"
+
+func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
+	kind := event.Kind()
+	for _, column := range kind.Columns {
+		target := refersTo[column.Name]
+		if target == "" {
+			continue
+		}
+		if kind.Type == "need" && target == "item" {
+			target = itemOrFamily
+		}
+		value := column.Text(event.Record)
+		switch at := place + ", column " + column.Name; {
+		case target == "area" && value == "" && areas > 1 && !isBought(event.Record):
+			l.fail(at, "is missing, and the plant has several areas")
+		case value == "" || known[[2]string{target, value}]:
+		case target == itemOrFamily && (known[[2]string{"item", value}] || known[[2]string{"family", value}]):
+		case target == "area" || target == "calendar":
+			l.fail(at, "there is no %s %q", target, value)
+		default:
+			l.warn(at, "there is no %s %q", target, value)
+		}
+	}
+	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && !known[[2]string{"family", c.To}] && (c.Minutes > 0 || c.Cost > 0) {
+		l.warn(place, "has no effect: a machine that goes on with %s needs no changeover", c.To)
+	}
+	if item, ok := l.items[kind.Column(measured(kind)).Text(event.Record)]; ok && kind.Type != "item" {
+		if _, err := item.Convert(1, kind.Column("unit").Text(event.Record)); err != nil {
+			l.fail(place+", column unit", "%v", err)
+		}
+	}
+}
+
+func keyNames(kind *plant.Kind) string {
+	var names []string
+	for _, column := range kind.Columns {
+		if column.Key {
+			names = append(names, column.Name)
+		}
+	}
+	return strings.Join(names, " and ")
+}
+
+// measured is the column that names the item in whose unit a row's quantity is.
+func measured(kind *plant.Kind) string {
+	if kind.Type == "component" {
+		return "component"
+	}
+	return "item"
+}
+
+func isBought(record any) bool {
+	item, ok := record.(*plant.Item)
+	return ok && item.LeadDays != nil
+}
+
+// checkStages refuses components and needs that no plan could follow, and warns of what a bought item has no use for.
+func (l *loader) checkStages() {
+	records, warned := make([]any, len(l.rows)), map[string]bool{}
+	for i, r := range l.rows {
+		records[i] = r.record
+		route, isRoute := r.record.(*plant.Route)
+		if !isRoute || warned[route.Item] {
+			continue
+		}
+		if lead := l.items[route.Item].LeadDays; lead != nil && *lead > 0 {
+			warned[route.Item] = true
+			l.warn(r.place, "has no effect: %s has lead_days, so it is bought and not made", route.Item)
+		}
+	}
+	if len(l.errs) > 0 {
+		return
+	}
+	faults := plant.Impossible(records)
+	for _, i := range slices.Sorted(maps.Keys(faults)) {
+		l.failFields(l.rows[i].place, "column", faults[i])
+	}
+}

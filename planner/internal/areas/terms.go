@@ -1,0 +1,81 @@
+package areas
+
+import (
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Terms are a planner's rules and prices as the joint search takes them. That search plans
+// all linked areas together, and is the one that knows components, waits, shelf life and resources.
+type Terms struct {
+	Ways  []Way
+	Items []ItemTerms // in the order of the situation's
+
+	// A planner that Leads makes the plan, and the joint search changes only what it must. Any other's plan is one to start from.
+	Leads bool
+	// ChangeCost is the price of taking a lot off its machine and period, and ShiftCost of giving it other times.
+	ChangeCost, ShiftCost float64
+	// OvertimeCosts are for a minute, by machine.
+	OvertimeCosts []float64
+
+	// InPeriods keeps each lot within one period, and with MaySlow a lot may take longer than its route does.
+	InPeriods, MaySlow bool
+	LotsPerPeriod      int
+	// Slots has, by oven, the times at which it can run a load. Where there are any, lots fill a buffer, and only loads yield stock.
+	Slots map[string][]plant.Span
+	// Room caps the buffer, or where there is none the stock.
+	Room *float64
+
+	// Admits, if set, says whether some lots, which share an alloy, can run in a period together.
+	Admits          func(period int, lots []plant.Lot) bool
+	Alloy           string // before the first period
+	AlloyChangeCost float64
+}
+
+// Way is one way to make an item on a machine, or to load it into an oven.
+type Way struct {
+	Item, Machine, Alloy         string
+	IsLoad                       bool
+	MinutesPerUnit, BatchMinutes float64
+	UnitCost                     float64
+	// MinLot is above 0, and MaxLot may be infinite.
+	MinLot, MaxLot, Multiple float64
+	// Usual is its mean changeover.
+	Usual timeline.Changeover
+}
+
+// ItemTerms are what an item's stock costs.
+type ItemTerms struct {
+	situation.StockCosts
+	SafetyStock float64
+	// Closing is the stock that is wanted at the horizon's end, and EndCost the price of each unit
+	// short of it. With MustMake, it is to be dearer than making the unit, with its components.
+	Closing, EndCost float64
+	MustMake         bool
+	// Ceiling is the most that new lots may leave at the horizon's end, or nil.
+	Ceiling *float64
+}
+
+// Rater is a Model whose plans have objectives.
+type Rater interface {
+	// Rate gives those of some new work, or nil if it cannot.
+	Rate(w situation.Work) map[string]float64
+}
+
+// ForbiddenFactor raises the backlog cost of an item that may not be late, in a model that has no hard limit.
+const ForbiddenFactor = 1000
+
+// Backlog is an item's backlog cost for such a model.
+func Backlog(item plant.Item, prices situation.StockCosts) float64 {
+	if item.Backlog == "forbidden" {
+		return ForbiddenFactor * max(prices.Backlog, 1)
+	}
+	return prices.Backlog
+}
+
+// TermsOfFront are for an item of a planner that puts its orders before all of its objectives.
+func TermsOfFront(item plant.Item) ItemTerms {
+	backlog := Backlog(item, situation.Prices(item, 0))
+	return ItemTerms{StockCosts: situation.StockCosts{Backlog: backlog}, Closing: item.SafetyStock, EndCost: backlog, MustMake: true}
+}

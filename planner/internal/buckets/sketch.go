@@ -1,0 +1,62 @@
+package buckets
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/stages"
+)
+
+// sketchOf runs each period's lots back to back, a family together, and components before what takes them.
+func (m *model) sketchOf(values []float64) (sketch []stages.Lot) {
+	const speck, places = 1e-5, 1e6
+	var routes []int
+	depth := make([]int, len(m.families))
+	for r, f := range m.familyOf {
+		if m.made[r] != nil {
+			routes = append(routes, r)
+		}
+		if f != stages.None {
+			depth[f] = max(depth[f], m.levels[m.Routes[r].Item])
+		}
+	}
+	depthOf := func(r int) int {
+		if f := m.familyOf[r]; f != stages.None {
+			return depth[f]
+		}
+		return m.levels[m.Routes[r].Item]
+	}
+	slices.SortStableFunc(routes, func(a, b int) int {
+		return cmp.Or(depthOf(b)-depthOf(a), m.familyOf[a]-m.familyOf[b], m.levels[m.Routes[b].Item]-m.levels[m.Routes[a].Item])
+	})
+	for t := range m.periods {
+		used, last := make([]int, len(m.Machines)), slices.Repeat([]int{stages.None}, len(m.Machines))
+		for _, r := range routes {
+			route, quantity := &m.Routes[r], math.Round(values[m.made[r][t]]*places)/places
+			if quantity < speck {
+				continue
+			}
+			k, open := route.Machine, m.openIn(route, t)
+			if f := m.familyOf[r]; f != last[k] {
+				used[k] += route.Usual.Seconds
+				last[k] = f
+			}
+			start := timeAt(open, used[k]+1) - 1
+			used[k] += max(1, int(quantity*route.UnitSeconds))
+			sketch = append(sketch, stages.Lot{Route: r, Quantity: quantity, Window: stages.Window{Start: start, End: timeAt(open, used[k])}, Pin: stages.None})
+		}
+	}
+	return sketch
+}
+
+// timeAt is when so many seconds of some open time have passed, or its end.
+func timeAt(open []stages.Window, seconds int) int {
+	for _, w := range open {
+		if seconds <= w.End-w.Start {
+			return w.Start + seconds
+		}
+		seconds -= w.End - w.Start
+	}
+	return open[len(open)-1].End
+}

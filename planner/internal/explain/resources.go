@@ -1,0 +1,159 @@
+package explain
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// crews is how the schedules of linked areas use their resources.
+type crews struct {
+	uses map[string][]timeline.Use
+	full map[crowd]plant.Spans
+}
+
+type crowd struct {
+	resource string
+	most     int
+}
+
+func newCrews(all []Area) *crews {
+	c := &crews{uses: map[string][]timeline.Use{}, full: map[crowd]plant.Spans{}}
+	note := func(uses []timeline.Use) {
+		for _, use := range uses {
+			c.uses[use.Resource] = append(c.uses[use.Resource], use)
+		}
+	}
+	for _, a := range all {
+		for _, lot := range a.Schedule.Lots {
+			note(a.UsesOf(lot))
+		}
+		for _, load := range a.Schedule.Loads {
+			note(a.UsesOfLoad(load))
+		}
+	}
+	return c
+}
+
+// fullTime is when more than a number of a resource is in use.
+func (c *crews) fullTime(resource string, most int) plant.Spans {
+	key := crowd{resource: resource, most: most}
+	if _, known := c.full[key]; !known {
+		c.full[key] = timeline.Crowded(c.uses[resource], most)
+	}
+	return c.full[key]
+}
+
+// withRoom is the part of some time in which some resources are there and free for a lack on a machine. What its own late lots use counts as free.
+func (r *reasons) withRoom(l lack, machine string, during situation.Phase, resources []string, open plant.Spans) plant.Spans {
+	for _, resource := range resources {
+		count := 0
+		for _, n := range r.Uses(l.item, machine, during) {
+			if r.ResourceNeeds[n].Resource == resource {
+				count += r.ResourceNeeds[n].Count
+			}
+		}
+		if count > r.Resource(resource).Count {
+			return nil
+		}
+		if count > 0 {
+			busy := r.crews().fullTime(resource, r.Resource(resource).Count-count).Within(plant.Span{End: l.by})
+			open = r.Present(resource, open).Without(busy.Without(l.ownTime(machine)))
+		}
+	}
+	return open
+}
+
+func (l lack) ownTime(machine string) plant.Spans {
+	var own []plant.Span
+	for _, lot := range l.late {
+		if lot.Machine == machine && lot.Status == plant.Planned {
+			own = append(own, timeline.Worked(*lot)...)
+		}
+	}
+	return plant.Union(own...)
+}
+
+// possible is how much of a lack's item its machines could make in time beside the other lots, if only some resources mattered.
+func (r *reasons) possible(l lack, resources []string) (quantity float64) {
+	for _, id := range r.Makers(l.item) {
+		m := r.Machine(id)
+		before := plant.Span{Start: m.Free, End: l.by.Add(-situation.Minutes(r.Wait(l.item, id)))}
+		idle := m.Regular.Within(before).Without(r.busy[id].Within(before).Without(l.ownTime(id)))
+		setup := situation.Minutes(r.Rules.Setups.Between(id, m.LastItem, l.item).Minutes)
+		preparing, _ := r.withRoom(l, id, situation.Changeover, resources, idle).Take(setup)
+		if preparing.Length() < setup {
+			continue
+		}
+		if len(preparing) > 0 {
+			idle = idle.Within(plant.Span{Start: preparing[len(preparing)-1].End, End: before.End})
+		}
+		quantity += r.outputIn(l.item, id, r.withRoom(l, id, situation.Production, resources, idle))
+	}
+	return quantity
+}
+
+func (r *reasons) outputIn(item, machine string, open plant.Spans) (quantity float64) {
+	recipe, inBatches := r.Recipe(item, machine)
+	if !inBatches {
+		route, _ := r.Route(item, machine)
+		return open.Length().Minutes() / route.MinutesPerUnit
+	}
+	for _, span := range open {
+		quantity += float64(span.Length()/max(time.Second, situation.Minutes(recipe.Minutes))) * recipe.Kg / r.Item(item).Kg()
+	}
+	return quantity
+}
+
+func (r *reasons) resourcesOf(item string, machines []string) (resources []string) {
+	for _, id := range machines {
+		for _, n := range slices.Concat(r.Uses(item, id, situation.Changeover), r.Uses(item, id, situation.Production)) {
+			resources = append(resources, r.ResourceNeeds[n].Resource)
+		}
+	}
+	slices.Sort(resources)
+	return slices.Compact(resources)
+}
+
+// busyResource names the resource, or else the resources together, without which a lack's machines would have time for it.
+func (r *reasons) busyResource(l lack) string {
+	all := r.resourcesOf(l.item, r.Makers(l.item))
+	for _, resources := range append(slices.Collect(slices.Chunk(all, 1)), all) {
+		if possible := r.possible(l, resources); len(resources) > 0 && possible < l.quantity-situation.Crumb {
+			return fmt.Sprintf("%s: %s has time, but %s %s can be had for only %.4g of the %v", situation.List(resources),
+				situation.List(r.Makers(l.item)), r.ByDue(l.by), situation.List(resources), possible, l)
+		}
+	}
+	return ""
+}
+
+// busyOvens names a resource that is away or busy whenever an oven stands idle that could test a lack in time.
+func (r *reasons) busyOvens(l lack) string {
+	var idle, blocked []string
+	for _, m := range r.Machines {
+		resources := r.resourcesOf(l.item, []string{m.ID})
+		for t := 1; r.IsOven(m.ID) && r.Accepts(m.ID, l.item) && t <= r.PeriodEnding(l.by) && t < len(r.Periods); t++ {
+			slot, free := r.Slot(r.Machine(m.ID), t)
+			isLoaded := func(load plant.Load) bool { return load.Machine == m.ID && load.Start.Equal(slot.Start) }
+			if !free || slot.End.After(l.by) || slices.ContainsFunc(r.schedule.Loads, isLoaded) {
+				continue
+			}
+			n := slices.IndexFunc(resources, func(resource string) bool {
+				return r.withRoom(l, m.ID, situation.Production, []string{resource}, plant.Spans{slot}).Length() < slot.Length()
+			})
+			if n < 0 {
+				return ""
+			}
+			idle = append(idle, m.ID)
+			blocked = append(blocked, resources[n])
+		}
+	}
+	if idle == nil {
+		return ""
+	}
+	return fmt.Sprintf("%s: %s could test the %v %s, but %s cannot be had for a load", blocked[0], idle[0], l, r.ByDue(l.by), blocked[0])
+}

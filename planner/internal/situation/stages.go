@@ -1,0 +1,151 @@
+package situation
+
+import (
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+func (s *Situation) indexStages() {
+	s.components = map[string][]plant.Component{}
+	for _, row := range s.Components {
+		s.components[row.Item] = append(s.components[row.Item], row)
+	}
+	s.waits = make(map[link]float64, len(s.Waits))
+	for _, route := range s.Waits {
+		s.waits[link{route.Item, route.Machine}] = route.WaitMinutes
+	}
+	s.needRows = s.NeedBook()
+}
+
+// HasStages reports whether the area has anything that no planner's own model knows: components, purchases, waits, shelf life or resources.
+func (s *Situation) HasStages() bool {
+	lists := len(s.Linked) + len(s.Components) + len(s.Unmakeable) + len(s.Waits) + len(s.ResourceNeeds)
+	return lists > 0 || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || item.ShelfDays > 0 })
+}
+
+// ComponentsOf lists what a unit of an item takes.
+func (s *Situation) ComponentsOf(item string) []plant.Component { return s.components[item] }
+
+// Wait is the minutes between the end of a lot and the use of its output.
+func (s *Situation) Wait(item, machine string) float64 { return s.waits[link{item, machine}] }
+
+// Draws is what a lot has still to take.
+func (s *Situation) Draws(lot plant.Lot) (draws []plant.Draw) {
+	if lot.Status == plant.Running {
+		return nil
+	}
+	for _, row := range s.components[lot.Item] {
+		draws = append(draws, plant.Draw{Item: row.Component, Quantity: Tidy(row.Quantity * lot.Quantity), Unit: row.Unit})
+	}
+	return draws
+}
+
+// ClaimsOf is a lot's draws with their times.
+func (s *Situation) ClaimsOf(lot plant.Lot) (claims []plant.Claim) {
+	start := Latest(Actual(lot).Start, s.Horizon.Start)
+	for _, draw := range s.Draws(lot) {
+		claims = append(claims, plant.Claim{Lot: lot.ID, Item: draw.Item, Quantity: draw.Quantity, Start: start, Needed: s.PartsNeeded(start)})
+	}
+	return claims
+}
+
+// PartsNeeded is when the components of a lot must be there.
+func (s *Situation) PartsNeeded(start time.Time) time.Time {
+	if t := s.PeriodAt(start); s.Area.Components == "by-period" && t < len(s.Periods) {
+		return s.Periods[t].End
+	}
+	return start
+}
+
+// Uses lists the needs of an item on a machine during its changeover or its production, as places in ResourceNeeds.
+func (s *Situation) Uses(item, machine string, during Phase) []int {
+	return slices.DeleteFunc(s.needRows(s.Item(item), machine), func(n int) bool {
+		return s.ResourceNeeds[n].During != string(during) && s.ResourceNeeds[n].During != "both"
+	})
+}
+
+// Phase is a part of a lot's work.
+type Phase string
+
+// The phases, as the table of needs names them.
+const (
+	Changeover Phase = "changeover"
+	Production Phase = "production"
+)
+
+// Facing is the situation as the area's own planner is to see it: other lots' draws are demand, and what is bought is not its concern.
+func (s *Situation) Facing(claims []plant.Claim) *Situation {
+	facing := s.withClaims(claims, func(c plant.Claim) time.Time { return Earliest(c.Needed, s.Horizon.End) })
+	facing.ignoresBought = true
+	return facing
+}
+
+// Settled is the situation with a plan's draws and purchases, as its cost is worked out. A draw leaves the stock in the period in which its lot starts.
+func (s *Situation) Settled(claims []plant.Claim, purchases []plant.Purchase) *Situation {
+	settled := s.withClaims(claims, func(c plant.Claim) time.Time { return c.Start.Add(time.Nanosecond) })
+	settled.purchases = purchases
+	return settled
+}
+
+func (s *Situation) withClaims(claims []plant.Claim, due func(plant.Claim) time.Time) *Situation {
+	drawn := map[string][]Demand{}
+	for _, c := range claims {
+		if at := due(c); !at.After(s.Horizon.End) {
+			drawn[c.Item] = append(drawn[c.Item], Demand{Due: at, Quantity: c.Quantity})
+		}
+	}
+	with := *s
+	with.demand = maps.Clone(s.demand)
+	for item, demand := range drawn {
+		with.demand[item] = slices.SortedStableFunc(slices.Values(append(demand, s.demand[item]...)), byDue)
+	}
+	return &with
+}
+
+func byDue(a, b Demand) int { return a.Due.Compare(b.Due) }
+
+// Arriving is an item's receipts and dated stock, as far as that has not expired.
+func (s *Situation) Arriving(item string) (supply []Supply) {
+	for _, a := range s.Arrivals[item] {
+		if arrival := (Supply{Ready: a.Ready, Expires: a.Expires, Quantity: a.Quantity, UnderWay: true}); arrival.KeepsUntil(s.Now) {
+			supply = append(supply, arrival)
+		}
+	}
+	return supply
+}
+
+// SupplyOf is a lot's output.
+func (s *Situation) SupplyOf(lot plant.Lot) Supply {
+	underWay := lot.Status == plant.Running || lot.Status == plant.Frozen
+	return Supply{Ready: lot.Usable(), Expires: s.Item(lot.Item).Expiry(lot.Ready()), Quantity: lot.Remaining, UnderWay: underWay}
+}
+
+// KeepsUntil reports whether a supply can still be used at a time.
+func (s Supply) KeepsUntil(t time.Time) bool { return s.Expires.IsZero() || !s.Expires.Before(t) }
+
+// spoilt is what expires within the horizon before any demand has taken it. The oldest supply goes first.
+func (s *Situation) spoilt(need Need) (lost []Demand) {
+	stock, left := max(0, need.Stock), slices.Clone(need.Supply)
+	for _, d := range slices.Concat([]Demand{{Quantity: max(0, -need.Stock)}}, need.Demand) {
+		fromStock := min(stock, d.Quantity)
+		stock -= fromStock
+		d.Quantity -= fromStock
+		for k := 0; k < len(left) && d.Quantity > 0; k++ {
+			if left[k].KeepsUntil(d.Due.Truncate(time.Microsecond)) {
+				taken := min(left[k].Quantity, d.Quantity)
+				left[k].Quantity -= taken
+				d.Quantity -= taken
+			}
+		}
+	}
+	for _, supply := range left {
+		if supply.Quantity > 0 && !supply.KeepsUntil(s.Horizon.End) {
+			lost = append(lost, Demand{Due: supply.Expires.Add(time.Nanosecond), Quantity: supply.Quantity})
+		}
+	}
+	slices.SortStableFunc(lost, byDue)
+	return lost
+}

@@ -1,0 +1,269 @@
+package stages
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/budget"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Solver holds the best plan so far. It is for one goroutine.
+type Solver struct {
+	*model
+	search   plant.Search
+	random   *rand.Rand
+	improved func(func() Plan)
+
+	best   outline
+	cost   float64
+	faults int
+	speed  float64 // in moves of each annealer a second
+}
+
+// New returns a solver that has no plan yet. The search has its defaults filled in. improved is
+// called with a way to get each better valid plan, which any goroutine may use.
+func New(p *Problem, search plant.Search, improved func(func() Plan)) *Solver {
+	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt}
+}
+
+func (s *Solver) mover(o outline) *mover {
+	return newMover(s.draftOf(o), rand.New(rand.NewPCG(s.random.Uint64(), 0)))
+}
+
+// offer keeps an outline if it is the best so far.
+func (s *Solver) offer(o outline, cost float64, faults int) {
+	if faults > s.faults || faults == s.faults && cost >= s.cost-s.lotCost/2 {
+		return
+	}
+	s.best = o
+	s.cost = cost
+	s.faults = faults
+	if faults == 0 {
+		s.improved(func() Plan { return s.finished(o) })
+	}
+}
+
+func (s *Solver) offerDraft(d *draft) { s.offer(d.outline(), d.cost, d.faults) }
+
+func (m *model) finished(o outline) Plan {
+	packer := newMover(m.draftOf(o), nil)
+	packer.pack()
+	return packer.plan()
+}
+
+// Plan is the best so far.
+func (s *Solver) Plan() Plan { return s.finished(s.best) }
+
+// IsValid reports whether the best plan keeps all rules.
+func (s *Solver) IsValid() bool { return s.faults == 0 }
+
+// Keep takes a valid plan for the same plant as it is. Only the anchors and the closing stocks may have changed since.
+func (s *Solver) Keep(plan Plan) {
+	m := s.mover(nil)
+	for _, l := range plan {
+		r := &s.routes[l.Route]
+		kept := lot{route: r, quantity: l.Quantity, run: l.Window, period: r.area.periodAt(l.Start), pin: l.Pin}
+		if r.machine.Slots == nil {
+			kept.preparation = m.changeover(m.at(r.Machine, len(m.queues[r.Machine])-1), r, kept.period)
+		}
+		kept.setup = l.Changeover
+		kept.prepared = true
+		if l.Pin != None {
+			kept.priority = decidedPriority
+		}
+		m.add(kept)
+	}
+	m.notePurposes()
+	m.weigh()
+	s.offerDraft(m.draft)
+}
+
+// Stranded lists the decided draws that the best plan leaves without their goods, as places in Items and in their Draws.
+func (s *Solver) Stranded() (draws [][2]int) {
+	d := s.draftOf(s.best)
+	for i := range d.stocks {
+		if !d.stocks[i].faulty {
+			continue
+		}
+		needs := d.needsOf(i, false)
+		d.net(i, needs)
+		for n, draw := range d.items[i].Draws {
+			for _, need := range needs {
+				if need.at == draw.At && need.unmet > 0 && draw.At < d.items[i].BoughtFrom {
+					draws = append(draws, [2]int{i, n})
+					break
+				}
+			}
+		}
+	}
+	return draws
+}
+
+// Construct makes a plan from nothing, in near-linear time.
+func (s *Solver) Construct() {
+	m := s.mover(nil)
+	m.construct(0)
+	s.offerDraft(m.draft)
+}
+
+// Adopt makes a sketch valid, meets what it leaves short, and keeps it if it is then the best plan.
+// A new order must get its lot even if no time is left for a search.
+func (s *Solver) Adopt(ctx context.Context, sketch []Lot) {
+	ctx, cancel := budget.Grace(ctx)
+	defer cancel()
+	m := s.mover(nil)
+	m.adopt(sketch, false)
+	m.mend(ctx)
+	s.offerDraft(m.draft)
+	if len(s.Resources) > 0 && m.isShort() && ctx.Err() == nil { // lots that vie for a resource may do better to be early
+		m = s.mover(nil)
+		m.adopt(sketch, true)
+		m.mend(ctx)
+		s.offerDraft(m.draft)
+	}
+}
+
+func (d *draft) isShort() bool {
+	for _, i := range d.demanded {
+		if d.stocks[i].short {
+			return true
+		}
+	}
+	return false
+}
+
+// Start tries other constructions: with ever larger lots while that pays, and each also dispatched order by order.
+func (s *Solver) Start(ctx context.Context) {
+	last := math.Inf(1)
+	for _, timeWeight := range [...]float64{0, 1, 4, 16, 64} {
+		if ctx.Err() != nil {
+			return
+		}
+		m := s.mover(nil)
+		m.construct(timeWeight)
+		s.offerDraft(m.draft)
+		cost := m.cost
+		if m.isShort() && ctx.Err() == nil {
+			m.dispatch(ctx)
+			s.offerDraft(m.draft)
+			cost = min(cost, m.cost)
+		}
+		if cost > last {
+			break
+		}
+		last = cost
+	}
+}
+
+// The lengths of runs, in moves for each lot, and the shares of moves for the worse that they take at their start and near their end.
+const (
+	firstMovesPerLot = 200
+	roundMovesPerLot = 40
+	leastLots        = 10
+	growth           = 3
+	// patience is how many runs in a row may find nothing better.
+	patience  = 3
+	hot, cold = 0.02, 0.001
+	// quenchShare of a run, at its end, takes no change for the worse.
+	quenchShare = 0.08
+	// A run that has time for fewer moves for each lot than this only descends.
+	leastMovesPerLot = 60
+	// repeatableAnnealers is their number where the result must not depend on the cores.
+	repeatableAnnealers = 2
+)
+
+// Improve anneals the best plan in ever longer runs, until ctx ends or they find nothing better.
+// With an iteration limit it does that many short runs.
+func (s *Solver) Improve(ctx context.Context) {
+	if s.faults > 0 {
+		return
+	}
+	lots := max(len(s.best), leastLots)
+	s.run(ctx, min(roundMovesPerLot*lots, 10*sweepMoves), 0)
+	moves := firstMovesPerLot * lots
+	for runs, futile := 0, 0; futile < patience && ctx.Err() == nil && (s.search.Iterations == 0 || runs < s.search.Iterations); runs++ {
+		length, heat, before := moves, hot, s.cost
+		if s.search.Iterations == 0 {
+			moves *= growth
+			affordable := s.speed * budget.Left(ctx).Seconds()
+			if affordable < float64(length+moves) { // one run with all the time that is left does better than two
+				length = math.MaxInt
+			}
+			if affordable < float64(leastMovesPerLot*lots) {
+				heat = 0
+			}
+		}
+		s.run(ctx, length, heat)
+		futile++
+		if s.cost < before-2*s.lotCost-1e-7*math.Abs(before) {
+			futile = 0
+		}
+	}
+}
+
+// run anneals the best plan on each core. After each round, all go on from the cheapest.
+func (s *Solver) run(ctx context.Context, length int, heat float64) {
+	begun, allowed, count := time.Now(), float64(budget.Left(ctx)), s.search.Threads
+	progress := func(done int) float64 { return max(float64(done)/float64(length), float64(time.Since(begun))/allowed) }
+	if s.search.Iterations > 0 {
+		count = repeatableAnnealers
+		progress = func(done int) float64 { return float64(done) / float64(length) }
+	}
+	if ctx.Err() != nil {
+		return
+	}
+	annealers := make([]*annealer, count)
+	for w := range annealers {
+		annealers[w] = &annealer{
+			mover:       s.mover(s.best),
+			temperature: s.lotCost + 1e-6*math.Abs(s.cost)/float64(len(s.best)+1),
+			tried:       make([]float64, len(moves)),
+			taken:       make([]float64, len(moves)),
+			bestCost:    s.cost,
+		}
+	}
+	done := 0
+	for progress(done) < 1 && ctx.Err() == nil {
+		round := min(length, roundMovesPerLot*max(len(s.best), leastLots))
+		budget.Each(s.search.Threads, count, func(_, w int) {
+			for n := 0; n < round && progress(done+n) < 1 && ctx.Err() == nil; n += sweepMoves {
+				annealers[w].sweep(ctx, worseShare(heat, progress(done+n)))
+			}
+			annealers[w].noteBest()
+		})
+		done += round
+		s.rally(ctx, annealers)
+	}
+	s.speed = float64(done) / time.Since(begun).Seconds()
+}
+
+func worseShare(heat, progress float64) float64 {
+	if heat == 0 || progress > 1-quenchShare {
+		return 0
+	}
+	return heat * math.Pow(cold/heat, progress/(1-quenchShare))
+}
+
+func (s *Solver) rally(ctx context.Context, annealers []*annealer) {
+	leader := annealers[0]
+	for _, a := range annealers {
+		if a.best != nil {
+			s.offer(a.best, a.bestCost, 0)
+		}
+		if a.cost < leader.cost {
+			leader = a
+		}
+	}
+	for _, a := range annealers {
+		a.bestCost = s.cost
+		a.best = nil
+		if a != leader && ctx.Err() == nil {
+			setups := a.setups
+			a.draft = s.draftOf(leader.outline())
+			a.setups = setups
+		}
+	}
+}

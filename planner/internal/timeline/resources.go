@@ -1,0 +1,136 @@
+package timeline
+
+import (
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Hold keeps frozen work waiting for a component or a resource. One with no times releases it.
+type Hold struct {
+	// Its changeover begins no sooner than Begins, and the lot itself no sooner than Starts.
+	Begins, Starts time.Time
+	Reason         string
+}
+
+// Releases reports whether the work cannot stay frozen.
+func (h Hold) Releases() bool { return h.Reason != "" && h.Begins.IsZero() && h.Starts.IsZero() }
+
+func (f *Floor) layOutResources(known plant.Span) {
+	f.present = map[string]plant.Spans{}
+	for _, resource := range f.Resources {
+		if resource.Calendar != "" {
+			f.present[resource.ID] = f.WorkingTime(plant.Machine{Calendar: resource.Calendar}, known).Regular
+		}
+	}
+}
+
+// Resource returns one that the area's work can need.
+func (f *Floor) Resource(id string) plant.Resource {
+	return f.Resources[slices.IndexFunc(f.Resources, func(r plant.Resource) bool { return r.ID == id })]
+}
+
+// Present is the part of some time in which a resource is there.
+func (f *Floor) Present(resource string, open plant.Spans) plant.Spans {
+	if shifts, hasCalendar := f.present[resource]; hasCalendar {
+		return both(open, shifts)
+	}
+	return open
+}
+
+// Staffed is the part of some time in which all that an item needs on a machine is there.
+func (f *Floor) Staffed(item, machine string, during situation.Phase, open plant.Spans) plant.Spans {
+	if len(f.present) == 0 {
+		return open
+	}
+	for _, n := range f.Uses(item, machine, during) {
+		open = f.Present(f.ResourceNeeds[n].Resource, open)
+	}
+	return open
+}
+
+// Use is what some work takes of a resource from now on.
+type Use struct {
+	Resource string
+	Count    int
+	Times    plant.Spans
+}
+
+// UsesOf lists what a lot takes. Paused work takes nothing.
+func (f *Floor) UsesOf(lot plant.Lot) (uses []Use) {
+	if len(f.ResourceNeeds) == 0 || lot.Blocked {
+		return nil
+	}
+	uses = f.appendUses(uses, f.Uses(lot.Item, lot.Machine, situation.Production), Producing(lot))
+	if lot.Status != plant.Running {
+		uses = f.appendUses(uses, f.Uses(lot.Item, lot.Machine, situation.Changeover), Preparing(lot))
+	}
+	return uses
+}
+
+// UsesOfLoad has each need of a load's items once.
+func (f *Floor) UsesOfLoad(load plant.Load) []Use {
+	if load.Blocked {
+		return nil
+	}
+	return f.appendUses(nil, f.needsOfLoad(load), plant.Spans{situation.ActualLoad(load)})
+}
+
+func (f *Floor) needsOfLoad(load plant.Load) (rows []int) {
+	for _, content := range load.Contents {
+		rows = append(rows, f.Uses(content.Item, load.Machine, situation.Production)...)
+	}
+	slices.Sort(rows)
+	return slices.Compact(rows)
+}
+
+// isStaffed reports whether all that a load needs is there while it runs.
+func (f *Floor) isStaffed(load plant.Load, span plant.Span) bool {
+	ahead := after(plant.Spans{span}, f.Now)
+	return !slices.ContainsFunc(f.needsOfLoad(load), func(n int) bool {
+		return f.Present(f.ResourceNeeds[n].Resource, ahead).Length() < ahead.Length()
+	})
+}
+
+func (f *Floor) appendUses(uses []Use, rows []int, times plant.Spans) []Use {
+	times = after(times, f.Horizon.Start)
+	for _, n := range rows {
+		if len(times) > 0 {
+			uses = append(uses, Use{Resource: f.ResourceNeeds[n].Resource, Count: f.ResourceNeeds[n].Count, Times: times})
+		}
+	}
+	return uses
+}
+
+// Crowded is the time in which some uses take more than a number of a resource together.
+func Crowded(uses []Use, most int) plant.Spans {
+	type step struct {
+		at    time.Time
+		count int
+	}
+	var steps []step
+	for _, use := range uses {
+		for _, span := range use.Times {
+			steps = append(steps, step{at: span.Start, count: use.Count}, step{at: span.End, count: -use.Count})
+		}
+	}
+	slices.SortFunc(steps, func(a, b step) int { return a.at.Compare(b.at) })
+	var crowded []plant.Span
+	used := 0
+	for n, s := range steps {
+		if used > most && n > 0 {
+			crowded = append(crowded, plant.Span{Start: steps[n-1].at, End: s.at})
+		}
+		used += s.count
+	}
+	return plant.Union(crowded...)
+}
+
+// Under is the floor with another view of its demand and supply, on which the clock does not depend.
+func (f *Floor) Under(s *situation.Situation) *Floor {
+	under := *f
+	under.Situation = s
+	return &under
+}
