@@ -29,8 +29,11 @@ type comparison struct {
 
 func compareCommand() *cobra.Command {
 	var c comparison
-	tables := map[string]func() error{"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale, "tables": c.tables, "catalogue": c.catalogue}
-	names := []string{"catalogue", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
+	tables := map[string]func() error{
+		"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale,
+		"tables": c.tables, "catalogue": c.catalogue, "levels": c.levels, "multilevel": c.multilevel,
+	}
+	names := []string{"catalogue", "levels", "multilevel", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
 	cmd := &cobra.Command{Use: "compare [TABLE]...", Short: "Run the planners beside their peers", ValidArgs: names, Args: cobra.OnlyValidArgs}
 	cmd.Flags().StringVar(&c.data, "data", "", "`folder` of the benchmark files")
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")

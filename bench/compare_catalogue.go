@@ -28,14 +28,8 @@ func (c *comparison) catalogue() error {
 
 func (c *comparison) catalogueOf(items int, limit time.Duration) error {
 	made := catalogue.New(items, 1)
-	dir, err := os.MkdirTemp("", "bench")
-	if err != nil {
-		return err
-	}
+	dir, err := writeArchive(made.Tables(""))
 	defer os.RemoveAll(dir)
-	for _, file := range txtar.Parse([]byte(made.Tables(""))).Files {
-		err = errors.Join(err, os.WriteFile(filepath.Join(dir, file.Name), file.Data, 0o600))
-	}
 	// With no time for a search, the command prints its first plan.
 	_, first, firstErr := c.plan(dir, time.Millisecond)
 	schedule, used, planErr := c.plan(dir, limit)
@@ -53,6 +47,17 @@ func (c *comparison) catalogueOf(items int, limit time.Duration) error {
 	c.row(figure("%.0f", float64(items)), fmt.Sprintf("%.2f s", first.seconds), fmt.Sprintf("%.1f s", used.seconds), fmt.Sprintf("%.0f MiB", used.mebibytes),
 		figure("%.0f", schedule.Cost), fmt.Sprintf("%.1f%%", 100**schedule.Gap), fmt.Sprint(len(schedule.LateOrders)), rule, alone)
 	return nil
+}
+
+// writeArchive puts a plant's tables into a new folder.
+func writeArchive(archive string) (dir string, err error) {
+	if dir, err = os.MkdirTemp("", "bench"); err != nil {
+		return "", err
+	}
+	for _, file := range txtar.Parse([]byte(archive)).Files {
+		err = errors.Join(err, os.WriteFile(filepath.Join(dir, file.Name), file.Data, 0o600))
+	}
+	return dir, err
 }
 
 // summary is the part of a schedule that is compared. A parent's memory counts in its child's peak, so it must stay small.

@@ -25,6 +25,7 @@ var tableFormats = map[string]func(path string) (*folder, error){
 	"foundry":  foundryTables,
 	"burnin":   burninTables,
 	"dyehouse": dyehouseTables,
+	"multilsb": multilevelTables,
 }
 
 // firstDay is the Monday on which every benchmark plant starts. Its periods are days.

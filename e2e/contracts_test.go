@@ -57,7 +57,7 @@ func (c *contract) check(text string, path ...string) {
 }
 
 func TestMessagesAndRoutesKeepTheirContracts(t *testing.T) {
-	for _, planner := range planners {
+	for _, planner := range append(planners, "furniture") {
 		t.Run(planner, func(t *testing.T) {
 			s := newSite(t, "LOTWISE_KAFKA_MAX_MESSAGE_BYTES=60000")
 			area := s.example(planner, func(a *plant.Area) { a.PerMachine, a.B2MML = true, true })

@@ -1,8 +1,10 @@
 package planner_test
 
 import (
+	"flag"
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -58,7 +60,10 @@ func (r *rolling) live(start time.Time, replans int, seed uint64) {
 	floor, err := factory.New(r.ID, r.State, start, seed)
 	testbed.Must(r.t, err)
 	for now := start; replans > 0; replans-- {
-		floor.Receive(r.plan(now))
+		r.plan(now)
+		for _, schedule := range r.all() {
+			floor.Receive(schedule)
+		}
 		for range 16 {
 			now = now.Add(23 * time.Minute)
 			floor.Advance(now)
@@ -80,3 +85,34 @@ func TestEveryRollingPlanPassesItsCheck(t *testing.T) {
 		})
 	}
 }
+
+// randomStages makes the items of a random workshop of each other and of a bought one. They may rest, expire, and share a crew and a mould.
+func randomStages(random *rand.Rand) string {
+	pick := func(options ...any) any { return options[random.IntN(len(options))] }
+	workshop := randomWorkshop(random)
+	workshop = strings.Replace(workshop, "iterations: 1", fmt.Sprintf("iterations: 1, components: %v%v", pick("at-start", "by-period"), pick("", "", ", warehouse: 500")), 1)
+	workshop = strings.Replace(workshop, "max_lot,family\n", fmt.Sprintf("max_lot,family,lead_days\nX,kg,%v,%v,0,allowed,,,%v\n", pick(0, 20), pick(0, 100), pick(0, 1, 30)), 1)
+	workshop = strings.Replace(workshop, "safety_stock,min_lot,lot_multiple,backlog,", pick("safety_stock,min_lot,lot_multiple,backlog,", "shelf_days,min_lot,lot_multiple,backlog,").(string), 1)
+	workshop = strings.NewReplacer(",pcs,30,", ",pcs,2,", ",kg,30,", ",kg,1,").Replace(workshop)
+	workshop = strings.Replace(workshop, "setup_minutes,setup_cost", pick("setup_minutes,setup_cost", "setup_minutes,wait_minutes").(string), 1)
+	return workshop + tables(
+		fmt.Sprintf("components: item,component,quantity | I0,I1,%v | %v,I2,%v | I2,X,%v", pick(1, 0.3), pick("I0", "I1"), pick(1, 2), pick(1, 0.125)),
+		fmt.Sprintf("stock: item,quantity | X,%v | I1,%v | I2,%v", pick(0, 5000), pick(0, -20, 100), pick(0, 50)),
+		fmt.Sprintf("receipts: receipt,item,quantity,due | P1,X,300,2027-03-%v", pick(20, 26, 29)),
+		fmt.Sprintf("resources: resource,count,calendar | crew,%v,%v | mould,1,", pick(1, 2), pick("", "split")),
+		fmt.Sprintf("needs: resource,item,machine,during | crew,,M0,%v | crew,I1,M1,production | mould,%v,,both", pick("changeover", "production", "both"), pick("I0", "I2")),
+	)
+}
+
+func TestEveryRollingPlanInStagesPassesItsCheck(t *testing.T) {
+	for seed := range *stageSeeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			plantText := strings.Replace(randomStages(rand.New(rand.NewPCG(seed, 1))), "night,daily,22:00", "night,daily,13:00", 1)
+			t.Log(plantText)
+			roll(t, plantText).live(testbed.Time("2027-03-25T09:10:30+01:00"), 6, seed)
+		})
+	}
+}
+
+var stageSeeds = flag.Uint64("seeds", 24, "how many plants in stages to try")

@@ -41,7 +41,9 @@ type rolling struct {
 	*testbed.Plant
 	t       *testing.T
 	options plant.Options
-	last    *plant.Schedule
+	// last is the first area's schedule, and linked are those that were planned with it.
+	last   *plant.Schedule
+	linked []*plant.Schedule
 }
 
 func roll(t *testing.T, archives ...string) *rolling {
@@ -51,24 +53,38 @@ func roll(t *testing.T, archives ...string) *rolling {
 
 func (r *rolling) plan(now time.Time) *plant.Schedule {
 	r.t.Helper()
-	snapshot := r.Snapshot(now)
-	snapshot.Previous, snapshot.Options = r.last, r.options
-	schedule, err := planner.Plan(r.t.Context(), snapshot, nil)
+	snapshots := r.snapshots(now)
+	schedules, err := planner.PlanLinked(r.t.Context(), snapshots, nil)
 	testbed.Must(r.t, err)
-	testbed.Must(r.t, planner.Check(snapshot, schedule))
-	for _, entry := range schedule.Issues() {
-		r.State.Apply(entry)
+	testbed.Must(r.t, planner.CheckLinked(snapshots, schedules))
+	for _, schedule := range schedules {
+		for _, entry := range schedule.Issues() {
+			r.State.Apply(entry)
+		}
 	}
-	r.last = schedule
-	return schedule
+	r.last = schedules[0]
+	r.linked = schedules[1:]
+	return r.last
+}
+
+func (r *rolling) all() []*plant.Schedule { return append([]*plant.Schedule{r.last}, r.linked...) }
+
+func (r *rolling) snapshots(now time.Time) []*plant.Snapshot {
+	snapshots := r.Snapshots(now, r.all())
+	for _, s := range snapshots {
+		s.Options = r.options
+	}
+	return snapshots
 }
 
 func (r *rolling) wantToMake(item string, want float64) {
 	r.t.Helper()
 	got := 0.0
-	for _, lot := range r.last.Lots {
-		if lot.Item == item {
-			got += lot.Remaining
+	for _, schedule := range r.all() {
+		for _, lot := range schedule.Lots {
+			if lot.Item == item {
+				got += lot.Remaining
+			}
 		}
 	}
 	if math.Abs(got-want) > 1e-4 {

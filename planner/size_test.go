@@ -95,3 +95,15 @@ func TestLargeBurninKeepsItsPlanAndItsPins(t *testing.T) {
 		t.Errorf("%d lots were added and %d removed; %v", len(c.Added), len(c.Removed), next.Problems)
 	}
 }
+
+func TestPlantOfFiveLevelsIsPlannedAndReplannedWithNoTimeForASearch(t *testing.T) {
+	r := roll(t, catalogue.InLevels(400, 5, 3, "time_limit: 1ns"))
+	first := r.plan(catalogue.FirstDay)
+	r.wantLateOrders()
+	r.Apply(catalogue.FirstDay, `"type": "order", "order": "rush", "item": "I7", "quantity": 200, "due": "2027-03-24"`)
+	changes := r.plan(catalogue.FirstDay).Changes
+	r.wantLateOrders()
+	if moved := len(changes.Added) + len(changes.Changed) + len(changes.Removed); moved == 0 || moved > len(first.Lots)/5 {
+		t.Errorf("a rush order moved %d of %d lots", moved, len(first.Lots))
+	}
+}

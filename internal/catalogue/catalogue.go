@@ -93,6 +93,10 @@ func (p *Plant) Tables(areaKeys string) string {
 			fmt.Fprintf(&orders, "O%d-%d,I%[1]d,%.0[3]f,%s\n", i, n, o.Quantity, FirstDay.AddDate(0, 0, o.Day).Format(time.DateOnly))
 		}
 	}
+	return tablesOf(areaKeys, &items, &machines, &routes, &orders)
+}
+
+func tablesOf(areaKeys string, items, machines, routes, orders fmt.Stringer) string {
 	return fmt.Sprintf(`-- plant.yaml --
 plant: p
 decimal: point
@@ -109,5 +113,5 @@ machine,calendar
 item,machine,minutes_per_unit,setup_minutes,setup_cost
 %s-- orders.csv --
 order,item,quantity,due
-%s`, FirstDay.Format(time.RFC3339), Days, areaKeys, &items, &machines, &routes, &orders)
+%s`, FirstDay.Format(time.RFC3339), Days, areaKeys, items, machines, routes, orders)
 }

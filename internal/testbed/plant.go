@@ -74,6 +74,19 @@ func (p *Plant) Snapshot(now time.Time) *plant.Snapshot {
 	return snapshot
 }
 
+// Snapshots returns the plant's first area with those that are linked with it, each with its published schedule if there are any.
+func (p *Plant) Snapshots(now time.Time, published []*plant.Schedule) []*plant.Snapshot {
+	p.tb.Helper()
+	records, err := p.State.Records()
+	Must(p.tb, err)
+	snapshots, err := records.Snapshots(p.ID, records.Areas[0].ID, now)
+	Must(p.tb, err)
+	for n, schedule := range published {
+		snapshots[n].Previous = schedule
+	}
+	return snapshots
+}
+
 // Time reads an RFC 3339 time.
 func Time(text string) time.Time {
 	t, err := time.Parse(time.RFC3339, text)

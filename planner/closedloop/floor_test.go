@@ -12,16 +12,20 @@ import (
 
 // floor is the truth. It reads the master data once, and after that only schedules.
 type floor struct {
-	masters  *plant.Snapshot
-	now      time.Time
-	stock    map[string]float64
-	untested map[string]float64
-	orders   map[string]plant.OpenOrder
-	alloy    string
-	machines []machine
-	tasks    []task          // of the latest schedule, by their start
-	begun    map[string]bool // the MES never starts an id twice
-	watcher  watcher
+	masters *plant.Snapshot // of all areas
+	// pending are the goods that are on their way, or in stock and still resting.
+	pending []pending
+	// The purchases that were to be ordered before boughtUntil have been.
+	boughtUntil time.Time
+	now         time.Time
+	stock       map[string]float64
+	untested    map[string]float64
+	orders      map[string]plant.OpenOrder
+	alloy       string
+	machines    []machine
+	tasks       []task          // of the latest schedule, by their start
+	begun       map[string]bool // the MES never starts an id twice
+	watcher     watcher
 }
 
 // watcher is told what happens, and may spoil it.
@@ -29,10 +33,12 @@ type watcher interface {
 	started(m *machine)
 	finishing(m *machine)
 	alloyChanged(furnace string)
+	delivered(goods pending)
 }
 
 type machine struct {
 	plant.Machine
+	area    plant.Area
 	shifts  plant.Spans
 	stops   plant.Spans
 	setFor  string
@@ -45,6 +51,7 @@ type machine struct {
 type task struct {
 	plant.Span
 	id, machine, alloy string
+	planner            string
 	contents           []plant.Content
 	isLoad             bool
 	hasChangeover      bool
@@ -59,16 +66,27 @@ type job struct {
 	good, scrap float64
 }
 
-func newFloor(s *plant.Snapshot) *floor {
-	f := &floor{masters: s, now: s.Now, stock: maps.Clone(s.Stock), untested: maps.Clone(s.Untested), orders: map[string]plant.OpenOrder{}, begun: map[string]bool{}}
-	for _, o := range s.Orders {
-		f.orders[o.Order] = o
+func newFloor(areas []*plant.Snapshot) *floor {
+	all := new(*areas[0])
+	f := &floor{masters: all, now: all.Now, stock: map[string]float64{}, untested: map[string]float64{}, orders: map[string]plant.OpenOrder{}, begun: map[string]bool{}}
+	for _, s := range areas[1:] {
+		all.Items = slices.Concat(all.Items, s.Items)
+		all.Routes = slices.Concat(all.Routes, s.Routes)
+		all.Components = slices.Concat(all.Components, s.Components)
+		all.ResourceNeeds = slices.Concat(all.ResourceNeeds, s.ResourceNeeds)
 	}
-	for _, m := range s.Machines {
-		shifts := s.WorkingTime(m, plant.Span{Start: s.Now, End: s.Now.AddDate(0, 0, 40)}).Open()
-		f.machines = append(f.machines, machine{Machine: m, shifts: shifts, setFor: m.InitialItem, freeAt: s.Now})
-		if m.KgPerHour > 0 {
-			f.alloy = m.Alloy
+	for _, s := range areas {
+		maps.Copy(f.stock, s.Stock)
+		maps.Copy(f.untested, s.Untested)
+		for _, o := range s.Orders {
+			f.orders[o.Order] = o
+		}
+		for _, m := range s.Machines {
+			shifts := s.WorkingTime(m, plant.Span{Start: s.Now, End: s.Now.AddDate(0, 0, 40)}).Open()
+			f.machines = append(f.machines, machine{Machine: m, area: s.Area, shifts: shifts, setFor: m.InitialItem, freeAt: s.Now})
+			if m.KgPerHour > 0 {
+				f.alloy = m.Alloy
+			}
 		}
 	}
 	return f
@@ -81,11 +99,19 @@ func (f *floor) clone() *floor {
 	c.orders = maps.Clone(f.orders)
 	c.begun = maps.Clone(f.begun)
 	c.machines = slices.Clone(f.machines)
+	c.pending = slices.Clone(f.pending)
 	return &c
 }
 
-func (f *floor) receive(schedule *plant.Schedule) {
+func (f *floor) receive(schedules ...*plant.Schedule) {
 	f.tasks = nil
+	for _, schedule := range schedules {
+		f.addTasks(schedule)
+	}
+	slices.SortStableFunc(f.tasks, func(a, b task) int { return a.Start.Compare(b.Start) })
+}
+
+func (f *floor) addTasks(schedule *plant.Schedule) {
 	when := func(published plant.Span, expected *plant.Span) plant.Span {
 		if expected != nil {
 			return *expected
@@ -94,26 +120,23 @@ func (f *floor) receive(schedule *plant.Schedule) {
 	}
 	for _, lot := range schedule.Lots {
 		if !lot.Blocked {
-			f.tasks = append(f.tasks, task{Span: when(lot.Span, lot.Expected), id: lot.ID, machine: lot.Machine, alloy: lot.Alloy,
+			f.tasks = append(f.tasks, task{Span: when(lot.Span, lot.Expected), id: lot.ID, machine: lot.Machine, alloy: lot.Alloy, planner: schedule.Planner,
 				contents: []plant.Content{{Item: lot.Item, Quantity: lot.Quantity}}, hasChangeover: lot.Changeover != nil})
 		}
 	}
 	for _, load := range schedule.Loads {
 		if !load.Blocked {
-			f.tasks = append(f.tasks, task{Span: when(load.Span, load.Expected), id: load.ID, machine: load.Machine, contents: load.Contents, isLoad: true})
+			f.tasks = append(f.tasks, task{Span: when(load.Span, load.Expected), id: load.ID, machine: load.Machine, contents: load.Contents, isLoad: true, planner: schedule.Planner})
 		}
 	}
-	slices.SortStableFunc(f.tasks, func(a, b task) int { return a.Start.Compare(b.Start) })
 }
 
-func (f *floor) planner() string { return f.masters.Area.Planner }
-
 // divisible work yields its units one by one. A batch or a load yields all at its end.
-func (f *floor) divisible(t task) bool { return !t.isLoad && f.planner() != "dyehouse" }
+func (f *floor) divisible(t task) bool { return !t.isLoad && t.planner != "dyehouse" }
 
 // shelf is where a task's output goes.
 func (f *floor) shelf(t task) map[string]float64 {
-	if f.planner() == "burnin" && !t.isLoad {
+	if t.planner == "burnin" && !t.isLoad {
 		return f.untested
 	}
 	return f.stock
@@ -133,7 +156,7 @@ func (f *floor) workFor(m *machine, t task) time.Duration {
 	switch {
 	case t.isLoad:
 		return minutes(m.LoadMinutes)
-	case f.planner() == "dyehouse":
+	case t.planner == "dyehouse":
 		recipe, _ := f.masters.RecipeBook()(t.contents[0].Item, &m.Machine)
 		return minutes(recipe.Minutes)
 	}
@@ -145,10 +168,10 @@ func (f *floor) changeoverFor(m *machine, t task) time.Duration {
 	switch {
 	case t.isLoad || m.setFor == item:
 		return 0
-	case f.planner() != "dyehouse":
+	case t.planner != "dyehouse":
 		return minutes(f.route(m, item).SetupMinutes)
-	case f.item(m.setFor).Shade-f.item(item).Shade > f.masters.Area.MaxShadeStep:
-		return minutes(f.masters.Area.CleaningMinutes)
+	case f.item(m.setFor).Shade-f.item(item).Shade > m.area.MaxShadeStep:
+		return minutes(m.area.CleaningMinutes)
 	}
 	return 0
 }
@@ -161,7 +184,7 @@ func (f *floor) openFrom(m *machine, from time.Time) plant.Spans {
 		open = plant.Spans{ahead}
 	}
 	for _, other := range f.machines {
-		if other.ID == m.ID || other.KgPerHour > 0 {
+		if other.ID == m.ID || other.KgPerHour > 0 && other.area.ID == m.area.ID {
 			open = open.Without(other.stops)
 		}
 	}
@@ -200,9 +223,10 @@ func (f *floor) next(m *machine) (task, time.Time) {
 	t := f.tasks[i]
 	short := t.isLoad && slices.ContainsFunc(t.contents, func(c plant.Content) bool { return f.untested[c.Item] < c.Quantity })
 	otherAlloy := slices.ContainsFunc(f.machines, func(other machine) bool {
-		return other.job.id != "" && other.job.alloy != t.alloy && f.endOf(&other).Before(plant.Forever)
+		return other.job.id != "" && other.area.ID == m.area.ID && other.job.alloy != t.alloy && f.endOf(&other).Before(plant.Forever)
 	})
-	open := f.openFrom(m, latest(f.now, t.Start, m.idleTil, f.after(m, m.freeAt, f.changeoverFor(m, t))))
+	open := f.openFrom(m, latest(f.now, t.Start, m.idleTil, f.after(m, m.freeAt, f.changeoverFor(m, t)), f.partsReady(t)))
+	open = open.Without(f.crewBusy(m))
 	if short || otherAlloy || len(open) == 0 {
 		return t, plant.Forever
 	}
@@ -223,6 +247,11 @@ func (f *floor) run(until time.Time) {
 				at, act = start, func() { f.start(m, t) }
 			}
 		}
+		for n, goods := range f.pending {
+			if goods.receipt != "" && !goods.ready.After(at) && !goods.ready.After(until) {
+				at, act = goods.ready, func() { f.takeDelivery(n) }
+			}
+		}
 		if at.After(until) {
 			f.now = until
 			return
@@ -240,8 +269,11 @@ func (f *floor) start(m *machine, t task) {
 			f.untested[c.Item] -= c.Quantity
 		}
 	}
+	for _, part := range f.partsOf(t) {
+		f.stock[part.Item] -= part.Quantity
+	}
 	for _, furnace := range f.machines {
-		if furnace.KgPerHour > 0 && f.alloy != t.alloy {
+		if furnace.KgPerHour > 0 && furnace.area.ID == m.area.ID && f.alloy != t.alloy {
 			f.alloy = t.alloy
 			f.watcher.alloyChanged(furnace.ID)
 		}
@@ -259,6 +291,7 @@ func (f *floor) tally(m *machine) {
 	made := math.Floor((lot.Quantity - j.good) * float64(passed) / float64(max(1, whole, j.work)))
 	j.good += made
 	f.shelf(j.task)[lot.Item] += made
+	f.rest(m, made)
 	j.tallied = f.now
 	j.stall = 0
 	j.work = minutes((lot.Quantity - j.good) * f.route(m, lot.Item).MinutesPerUnit)
@@ -270,6 +303,7 @@ func (f *floor) finish(m *machine) {
 		f.shelf(m.job.task)[c.Item] += c.Quantity - m.job.good
 	}
 	f.shelf(m.job.task)[m.job.contents[0].Item] -= m.job.scrap
+	f.rest(m, m.job.contents[0].Quantity-m.job.good-m.job.scrap)
 	m.job = job{}
 	m.freeAt = f.now
 }

@@ -27,22 +27,27 @@ type coverage struct{ stocks, rehearsals atomic.Int64 }
 
 func TestFloorRunsWhatIsPublished(t *testing.T) {
 	for _, name := range planner.Names() {
-		var made coverage
-		var tried atomic.Int64
-		t.Run(name, func(t *testing.T) {
-			for seed := range *seeds {
-				t.Run(fmt.Sprint(seed), func(t *testing.T) {
-					t.Parallel()
-					tried.Add(1)
-					d := dice{rand.New(rand.NewPCG(seed, 0))}
-					newLoop(t, plants[name](d), d, &made).live()
-				})
-			}
-		})
-		t.Logf("%s: %d plants, %d stocks compared, %d plans rehearsed", name, tried.Load(), made.stocks.Load(), made.rehearsals.Load())
-		if tried.Load() > 1 && (made.stocks.Load() < replans*tried.Load() || made.rehearsals.Load() < 2*tried.Load()) {
-			t.Errorf("%s: too few checks could be made", name)
+		tryPlants(t, name, plants[name])
+		tryPlants(t, name+"-feeds-assembly", func(d dice) string { return withAssembly(d, plants[name](d)) })
+	}
+}
+
+func tryPlants(t *testing.T, name string, madeUp func(dice) string) {
+	var made coverage
+	var tried atomic.Int64
+	t.Run(name, func(t *testing.T) {
+		for seed := range *seeds {
+			t.Run(fmt.Sprint(seed), func(t *testing.T) {
+				t.Parallel()
+				tried.Add(1)
+				d := dice{rand.New(rand.NewPCG(seed, 0))}
+				newLoop(t, madeUp(d), d, &made).live()
+			})
 		}
+	})
+	t.Logf("%s: %d plants, %d stocks compared, %d plans rehearsed", name, tried.Load(), made.stocks.Load(), made.rehearsals.Load())
+	if tried.Load() > 1 && (made.stocks.Load() < replans*tried.Load() || made.rehearsals.Load() < 2*tried.Load()) {
+		t.Errorf("%s: too few checks could be made", name)
 	}
 }
 
@@ -51,7 +56,7 @@ type loop struct {
 	*testbed.Plant
 	t         *testing.T
 	day       *badDay
-	published *plant.Schedule
+	published []*plant.Schedule
 	made      *coverage
 	diary     []string
 }
@@ -59,7 +64,7 @@ type loop struct {
 func newLoop(t *testing.T, tables string, d dice, made *coverage) *loop {
 	t.Helper()
 	l := &loop{Plant: testbed.Load(t, testbed.Folder(t, tables)), t: t, made: made, diary: []string{tables}}
-	l.day = newBadDay(newFloor(l.Snapshot(testbed.Time("2027-03-25T05:10:30+01:00"))), d)
+	l.day = newBadDay(newFloor(l.Snapshots(testbed.Time("2027-03-25T05:10:30+01:00"), nil)), d)
 	return l
 }
 
@@ -68,10 +73,12 @@ func (l *loop) fail(format string, args ...any) {
 	l.t.Fatalf("%s\nWRONG at %s: %s", strings.Join(l.diary, "\n"), l.day.now.Format("Mon 15:04:05"), fmt.Sprintf(format, args...))
 }
 
-func (l *loop) snapshot() *plant.Snapshot {
-	s := l.Snapshot(l.day.now)
-	s.Previous = l.published
-	return s
+// disruption is why the published plans must be made anew, or "".
+func (l *loop) disruption() (reason string) {
+	for _, s := range l.Snapshots(l.day.now, l.published) {
+		reason += s.Disruption()
+	}
+	return reason
 }
 
 func (l *loop) live() {
@@ -100,7 +107,7 @@ func (l *loop) apply(r report) {
 }
 
 func (l *loop) prune() {
-	folded, dropped, err := l.State.PruneBeside([]*plant.Schedule{l.published}, l.day.now.Add(-6*time.Hour))
+	folded, dropped, err := l.State.PruneBeside(l.published, l.day.now.Add(-6*time.Hour))
 	testbed.Must(l.t, err)
 	for _, key := range dropped {
 		delete(l.State, key)
@@ -112,32 +119,41 @@ func (l *loop) prune() {
 }
 
 func (l *loop) replan() {
-	s := l.snapshot()
-	l.checkStock(s)
-	schedule, err := planner.Plan(l.t.Context(), s, nil)
+	areas := l.Snapshots(l.day.now, l.published)
+	for _, s := range areas {
+		l.checkStock(s)
+	}
+	schedules, err := planner.PlanLinked(l.t.Context(), areas, nil)
 	if err != nil {
 		l.fail("%v", err)
 	}
-	l.note(schedule)
-	if err := planner.Check(s, schedule); err != nil {
+	for _, schedule := range schedules {
+		l.note(schedule)
+	}
+	if err := planner.CheckLinked(areas, schedules); err != nil {
 		l.fail("%v", err)
 	}
-	l.checkNothingTwice(s, schedule)
+	for n, s := range areas {
+		l.checkNothingTwice(s, schedules[n])
+	}
 	if l.day.allKnown() {
 		l.made.rehearsals.Add(1)
-		if faults := rehearse(l.day.floor, schedule); faults != nil {
-			l.fail("the floor cannot run version %d: %s", schedule.Version, faults[0])
+		if faults := rehearse(l.day.floor, schedules); faults != nil {
+			l.fail("the floor cannot run version %d: %s", schedules[0].Version, faults[0])
 		}
-		l.checkTrigger(s)
+		l.checkTrigger()
 	}
-	for _, entry := range schedule.Issues() {
-		l.State.Apply(entry)
+	for _, schedule := range schedules {
+		for _, entry := range schedule.Issues() {
+			l.State.Apply(entry)
+		}
 	}
-	l.published = schedule
-	l.day.receive(schedule)
-	if reason := l.snapshot().Disruption(); reason != "" {
+	l.published = schedules
+	l.day.receive(schedules...)
+	if reason := l.disruption(); reason != "" {
 		l.fail("a new plan at once calls for another: %s", reason)
 	}
+	l.day.buy(schedules)
 }
 
 func (l *loop) note(schedule *plant.Schedule) {
@@ -146,6 +162,9 @@ func (l *loop) note(schedule *plant.Schedule) {
 	shown.receive(schedule)
 	for _, t := range shown.tasks {
 		l.diary = append(l.diary, fmt.Sprintf("  %s %s %v %s %s - %s", t.id, t.machine, t.contents, t.alloy, t.Start.Format("Mon 15:04:05"), t.End.Format("Mon 15:04:05")))
+	}
+	for _, p := range schedule.Purchases {
+		l.diary = append(l.diary, fmt.Sprintf("  buy %g of %s for %s", p.Quantity, p.Item, p.Due.Format("Mon 15:04:05")))
 	}
 	for _, problem := range schedule.Problems {
 		l.diary = append(l.diary, "  ! "+problem.Message)
@@ -205,7 +224,7 @@ func leastStockAfter(s *plant.Snapshot, schedule *plant.Schedule, made plant.Lot
 	stockAt := func(at time.Time) float64 {
 		stock := s.Stock[made.Item] + s.Untested[made.Item] - tooLate
 		for _, lot := range supply {
-			if lot.Item == made.Item && !lot.Blocked && !lot.Ready().After(at) {
+			if lot.Item == made.Item && !lot.Blocked && !lot.Usable().After(at) {
 				stock += lot.Remaining
 			}
 		}
@@ -214,11 +233,19 @@ func leastStockAfter(s *plant.Snapshot, schedule *plant.Schedule, made plant.Lot
 				stock -= o.Quantity
 			}
 		}
+		for _, claim := range schedule.Basis.Claims {
+			if claim.Item == made.Item && !claim.Needed.After(at) {
+				stock -= claim.Quantity
+			}
+		}
 		return stock
 	}
-	least := stockAt(made.End)
+	least := stockAt(made.Usable())
+	for _, claim := range schedule.Basis.Claims {
+		least = min(least, stockAt(latest(claim.Needed, made.Usable())))
+	}
 	for _, o := range s.Orders {
-		least = min(least, stockAt(latest(o.Due, made.End)))
+		least = min(least, stockAt(latest(o.Due, made.Usable())))
 	}
 	return least
 }
@@ -236,12 +263,12 @@ func allowedSurplus(s *plant.Snapshot, item plant.Item) float64 {
 
 // checkTrigger wants a replan if the published plan can no longer be run. A task that
 // has silently not started is left out, since no event tells of it.
-func (l *loop) checkTrigger(s *plant.Snapshot) {
-	if l.published == nil || s.Disruption() != "" {
+func (l *loop) checkTrigger() {
+	if l.published == nil || l.disruption() != "" {
 		return
 	}
 	silent := slices.ContainsFunc(l.day.tasks, func(t task) bool { return t.Start.Before(l.day.now) && !l.day.begun[t.id] })
 	if faults := rehearse(l.day.floor, l.published); faults != nil && !silent {
-		l.fail("nothing calls for a replan, though version %d cannot be run: %s", l.published.Version, faults[0])
+		l.fail("nothing calls for a replan, though version %d cannot be run: %s", l.published[0].Version, faults[0])
 	}
 }

@@ -19,6 +19,7 @@ type badDay struct {
 	unsure   map[string]bool    // items whose stock a lost report has left open until the next count
 	told     map[string]float64 // by lot: the output in its last report that was not lost
 	unheard  map[string]bool    // tasks whose last report was lost
+	unseen   map[string]bool    // lots whose start was not told
 	finished map[string]bool    // tasks whose end has been delivered
 }
 
@@ -30,7 +31,7 @@ type report struct {
 }
 
 func newBadDay(f *floor, d dice) *badDay {
-	day := &badDay{floor: f, dice: d, unsure: map[string]bool{}, told: map[string]float64{}, unheard: map[string]bool{}, finished: map[string]bool{}}
+	day := &badDay{floor: f, dice: d, unsure: map[string]bool{}, told: map[string]float64{}, unheard: map[string]bool{}, unseen: map[string]bool{}, finished: map[string]bool{}}
 	f.watcher = day
 	return day
 }
@@ -59,7 +60,8 @@ func (d *badDay) started(m *machine) {
 		j.work += j.stall
 	}
 	if !j.isLoad {
-		d.sendOrLose(j.task, `"type": "lot_started", "lot": %q, "machine": %q, "item": %q, "quantity": %g`, j.id, m.ID, j.contents[0].Item, j.contents[0].Quantity)
+		heard := d.sendOrLose(j.task, `"type": "lot_started", "lot": %q, "machine": %q, "item": %q, "quantity": %g`, j.id, m.ID, j.contents[0].Item, j.contents[0].Quantity)
+		d.issueParts(j.task, heard)
 		return
 	}
 	if !d.sendOrLose(j.task, `"type": "load_started", "load": %q`, j.id) {
@@ -75,7 +77,9 @@ func (d *badDay) leaveOpen(t task) {
 
 func (d *badDay) finishing(m *machine) {
 	j, first := &m.job, m.job.contents[0]
-	if d.oneIn(4) {
+	if d.oneIn(30) { // all that is left of it is spoilt
+		j.scrap = first.Quantity - j.good
+	} else if d.oneIn(4) {
 		j.scrap = math.Floor((first.Quantity - j.good) * d.Float64() / 2)
 	}
 	good := first.Quantity - j.scrap
@@ -89,7 +93,7 @@ func (d *badDay) finishing(m *machine) {
 	} else {
 		d.leaveOpen(j.task)
 	}
-	if shippable := j.isLoad || d.planner() != "burnin"; shippable && d.oneIn(3) { // the warehouse tells of the same goods
+	if shippable := j.isLoad || j.planner != "burnin"; shippable && d.oneIn(3) { // the warehouse tells of the same goods
 		d.send(first.Item, `"type": "stock_movement", "item": %q, "quantity": %g, "lot": %q`, first.Item, good, j.id)
 	}
 }
@@ -111,7 +115,7 @@ func (d *badDay) pass(length time.Duration) {
 	}
 	d.now = d.now.Add(time.Second)
 	d.ship()
-	item := d.masters.Items[d.IntN(itemCount)].ID
+	item := d.masters.Items[d.IntN(len(d.masters.Items))].ID
 	if d.oneIn(10) {
 		rush := plant.OpenOrder{Order: fmt.Sprint("rush-", d.sent), Item: item, Quantity: float64(5 + d.IntN(60)), Due: d.now.Add(time.Duration(3+d.IntN(40)) * time.Hour)}
 		d.orders[rush.Order] = rush
@@ -155,7 +159,7 @@ func (d *badDay) breakOrMend(m *machine) {
 func (d *badDay) ship() {
 	for _, id := range slices.Sorted(maps.Keys(d.orders)) {
 		o := d.orders[id]
-		quantity := min(o.Quantity, d.stock[o.Item])
+		quantity := min(o.Quantity, d.usable(o.Item, d.now))
 		if o.Due.After(d.now) || quantity <= 0 {
 			continue
 		}
@@ -172,10 +176,12 @@ func (d *badDay) count(item string) {
 		d.stock[item] = math.Floor(d.stock[item] * d.Float64())
 	}
 	d.send(item, `"type": "stock_count", "item": %q, "quantity": %g`, item, d.stock[item])
-	if d.planner() == "burnin" {
+	if d.masters.Area.Planner == "burnin" && d.item(item).Area != assembly {
 		d.send(item, `"type": "untested_count", "item": %q, "quantity": %g`, item, d.untested[item])
 	}
-	d.unsure[item] = slices.ContainsFunc(d.machines, func(m machine) bool { return d.unheard[m.job.id] && makes(m.job.task, item) })
+	d.unsure[item] = slices.ContainsFunc(d.machines, func(m machine) bool {
+		return d.unheard[m.job.id] && makes(m.job.task, item) || d.unseen[m.job.id] && d.takes(m.job.task, item)
+	})
 }
 
 func makes(t task, item string) bool {

@@ -31,11 +31,13 @@ func (r *rehearsal) finishing(*machine) {}
 
 func (r *rehearsal) alloyChanged(string) {}
 
+func (r *rehearsal) delivered(pending) {}
+
 // rehearse lists the tasks that do not end in their time, and the orders that cannot leave when they were promised.
-func rehearse(f *floor, schedule *plant.Schedule) []string {
+func rehearse(f *floor, schedules []*plant.Schedule) []string {
 	r := &rehearsal{floor: f.clone()}
 	r.watcher = r
-	r.receive(schedule)
+	r.receive(schedules...)
 	type deadline struct {
 		time  time.Time
 		check func()
@@ -44,9 +46,16 @@ func rehearse(f *floor, schedule *plant.Schedule) []string {
 	for _, t := range r.tasks {
 		deadlines = append(deadlines, deadline{t.End, func() { r.wantDone(t) }})
 	}
-	for _, p := range schedule.Orders {
-		if p.Status == plant.OnTime {
-			deadlines = append(deadlines, deadline{p.Due, func() { r.ship(p.Order) }})
+	for _, schedule := range schedules {
+		for _, p := range schedule.Orders {
+			if p.Status == plant.OnTime {
+				deadlines = append(deadlines, deadline{p.Due, func() { r.ship(p.Order) }})
+			}
+		}
+		for _, p := range schedule.Purchases {
+			if !p.OrderBy.Before(f.boughtUntil) || schedule.PlannedAt.Equal(f.now) {
+				r.pending = append(r.pending, pending{receipt: "to be ordered", item: p.Item, quantity: p.Quantity, ready: latest(f.now, p.Due)})
+			}
 		}
 	}
 	slices.SortStableFunc(deadlines, func(a, b deadline) int { return a.time.Compare(b.time) })

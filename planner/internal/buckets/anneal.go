@@ -3,152 +3,162 @@ package buckets
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
-
-	"github.com/lotwise/lotwise/planner/internal/simplex"
+	"sync"
 )
 
-// cell is a family in a period.
-type cell struct{ family, period int }
+// chain is the one run of annealing that all cores work on. Most moves are refused, so
+// each core tries its own on a copy of the state, and only one that is taken makes the others follow.
+type chain struct {
+	sync.Mutex
+	current *state
+	version int
+	best    solution
+	// effort counts the trials of this run.
+	effort float64
+	// refused has, by a hash of the setups, a cost that they were found not to be below.
+	refused map[uint64]float64
+	records []record // by kind of move
+}
 
-// setups says, by family and period, which are made.
-type setups [][]bool
+// record is what a kind of move has lately brought, and the pivots that it took. A kind is a move with a reach.
+type record struct{ gain, work float64 }
 
-func (s setups) clone() setups {
-	c := make(setups, len(s))
-	for f := range s {
-		c[f] = slices.Clone(s[f])
+// annealer is one core's part in a chain.
+type annealer struct {
+	*state
+	chain   *chain
+	version int
+	random  *rand.Rand
+
+	// Most moves are made from the period focus on. While it is tied, a head's own parts change only with it.
+	focus int
+	tied  bool
+	reach reach
+}
+
+// trial is a move, by how much it may raise the cost, and what came of it.
+type trial struct {
+	kind            int
+	flips           []cell
+	hash            uint64
+	before, allowed float64
+	taken           bool
+	work            int
+}
+
+// follow takes the chain's state, and must hold its lock.
+func (a *annealer) follow() {
+	if a.version != a.chain.version {
+		a.copyFrom(a.chain.current)
+		a.version = a.chain.version
+	}
+}
+
+// choose picks a kind of move by how much it has brought for its work, and must hold the lock.
+func (a *annealer) choose() int {
+	const trust, workToGain = 0.6, 1000
+	var weights [len(moves) * int(reaches)]float64
+	total := 0.0
+	for kind, r := range a.chain.records {
+		weights[kind] = math.Pow((r.gain+1)/(r.work+workToGain), trust)
+		total += weights[kind]
+	}
+	kind, point := 0, total*a.random.Float64()
+	for ; kind < len(weights)-1 && point > weights[kind]; kind++ {
+		point -= weights[kind]
+	}
+	return kind
+}
+
+// somewhere picks a cell that a move with the present reach can change.
+func (a *annealer) somewhere() cell {
+	const focusShare = 0.8
+	families := a.allFamilies
+	if a.reach != alone {
+		families = a.heads
+	} else if a.tied {
+		families = a.loose
+	}
+	c := cell{family: families[a.random.IntN(len(families))], period: a.random.IntN(a.periods)}
+	if a.random.Float64() < focusShare {
+		c.period = a.focus + a.random.IntN(a.periods-a.focus)
 	}
 	return c
 }
 
-// annealer changes setups, and keeps the best quantities for them.
-type annealer struct {
-	*model
-	lp     *simplex.LP
-	random *rand.Rand
-	made   setups
-	// used has the seconds of the setups, by machine and period.
-	used            [][]float64
-	setupCost, cost float64
-	flipped         []cell
+// voidEffort is that of a move which needs no trial.
+const voidEffort = 0.05
 
-	temperature float64
-	// refused has, by a hash of the setups, a cost that they are known not to be below.
-	refused map[uint64]float64
-	hash    uint64
-	best    solution
-}
-
-// solution is setups with their cost and their quantities, by column.
-type solution struct {
-	made   setups
-	cost   float64
-	values []float64
-}
-
-func newAnnealer(m *model, random *rand.Rand) *annealer {
-	a := &annealer{model: m, lp: simplex.New(&m.Model), random: random, refused: map[uint64]float64{}, best: solution{cost: math.Inf(1)}}
-	for range m.Machines {
-		a.used = append(a.used, make([]float64, m.periods))
+// propose makes a move, and reports whether it is worth a trial.
+func (a *annealer) propose(t *trial) bool {
+	a.chain.Lock()
+	defer a.chain.Unlock()
+	a.follow()
+	t.kind = a.choose()
+	a.reach = reach(t.kind / len(moves))
+	moves[t.kind%len(moves)](a, a.somewhere(), 1-2*a.random.IntN(2))
+	if known, tried := a.chain.refused[a.hash]; len(a.flipped) == 0 || tried && known >= a.cost+t.allowed {
+		a.undo()
+		a.chain.effort += voidEffort
+		return false
 	}
-	for f := range m.families {
-		a.made = append(a.made, make([]bool, m.periods))
-		for t := range m.periods {
-			a.bind(cell{family: f, period: t})
-		}
-	}
-	return a
-}
-
-// load takes other setups, and reports whether they leave any plan.
-func (a *annealer) load(made setups) bool {
-	for f := range made {
-		for t := range made[f] {
-			a.set(cell{family: f, period: t}, made[f][t])
-		}
-	}
-	return a.attempt(math.MaxFloat64)
-}
-
-// set changes a setup, unless its period is outside the horizon.
-func (a *annealer) set(c cell, made bool) {
-	if c.period >= 0 && c.period < a.periods && a.made[c.family][c.period] != made {
-		a.flip(c)
-		a.flipped = append(a.flipped, c)
-	}
-}
-
-func (a *annealer) flip(c cell) {
-	f, sign := &a.families[c.family], 1.0
-	if a.made[c.family][c.period] {
-		sign = -1
-	}
-	a.made[c.family][c.period] = sign > 0
-	a.used[f.machine][c.period] += sign * float64(f.setup.Seconds)
-	a.setupCost += sign * f.setup.Cost
-	a.hash ^= rand.NewPCG(uint64(c.family), uint64(c.period)).Uint64()
-}
-
-// bind tells the programme of a setup.
-func (a *annealer) bind(c cell) {
-	f := &a.families[c.family]
-	for _, r := range f.routes {
-		column, most := a.model.made[r][c.period], 0.0
-		if a.made[c.family][c.period] {
-			most = a.Upper[column]
-		}
-		a.lp.SetBounds(column, 0, most)
-	}
-	a.lp.SetLimit(a.time[f.machine][c.period], a.capacity[f.machine][c.period]-a.used[f.machine][c.period])
-}
-
-// mostRefused bounds the memory for setups that have been tried.
-const mostRefused = 1 << 20
-
-// attempt keeps the changed setups if they cost at most limit.
-func (a *annealer) attempt(limit float64) (kept bool) {
-	overfull := slices.ContainsFunc(a.flipped, func(c cell) bool {
-		k := a.families[c.family].machine
-		return a.used[k][c.period] > a.capacity[k][c.period]
-	})
-	if known, tried := a.refused[a.hash]; !overfull && (!tried || known < limit) {
-		for _, c := range a.flipped {
-			a.bind(c)
-		}
-		kept = a.lp.Solve(limit - a.setupCost)
-		if len(a.refused) == mostRefused {
-			clear(a.refused)
-		}
-		if kept {
-			a.cost = a.lp.Objective() + a.setupCost
-			a.lp.Commit()
-		} else {
-			a.refused[a.hash] = max(limit, a.lp.Objective()+a.setupCost)
-			a.lp.Rollback()
-		}
-	}
-	for n := 0; n < len(a.flipped) && !kept; n++ {
-		a.flip(a.flipped[n])
-	}
-	a.flipped = a.flipped[:0]
-	if kept && a.cost < a.best.cost-1e-9*math.Abs(a.cost) {
-		a.noteBest()
-	}
-	return kept
-}
-
-func (a *annealer) noteBest() {
-	a.best = solution{made: a.made.clone(), cost: a.cost, values: make([]float64, len(a.Cost))}
-	for column := range a.best.values {
-		a.best.values[column] = a.lp.Value(column)
-	}
+	return true
 }
 
 // step tries one move.
-func (a *annealer) step() {
-	a.move()
-	if len(a.flipped) > 0 {
-		a.attempt(a.cost + 1e-9*math.Abs(a.cost) + a.temperature*a.random.ExpFloat64())
+func (a *annealer) step(temperature float64) {
+	t := trial{allowed: a.tolerance + temperature*a.random.ExpFloat64()}
+	for again := a.propose(&t); again; again = a.report(&t) {
+		work := a.work
+		t.flips = append(t.flips[:0], a.flipped...)
+		t.hash = a.hash
+		t.before = a.cost
+		t.taken = a.attempt(t.before + t.allowed)
+		if t.taken {
+			a.dropIdleSetups()
+		}
+		if t.taken && !a.refresh() {
+			t.taken = false
+			a.version = none
+		}
+		t.work = a.work - work
 	}
+}
+
+// mostRefused bounds the memory for setups that have been tried.
+const mostRefused = 1 << 18
+
+// report tells the chain of a trial. If another core's move was taken meanwhile, it makes a good one again after that, and returns true.
+func (a *annealer) report(t *trial) (again bool) {
+	// A move gains in full if it changes the cost by telling of what was allowed.
+	const memory, telling = 0.998, 0.3
+	c := a.chain
+	c.Lock()
+	defer c.Unlock()
+	c.effort++
+	r := &c.records[t.kind]
+	r.work = memory*r.work + float64(t.work)
+	r.gain *= memory
+	if !t.taken {
+		if len(c.refused) == mostRefused {
+			clear(c.refused)
+		}
+		c.refused[t.hash] = t.before + t.allowed
+		return false
+	}
+	if a.cost < c.best.cost-a.tolerance {
+		c.best = a.solution()
+	}
+	if a.version != c.version {
+		a.follow()
+		for _, flipped := range t.flips {
+			a.set(flipped, !a.isMade(flipped))
+		}
+		return true
+	}
+	r.gain += min(1, math.Abs(a.cost-t.before)/(telling*t.allowed))
+	c.current.copyFrom(a.state)
+	c.version++
+	a.version = c.version
+	return false
 }

@@ -1,9 +1,12 @@
 // Package buckets plans a small plant with components by the period, to help the joint search.
 //
 // Once it is chosen in which periods each family is set up on each machine, the best quantities at all levels are a linear
-// programme. The search anneals those setups, and solves the programme again after each move, from the basis that it had. That
-// takes some dozens of pivots, and far fewer for a move that is too dear. It pays where machines are full, since one move can
-// then shift quantities through the whole horizon. The result is a sketch, which the joint search makes valid on the clock.
+// programme. The search anneals those setups, and solves the programme again after each move, from the solution that it had.
+// It pays where machines are full, since one move can then shift quantities through the whole horizon. The result
+// is a sketch, which the joint search makes valid on the clock.
+//
+// The programme has rows only for machines and for items with stock or orders of their own. All other components are
+// made within the columns of what takes them (Dantzig and Wolfe's decomposition), so its size does not grow with the bills.
 package buckets
 
 import (
@@ -11,105 +14,175 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/lotwise/lotwise/planner/internal/mip"
 	"github.com/lotwise/lotwise/planner/internal/stages"
 )
 
-// largest is the size, in items and routes times periods, up to which a search of seconds gets anywhere.
-const largest = 8000
+// Beyond these sizes of the programme and of a recipe, a search of seconds gets nowhere.
+const mostRows, mostSteps = 600, 200
 
 // Helps reports whether a problem is small enough, and has nothing that periods cannot show.
 func Helps(p *stages.Problem) bool {
 	if len(p.Areas) != 1 || len(p.Resources)+len(p.Pins) > 0 || p.Areas[0].Admits != nil {
 		return false
 	}
+	// Where lots must follow each other within a period, a plan by periods misleads the search.
+	byPeriod := p.Areas[0].DrawsByPeriod && !slices.ContainsFunc(p.Machines, func(m stages.Machine) bool { return !m.ByPeriod })
 	hasParts := slices.ContainsFunc(p.Items, func(it stages.Item) bool {
 		return slices.ContainsFunc(it.Components, func(c stages.Component) bool { return p.Items[c.Item].BoughtFrom == stages.Never })
 	})
 	perishes := slices.ContainsFunc(p.Items, func(it stages.Item) bool { return it.Shelf != stages.Never })
 	inBatches := slices.ContainsFunc(p.Routes, func(r stages.Route) bool { return r.UnitSeconds == 0 })
-	return hasParts && !perishes && !inBatches && (len(p.Items)+len(p.Routes))*len(p.Areas[0].PeriodEnds) <= largest
+	return byPeriod && hasParts && !perishes && !inBatches && isSmall(p)
 }
 
-// model is the linear programme with all setups made and none paid for.
+func isSmall(p *stages.Problem) bool {
+	_, order := p.Levels()
+	rows, steps := len(p.Machines)*len(p.Areas[0].PeriodEnds), make([]int, len(p.Items))
+	for _, i := range slices.Backward(order) {
+		it := &p.Items[i]
+		steps[i] = 1
+		for _, c := range it.Components {
+			steps[i] += steps[c.Item]
+		}
+		if steps[i] > mostSteps {
+			return false
+		}
+		if hasRows(it) {
+			rows += rowsOf(it, &p.Areas[0])
+			steps[i] = 0
+		}
+	}
+	return rows <= mostRows
+}
+
+func hasRows(it *stages.Item) bool {
+	return len(it.Demands)+len(it.Supplies)+len(it.Draws) > 0 || it.Owed+it.SafetyStock > 0 || it.BoughtFrom != stages.Never
+}
+
+// rowsOf leaves out the periods in which a bought item can be had.
+func rowsOf(it *stages.Item, a *stages.Area) int { return sort.SearchInts(a.PeriodEnds, it.BoughtFrom) }
+
+// isRegular is false for a route with overtime, and for one that no lot can take.
+func isRegular(r *stages.Route) bool {
+	return r.Producing.Calendar == r.Regular && r.MinLot <= r.MaxLot
+}
+
+// model is what all programmes of a problem share. A machine's time is scaled to its longest period, and an item to a period's usage.
 type model struct {
 	*stages.Problem
-	mip.Model
-	area    *stages.Area
-	periods int
-	levels  []int
-	// made has the columns of each route's quantity, by period. It is nil for a route with overtime.
-	made [][]int
-	// time has the rows of each machine's time, and capacity its seconds, by period.
-	time     [][]int
+	area         *stages.Area
+	periods      int
+	levels       []int
+	deepestFirst []int
+	items        []item
+	routes       []route
+	// topRoutes are those of the items with rows.
+	topRoutes []int
+	families  []family
+	// loose are the families that several heads share, or all if there are none such.
+	allFamilies, heads, loose []int
+
+	// The first timeRows limits are those of the machines, by machine and period. The first columns are their idle time.
+	limits   []float64
+	timeRows int
+	columns  []column
+	// capacity has the seconds of each machine and period, and longest each machine's most.
 	capacity [][]float64
-	families []family
-	familyOf []int // by route, or None if it needs no setup
+	longest  []float64
+
+	// idleCost is about what it costs to make nothing. A reduced cost below tolerance is none.
+	idleCost, tolerance float64
 }
 
-// family is the routes that share a setup on a machine.
-type family struct {
-	machine int
-	setup   stages.Setup
-	routes  []int
-	// kin are the families that make its components, or what it is a component of. rivals are the others of its machine.
-	kin, rivals []int
+type item struct {
+	hasRows        bool
+	firstRow, rows int
+	unit           float64
+	routes         []int
+}
+
+type route struct {
+	item, family int
+	components   []stages.Component
+	// firstRow is that of its machine's time, of which a unit takes time. Its output comes lag periods later.
+	firstRow, lag int
+	time          float64
+	// costs are for a unit, by period. They are infinite where its machine is closed.
+	costs []float64
 }
 
 func newModel(p *stages.Problem) *model {
-	m := &model{Problem: p, area: &p.Areas[0], periods: len(p.Areas[0].PeriodEnds)}
+	m := &model{Problem: p, area: &p.Areas[0], periods: len(p.Areas[0].PeriodEnds), items: make([]item, len(p.Items)), idleCost: 1}
+	m.addMachines()
+	m.addRoutes()
 	var order []int
 	m.levels, order = p.Levels()
-	balances := make([][]int, len(p.Items))
-	useful := m.usefulFrom(order)
-	for i := range p.Items {
-		balances[i] = m.addStock(i, useful[i][0])
+	for _, i := range order {
+		m.addItem(i)
 	}
-	m.time = make([][]int, len(p.Machines))
-	m.capacity = make([][]float64, len(p.Machines))
-	m.made = make([][]int, len(p.Routes))
-	for r := range p.Routes {
-		if route := &p.Routes[r]; route.Producing.Calendar == route.Regular && route.MinLot <= route.MaxLot {
-			m.addRoute(r, balances, useful[route.Item])
-		}
-	}
+	slices.Reverse(order)
+	m.deepestFirst = order
 	m.findFamilies()
+	m.tolerance = 1e-9 * m.idleCost / float64(len(m.limits))
 	return m
 }
 
 func (m *model) periodOf(at int) int { return sort.SearchInts(m.area.PeriodEnds, at) }
 
-// usefulFrom has, by item and period, the most that is worth making from then on. Demand may be met late, so all of that counts throughout.
-func (m *model) usefulFrom(order []int) [][]float64 {
-	useful := make([][]float64, len(m.Items))
-	for i, it := range m.Items {
-		total := it.Closing + it.Owed
-		for _, d := range it.Demands {
-			total += d.Quantity
+func (m *model) addColumn(cost, upper float64, entries ...entry) {
+	m.columns = append(m.columns, column{cost: cost, upper: upper, entries: entries, index: len(m.columns)})
+}
+
+func (m *model) addMachines() {
+	m.capacity = table(len(m.Machines), m.periods, 0)
+	for r := range m.Routes {
+		for t := range m.periods {
+			m.capacity[m.Routes[r].Machine][t] = float64(seconds(m.openIn(&m.Routes[r], t)))
 		}
-		for _, d := range it.Draws {
-			total += d.Quantity
-		}
-		useful[i] = slices.Repeat([]float64{total}, m.periods)
 	}
-	for _, i := range order {
-		for _, c := range m.Items[i].Components {
-			for t := range useful[i] {
-				useful[c.Item][t] += c.Quantity * useful[i][t]
+	for k, capacity := range m.capacity {
+		m.longest = append(m.longest, max(1, slices.Max(capacity)))
+		for t := range capacity {
+			m.addColumn(0, math.Inf(1), entry{row: len(m.limits), value: 1})
+			m.limits = append(m.limits, capacity[t]/m.longest[k])
+		}
+	}
+	m.timeRows = len(m.limits)
+}
+
+func (m *model) addRoutes() {
+	for r, stated := range m.Routes {
+		laid := route{
+			item:       stated.Item,
+			family:     none,
+			components: m.Items[stated.Item].Components,
+			firstRow:   stated.Machine * m.periods,
+			lag:        stated.Wait * m.periods / m.area.PeriodEnds[m.periods-1],
+			time:       stated.UnitSeconds / m.longest[stated.Machine],
+			costs:      slices.Repeat([]float64{stated.UnitCost}, m.periods),
+		}
+		for t, capacity := range m.capacity[stated.Machine] {
+			if capacity == 0 {
+				laid.costs[t] = math.Inf(1)
+			}
+		}
+		m.routes = append(m.routes, laid)
+		if it := &m.Items[stated.Item]; isRegular(&stated) && laid.lag < m.periods && it.BoughtFrom == stages.Never {
+			m.items[stated.Item].routes = append(m.items[stated.Item].routes, r)
+			if hasRows(it) {
+				m.topRoutes = append(m.topRoutes, r)
 			}
 		}
 	}
-	return useful
 }
 
-// addStock returns the rows that balance an item's stock, by period. A bought item has none once it can be had.
-func (m *model) addStock(i int, useful float64) (rows []int) {
-	it := &m.Items[i]
-	change, demand, most := make([]float64, m.periods+1), make([]float64, m.periods+1), useful
+// addItem takes the items in an order of rising level, so that each knows its usage.
+func (m *model) addItem(i int) {
+	it, laid := &m.Items[i], &m.items[i]
+	change, demand := make([]float64, m.periods+1), make([]float64, m.periods+1)
 	demand[0] = it.Owed
 	for _, s := range it.Supplies {
 		change[m.periodOf(s.At)] += s.Quantity
-		most += s.Quantity
 	}
 	for _, d := range it.Draws {
 		change[m.periodOf(d.At)] -= d.Quantity
@@ -117,58 +190,47 @@ func (m *model) addStock(i int, useful float64) (rows []int) {
 	for _, d := range it.Demands {
 		demand[m.periodOf(d.At)] += d.Quantity
 	}
-	var before mip.Sum
-	demanded, owedBefore := 0.0, stages.None
-	for t := 0; t < m.periods && m.area.PeriodEnds[t] < it.BoughtFrom; t++ {
-		demanded += demand[t]
-		atEnd := 0.0
+	for t := range m.periods {
+		laid.unit += (demand[t] + max(0, -change[t])) / float64(m.periods)
+	}
+	laid.unit += it.SafetyStock / float64(m.periods)
+	for _, c := range it.Components {
+		m.items[c.Item].unit += c.Quantity * laid.unit
+	}
+	if laid.unit == 0 {
+		laid.unit = 1
+	}
+	if hasRows(it) {
+		laid.hasRows = true
+		laid.firstRow = len(m.limits)
+		laid.rows = rowsOf(it, m.area)
+		m.addStock(i, change, demand)
+	}
+}
+
+// addStock balances an item's stock in each period. No more can be owed than its own orders, since no draw can wait.
+func (m *model) addStock(i int, change, demand []float64) {
+	it, unit, demanded := &m.Items[i], m.items[i].unit, 0.0
+	for t := range m.items[i].rows {
+		row, atEnd := len(m.limits), 0.0
+		m.limits = append(m.limits, (demand[t]-change[t])/unit)
+		held, owed := []entry{{row: row, value: -1}}, []entry{{row: row, value: 1}}
+		if t+1 < m.items[i].rows {
+			held = append(held, entry{row: row + 1, value: 1})
+			owed = append(owed, entry{row: row + 1, value: -1})
+		}
 		if t == m.periods-1 {
 			atEnd = it.EndCost
 		}
-		level := mip.Sum{}.Plus(1, m.Continuous(it.Holding, most))
+		m.addColumn(unit*it.Holding, math.Inf(1), held...)
 		if it.SafetyStock > 0 {
-			level = level.Plus(1, m.Continuous(it.Holding-it.SafetyCost-atEnd, it.SafetyStock))
+			m.addColumn(unit*(it.Holding-it.SafetyCost-atEnd), it.SafetyStock/unit, held...)
 		}
+		demanded += demand[t]
 		if demanded > 0 {
-			owed := m.Continuous(it.Backlog+it.SafetyCost+atEnd, demanded)
-			level = level.Plus(-1, owed)
-			if m.levels[i] > 0 && owedBefore != stages.None { // only its own orders can wait, and no draw
-				m.AtMost(mip.Sum{}.Plus(1, owed).Plus(-1, owedBefore), demand[t])
-			}
-			owedBefore = owed
+			m.addColumn(unit*(it.Backlog+it.SafetyCost+atEnd), demanded/unit, owed...)
 		}
-		balance := slices.Clone(level)
-		for _, term := range before {
-			balance = balance.Plus(-term.Times, term.Column)
-		}
-		rows = append(rows, m.Equal(balance, change[t]-demand[t]))
-		before = level
-	}
-	return rows
-}
-
-func (m *model) addRoute(r int, balances [][]int, useful []float64) {
-	route := &m.Routes[r]
-	k := route.Machine
-	for t := len(m.time[k]); t < m.periods; t++ {
-		m.capacity[k] = append(m.capacity[k], float64(seconds(m.openIn(route, t))))
-		m.time[k] = append(m.time[k], m.AtMost(nil, m.capacity[k][t]))
-	}
-	lag := route.Wait * m.periods / m.area.PeriodEnds[m.periods-1]
-	for t := range m.periods {
-		most := min(useful[t], math.Max(0, m.capacity[k][t]-float64(route.Usual.Seconds))/route.UnitSeconds)
-		if t+lag >= m.periods {
-			most = 0
-		}
-		column := m.Continuous(route.UnitCost, most)
-		m.made[r] = append(m.made[r], column)
-		m.Extend(m.time[k][t], route.UnitSeconds, column)
-		m.Extend(balances[route.Item][min(t+lag, m.periods-1)], -1, column)
-		for _, c := range m.Items[route.Item].Components {
-			if t < len(balances[c.Item]) {
-				m.Extend(balances[c.Item][t], c.Quantity, column)
-			}
-		}
+		m.idleCost += (demanded + it.SafetyStock) * (it.Holding + it.Backlog + it.SafetyCost + atEnd)
 	}
 }
 
@@ -188,56 +250,4 @@ func seconds(open []stages.Window) (total int) {
 		total += w.End - w.Start
 	}
 	return total
-}
-
-func (m *model) findFamilies() {
-	places, ofItem := map[[2]int]int{}, make([][]int, len(m.Items))
-	m.familyOf = slices.Repeat([]int{stages.None}, len(m.Routes))
-	for r, route := range m.Routes {
-		if m.made[r] == nil || route.Usual == (stages.Setup{}) {
-			continue
-		}
-		key := [2]int{route.Machine, route.Family}
-		if _, known := places[key]; !known {
-			places[key] = len(m.families)
-			m.families = append(m.families, family{machine: route.Machine})
-		}
-		f := &m.families[places[key]]
-		f.routes = append(f.routes, r)
-		f.setup = stages.Setup{Seconds: max(f.setup.Seconds, route.Usual.Seconds), Cost: max(f.setup.Cost, route.Usual.Cost)}
-		m.familyOf[r] = places[key]
-		ofItem[route.Item] = append(ofItem[route.Item], places[key])
-	}
-	for i := range m.Items {
-		for _, below := range m.familiesBelow(i, ofItem, map[int]bool{}) {
-			for _, f := range ofItem[i] {
-				if f != below && !slices.Contains(m.families[f].kin, below) {
-					m.families[f].kin = append(m.families[f].kin, below)
-					m.families[below].kin = append(m.families[below].kin, f)
-				}
-			}
-		}
-	}
-	for f := range m.families {
-		for other := range m.families {
-			if other != f && m.families[other].machine == m.families[f].machine {
-				m.families[f].rivals = append(m.families[f].rivals, other)
-			}
-		}
-	}
-}
-
-// familiesBelow are those of an item's nearest components that have any.
-func (m *model) familiesBelow(i int, ofItem [][]int, seen map[int]bool) (families []int) {
-	for _, c := range m.Items[i].Components {
-		if seen[c.Item] {
-			continue
-		}
-		seen[c.Item] = true
-		families = append(families, ofItem[c.Item]...)
-		if len(ofItem[c.Item]) == 0 {
-			families = append(families, m.familiesBelow(c.Item, ofItem, seen)...)
-		}
-	}
-	return families
 }

@@ -1,27 +1,25 @@
 package buckets
 
-// move changes a few setups that belong together.
-func (a *annealer) move() {
-	c := cell{family: a.random.IntN(len(a.families)), period: a.random.IntN(a.periods)}
-	step := 1 - 2*a.random.IntN(2)
-	switch dice := a.random.IntN(100); {
-	case dice < 15:
-		a.set(c, !a.isMade(c))
-	case dice < 25:
-		a.flipWithKin(c)
-	case dice < 40:
-		a.swap(c, c.period+step*(1+a.few()/2))
-	case dice < 55:
-		a.exchange(c, c.period+step*(1+a.few()/2))
-	case dice < 65:
-		a.replace(c)
-	case dice < 85:
-		a.swapWithKin(c, c.period+step)
-	case dice < 92:
-		a.swapPeriods(c, c.period+step)
-	default:
-		a.slide(c, step)
-	}
+import "slices"
+
+// reach is how far down the bills a change of a head's setup is followed.
+type reach int
+
+const (
+	alone reach = iota
+	// ownParts also changes the families that serve no other head.
+	ownParts
+	// allParts also makes those that it shares, or gives them up if no other head needs them then.
+	allParts
+	reaches
+)
+
+// A move changes a few setups around a cell, in the direction of a step of one period.
+type move func(a *annealer, c cell, step int)
+
+var moves = [...]move{
+	(*annealer).toggle, (*annealer).shift, (*annealer).exchange, (*annealer).replace, (*annealer).split, (*annealer).swapPeriods, (*annealer).slide,
+	(*annealer).movePeriod, (*annealer).copyPeriod,
 }
 
 func (a *annealer) few() (count int) {
@@ -31,17 +29,42 @@ func (a *annealer) few() (count int) {
 	return count
 }
 
-func (a *annealer) isMade(c cell) bool { return a.made[c.family][c.period] }
+func (a *annealer) isMade(c cell) bool {
+	return c.period >= 0 && c.period < a.periods && a.made[c.family][c.period]
+}
+
+// change makes or gives up a setup, with those below it that the move reaches.
+func (a *annealer) change(c cell, made bool) {
+	if c.period < 0 || c.period >= a.periods || a.isMade(c) == made {
+		return
+	}
+	a.set(c, made)
+	if a.reach == alone {
+		return
+	}
+	for _, f := range a.families[c.family].parts {
+		heads := a.families[f].heads
+		needed := slices.ContainsFunc(heads, func(head int) bool { return a.made[head][c.period] })
+		if len(heads) == 1 || a.reach == allParts && made == needed {
+			a.set(cell{family: f, period: c.period}, made)
+		}
+	}
+}
+
+func (a *annealer) toggle(c cell, _ int) { a.change(c, !a.isMade(c)) }
 
 // swap lets two of a family's periods change places, and reports whether they differ.
-func (a *annealer) swap(c cell, other int) bool {
-	if other < 0 || other >= a.periods || a.made[c.family][other] == a.isMade(c) {
+func (a *annealer) swap(c cell, period int) bool {
+	other := cell{family: c.family, period: period}
+	if period < 0 || period >= a.periods || a.isMade(other) == a.isMade(c) {
 		return false
 	}
-	a.set(cell{family: c.family, period: other}, a.isMade(c))
-	a.set(c, !a.isMade(c))
+	a.toggle(c, 0)
+	a.toggle(other, 0)
 	return true
 }
+
+func (a *annealer) shift(c cell, step int) { a.swap(c, c.period+step*(1+a.few()/2)) }
 
 // rival is another family of the machine that is set up where this one is not, or the reverse.
 func (a *annealer) rival(c cell) (rival cell, found bool) {
@@ -56,67 +79,74 @@ func (a *annealer) rival(c cell) (rival cell, found bool) {
 }
 
 // exchange moves a setup to another period, and a rival's the other way.
-func (a *annealer) exchange(c cell, other int) {
+func (a *annealer) exchange(c cell, step int) {
+	other := c.period + step*(1+a.few()/2)
 	if rival, found := a.rival(c); found && a.swap(c, other) {
 		a.swap(rival, other)
 	}
 }
 
 // replace gives a family's setup to a rival.
-func (a *annealer) replace(c cell) {
+func (a *annealer) replace(c cell, _ int) {
 	if rival, found := a.rival(c); found {
-		a.set(rival, a.isMade(c))
-		a.set(c, !a.isMade(c))
+		a.toggle(c, 0)
+		a.toggle(rival, 0)
 	}
 }
 
-// someKin is a family with some that it is related to, near or far.
-func (a *annealer) someKin(family int) []int {
-	const share = 0.7
-	chosen, listed := []int{family}, map[int]bool{family: true}
-	for n, reach := 0, 1+a.few()*2; n < len(chosen) && n < reach; n++ {
-		for _, kin := range a.families[chosen[n]].kin {
-			if !listed[kin] && a.random.Float64() < share {
-				chosen = append(chosen, kin)
-			}
-			listed[kin] = true
-		}
-	}
-	return chosen
-}
-
-func (a *annealer) flipWithKin(c cell) {
-	made := !a.isMade(c)
-	for _, f := range a.someKin(c.family) {
-		a.set(cell{family: f, period: c.period}, made)
-	}
-}
-
-func (a *annealer) swapWithKin(c cell, other int) {
+// split has a setup in the periods on both sides of one, or the reverse.
+func (a *annealer) split(c cell, _ int) {
 	made := a.isMade(c)
-	for _, f := range a.someKin(c.family) {
-		if kin := (cell{family: f, period: c.period}); a.isMade(kin) == made {
-			a.swap(kin, other)
-		}
-	}
+	a.change(c, !made)
+	a.change(cell{family: c.family, period: c.period - 1}, made)
+	a.change(cell{family: c.family, period: c.period + 1}, made)
 }
 
-// swapPeriods lets two periods change places, on one machine or on all.
-func (a *annealer) swapPeriods(c cell, other int) {
-	everywhere := a.random.IntN(2) == 0
+// rearrange gives each period from one on the setups that another has: on a family's machine, or with parts on all.
+func (a *annealer) rearrange(c cell, sources ...int) {
+	if c.period < 0 || c.period+len(sources) > a.periods || slices.Min(sources) < 0 || slices.Max(sources) >= a.periods {
+		return
+	}
 	for f := range a.families {
-		if everywhere || a.families[f].machine == a.families[c.family].machine {
-			a.swap(cell{family: f, period: c.period}, other)
+		own := f == c.family || len(a.families[f].heads) == 1
+		switch {
+		case a.reach == alone && a.families[f].machine != a.families[c.family].machine:
+		case a.reach == alone && a.tied && len(a.families[f].heads) < 2:
+		case a.reach == ownParts && !own && len(a.families[f].heads) > 0:
+		default:
+			was := slices.Clone(a.made[f])
+			for n, source := range sources {
+				a.set(cell{family: f, period: c.period + n}, was[source])
+			}
 		}
 	}
 }
 
-// slide moves a family's setups over some periods by one, with its kin's.
+func (a *annealer) swapPeriods(c cell, _ int) { a.rearrange(c, c.period+1, c.period) }
+
+// movePeriod takes a period's setups to a later or an earlier one, and those between make way.
+func (a *annealer) movePeriod(c cell, step int) {
+	sources := make([]int, 3+a.few()+a.few())
+	for n := range sources {
+		sources[n] = c.period + (n+step+len(sources))%len(sources)
+	}
+	a.rearrange(c, sources...)
+}
+
+// copyPeriod repeats setups that other periods have.
+func (a *annealer) copyPeriod(c cell, _ int) {
+	sources, from := make([]int, 1+a.few()), a.random.IntN(a.periods)
+	for n := range sources {
+		sources[n] = from + n
+	}
+	a.rearrange(c, sources...)
+}
+
+// slide moves a family's setups over some periods by one.
 func (a *annealer) slide(c cell, step int) {
 	length := 2 + a.random.IntN(a.periods)/2
-	for _, f := range a.someKin(c.family) {
-		for n, t := 0, c.period; n < length && t >= 0 && t < a.periods; n, t = n+1, t+step {
-			a.swap(cell{family: f, period: t}, t+step)
-		}
+	for n := 0; n < length && c.period >= 0 && c.period < a.periods; n++ {
+		a.swap(c, c.period+step)
+		c.period += step
 	}
 }

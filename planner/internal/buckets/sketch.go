@@ -9,36 +9,38 @@ import (
 )
 
 // sketchOf runs each period's lots back to back, a family together, and components before what takes them.
-func (m *model) sketchOf(values []float64) (sketch []stages.Lot) {
+func (m *model) sketchOf(steps []step) (sketch []stages.Lot) {
 	const speck, places = 1e-5, 1e6
 	var routes []int
 	depth := make([]int, len(m.families))
-	for r, f := range m.familyOf {
-		if m.made[r] != nil {
-			routes = append(routes, r)
-		}
-		if f != stages.None {
-			depth[f] = max(depth[f], m.levels[m.Routes[r].Item])
+	for r, route := range m.routes {
+		routes = append(routes, r)
+		if route.family != none {
+			depth[route.family] = max(depth[route.family], m.levels[route.item])
 		}
 	}
+	made := table(len(m.routes), m.periods, 0)
+	for _, s := range steps {
+		made[s.route][s.period] += s.quantity
+	}
 	depthOf := func(r int) int {
-		if f := m.familyOf[r]; f != stages.None {
+		if f := m.routes[r].family; f != none {
 			return depth[f]
 		}
 		return m.levels[m.Routes[r].Item]
 	}
 	slices.SortStableFunc(routes, func(a, b int) int {
-		return cmp.Or(depthOf(b)-depthOf(a), m.familyOf[a]-m.familyOf[b], m.levels[m.Routes[b].Item]-m.levels[m.Routes[a].Item])
+		return cmp.Or(depthOf(b)-depthOf(a), m.routes[a].family-m.routes[b].family, m.levels[m.Routes[b].Item]-m.levels[m.Routes[a].Item])
 	})
 	for t := range m.periods {
 		used, last := make([]int, len(m.Machines)), slices.Repeat([]int{stages.None}, len(m.Machines))
 		for _, r := range routes {
-			route, quantity := &m.Routes[r], math.Round(values[m.made[r][t]]*places)/places
+			route, quantity := &m.Routes[r], math.Round(made[r][t]*places)/places
 			if quantity < speck {
 				continue
 			}
 			k, open := route.Machine, m.openIn(route, t)
-			if f := m.familyOf[r]; f != last[k] {
+			if f := m.routes[r].family; f != last[k] {
 				used[k] += route.Usual.Seconds
 				last[k] = f
 			}

@@ -20,7 +20,7 @@ import (
 // then plans for that demand, and the joint search fits their plans to each other and improves the whole.
 
 // The shares of the time that is left, for each step in its turn.
-const startShare, lookShare, ownShare, periodShare = 0.15, 0.08, 0.45, 0.92
+const startShare, lookShare, ownShare, periodShare = 0.15, 0.08, 0.45, 0.97
 
 // writingFactor is how many times longer than the first plan the last can take to write down.
 const writingFactor = 2

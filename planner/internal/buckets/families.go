@@ -1,0 +1,83 @@
+package buckets
+
+import (
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/stages"
+)
+
+// family is the routes that share a setup on a machine.
+type family struct {
+	machine int
+	setup   stages.Setup
+	routes  []int
+	// A head's parts are the families down its bills, which have it among their heads. rivals are the others of its machine.
+	parts, heads, rivals []int
+}
+
+func (m *model) findFamilies() {
+	places, ofItem := map[[2]int]int{}, make([][]int, len(m.Items))
+	for r, route := range m.Routes {
+		if !isRegular(&route) || route.Usual == (stages.Setup{}) {
+			continue
+		}
+		key := [2]int{route.Machine, route.Family}
+		if _, known := places[key]; !known {
+			places[key] = len(m.families)
+			m.families = append(m.families, family{machine: route.Machine})
+		}
+		f := &m.families[places[key]]
+		f.routes = append(f.routes, r)
+		f.setup = stages.Setup{Seconds: max(f.setup.Seconds, route.Usual.Seconds), Cost: max(f.setup.Cost, route.Usual.Cost)}
+		m.routes[r].family = places[key]
+		ofItem[route.Item] = append(ofItem[route.Item], places[key])
+	}
+	for f := range m.families {
+		for other := range m.families {
+			if other != f && m.families[other].machine == m.families[f].machine {
+				m.families[f].rivals = append(m.families[f].rivals, other)
+			}
+		}
+	}
+	m.findHeads(ofItem)
+	for f := range m.families {
+		m.allFamilies = append(m.allFamilies, f)
+		if len(m.families[f].heads) > 1 {
+			m.loose = append(m.loose, f)
+		}
+	}
+	if len(m.loose) == 0 {
+		m.loose = m.allFamilies
+	}
+}
+
+// findHeads takes the first families down the bill of each item that is wanted, and gives them all those further down as their parts.
+func (m *model) findHeads(ofItem [][]int) {
+	above := make([][]int, len(m.Items)) // the heads of what takes it
+	for _, i := range slices.Backward(m.deepestFirst) {
+		for _, f := range ofItem[i] {
+			for _, head := range above[i] {
+				if head != f {
+					m.families[head].parts = with(m.families[head].parts, f)
+					m.families[f].heads = with(m.families[f].heads, head)
+				}
+			}
+		}
+		if len(above[i]) == 0 || len(m.Items[i].Demands) > 0 {
+			above[i] = with(above[i], ofItem[i]...)
+			m.heads = with(m.heads, ofItem[i]...)
+		}
+		for _, c := range m.Items[i].Components {
+			above[c.Item] = with(above[c.Item], above[i]...)
+		}
+	}
+}
+
+func with(set []int, more ...int) []int {
+	for _, n := range more {
+		if !slices.Contains(set, n) {
+			set = append(set, n)
+		}
+	}
+	return set
+}

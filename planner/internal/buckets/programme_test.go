@@ -1,0 +1,161 @@
+package buckets
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lotwise/lotwise/planner/internal/mip"
+	"github.com/lotwise/lotwise/planner/internal/simplex"
+	"github.com/lotwise/lotwise/planner/internal/stages"
+	"github.com/lotwise/lotwise/plant"
+)
+
+const periodSeconds = 1000
+
+// randomProblem has two products, and parts that they share. Some parts have stock, and some two routes.
+func randomProblem(random *rand.Rand, items, periods int) *stages.Problem {
+	p := &stages.Problem{Areas: []stages.Area{{DrawsByPeriod: true}}, Calendars: [][]stages.Window{{{End: periods * periodSeconds}}}}
+	p.Machines = []stages.Machine{{ByPeriod: true}, {ByPeriod: true}}
+	for t := range periods {
+		p.Areas[0].PeriodEnds = append(p.Areas[0].PeriodEnds, (t+1)*periodSeconds)
+	}
+	for i := range items {
+		it := stages.Item{BoughtFrom: stages.Never, Shelf: stages.Never, Holding: 0.1 + random.Float64(), Backlog: 5 + 10*random.Float64()}
+		for t := 0; i < 2 && t < periods; t++ {
+			it.Demands = append(it.Demands, stages.Demand{At: (t + 1) * periodSeconds, Quantity: float64(random.IntN(3) * random.IntN(30))})
+		}
+		for part := max(2, i+1); part < items; part++ {
+			if part == max(2, i+1) || random.IntN(3) == 0 {
+				it.Components = append(it.Components, stages.Component{Item: part, Quantity: 0.5 + random.Float64()})
+			}
+		}
+		if random.IntN(4) == 0 {
+			it.Supplies = []stages.Supply{{Quantity: 40}}
+		}
+		p.Items = append(p.Items, it)
+		for _, k := range random.Perm(2)[:1+random.IntN(4)/3] {
+			setup := stages.Setup{Seconds: random.IntN(140), Cost: 1 + 30*random.Float64()}
+			p.Routes = append(p.Routes, stages.Route{Item: i, Machine: k, Family: i, UnitSeconds: 1 + 5*random.Float64(), UnitCost: random.Float64(), MaxLot: math.Inf(1), Usual: setup})
+		}
+	}
+	return p
+}
+
+// plainCost solves the usual programme, with a row for every item and period.
+func plainCost(m *model, made setups) (cost float64) {
+	const plenty = 1e5
+	var plain mip.Model
+	rows := make([][]int, len(m.Items))
+	for i, it := range m.Items {
+		for t := range m.periods {
+			demand := 0.0
+			if len(it.Demands) > 0 {
+				demand = it.Demands[t].Quantity
+			}
+			if t == 0 && len(it.Supplies) > 0 {
+				demand -= it.Supplies[0].Quantity
+			}
+			rows[i] = append(rows[i], plain.Equal(nil, demand))
+		}
+		for t := range m.periods {
+			for n, sign := range []float64{1, -1}[:1+min(1, len(it.Demands))] {
+				column := plain.Continuous([]float64{it.Holding, it.Backlog}[n], plenty)
+				plain.Extend(rows[i][t], -sign, column)
+				if t+1 < m.periods {
+					plain.Extend(rows[i][t+1], sign, column)
+				}
+			}
+		}
+	}
+	for t := range m.periods {
+		loads, left := make([]mip.Sum, len(m.Machines)), []float64{periodSeconds, periodSeconds}
+		for r, route := range m.Routes {
+			if !made[m.routes[r].family][t] {
+				continue
+			}
+			cost += route.Usual.Cost
+			left[route.Machine] -= float64(route.Usual.Seconds)
+			column := plain.Continuous(route.UnitCost, plenty)
+			loads[route.Machine] = loads[route.Machine].Plus(route.UnitSeconds, column)
+			plain.Extend(rows[route.Item][t], 1, column)
+			for _, c := range m.Items[route.Item].Components {
+				plain.Extend(rows[c.Item][t], -c.Quantity, column)
+			}
+		}
+		for k := range loads {
+			plain.AtMost(loads[k], left[k])
+		}
+	}
+	lp := simplex.New(&plain)
+	if !lp.Solve(math.MaxFloat64) {
+		return math.Inf(1)
+	}
+	return cost + lp.Objective()
+}
+
+func TestEveryTrialThatIsKeptCostsWhatThePlainProgrammeDoes(t *testing.T) {
+	kept := 0
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		m := newModel(randomProblem(random, 6, 5))
+		s := newState(m)
+		if !s.attempt(math.Inf(1)) {
+			t.Fatalf("seed %d: making nothing is refused", seed)
+		}
+		for trial := range 80 {
+			for range 1 + random.IntN(4) {
+				s.set(cell{family: random.IntN(len(m.families)), period: random.IntN(m.periods)}, random.IntN(3) > 0)
+			}
+			if limit := []float64{math.Inf(1), s.cost * 1.01}[trial%2]; s.attempt(limit) {
+				kept++
+			} else if trial%2 == 0 {
+				t.Fatalf("seed %d: trial %d is refused with no limit", seed, trial)
+			}
+			if want := plainCost(m, s.made); math.Abs(s.cost-want) > 1e-5*want {
+				t.Fatalf("seed %d: trial %d leaves a cost of %g, want %g", seed, trial, s.cost, want)
+			}
+		}
+	}
+	if kept < 900 {
+		t.Errorf("only %d trials were kept", kept)
+	}
+}
+
+func TestSearchFindsTheBestSetupsOfASmallProblem(t *testing.T) {
+	for seed := range uint64(6) {
+		p := randomProblem(rand.New(rand.NewPCG(seed, 1)), 3, 4)
+		p.Routes = slices.CompactFunc(p.Routes, func(a, b stages.Route) bool { return a.Item == b.Item })
+		m := newModel(p)
+		made, least := m.setupsOf(nil), math.Inf(1)
+		for bits := range 1 << (3 * 4) {
+			for n := range 3 * 4 {
+				made[n/4][n%4] = bits>>n&1 == 1
+			}
+			least = min(least, plainCost(m, made))
+		}
+		var found []stages.Lot
+		Solve(t.Context(), p, nil, plant.Search{Iterations: 2, Threads: 1}, func(sketch []stages.Lot) { found = sketch })
+		if cost := plainCost(m, m.setupsOf(found)); cost > least*(1+1e-6) {
+			t.Errorf("seed %d: it costs %g, and the best %g", seed, cost, least)
+		}
+	}
+}
+
+func TestVectorsAreAddedAlikeOnEveryProcessor(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for length := range 40 {
+		got, values := make([]float64, length+1), make([]float64, length+1)
+		for n := range got {
+			got[n] = random.NormFloat64()
+			values[n] = random.NormFloat64()
+		}
+		want := slices.Clone(got)
+		addScaled(got[:length], values, 0.37)
+		addScaledPlainly(want[:length], values, 0.37)
+		if !slices.Equal(got, want) {
+			t.Errorf("at a length of %d: got %v, want %v", length, got, want)
+		}
+	}
+}

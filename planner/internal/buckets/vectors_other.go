@@ -1,0 +1,5 @@
+//go:build !amd64
+
+package buckets
+
+func addScaled(to, values []float64, times float64) { addScaledPlainly(to, values, times) }
