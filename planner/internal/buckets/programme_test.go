@@ -40,6 +40,12 @@ func randomProblem(random *rand.Rand, items, periods int) *stages.Problem {
 			p.Routes = append(p.Routes, stages.Route{Item: i, Machine: k, Family: i, UnitSeconds: 1 + 5*random.Float64(), UnitCost: random.Float64(), MaxLot: math.Inf(1), Usual: setup})
 		}
 	}
+	// Otherwise the plain programme would turn a part's stock into something that nobody needs.
+	for i := range slices.Backward(p.Items) {
+		for _, c := range p.Items[i].Components {
+			p.Items[i].Holding += c.Quantity * p.Items[c.Item].Holding
+		}
+	}
 	return p
 }
 

@@ -33,6 +33,8 @@ type lack struct {
 	// late are the lots that bring it after that time, and comes is when its last arrival does.
 	late  []*plant.Lot
 	comes time.Time
+	// timely are the planned lots that bring a part of what was wanted in time.
+	timely []*plant.Lot
 }
 
 // note takes what some sources bring in time off a lack, and remembers the rest.
@@ -43,6 +45,9 @@ func (t *tracer) note(l *lack, from sources) {
 			l.late = append(l.late, lot)
 		} else {
 			l.quantity -= share.Quantity
+			if lot.Status == plant.Planned && !slices.Contains(l.timely, lot) {
+				l.timely = append(l.timely, lot)
+			}
 		}
 	}
 	for _, arrival := range from.arrivals {

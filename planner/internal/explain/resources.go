@@ -48,7 +48,7 @@ func (c *crews) fullTime(resource string, most int) plant.Spans {
 	return c.full[key]
 }
 
-// withRoom is the part of some time in which some resources are there and free for a lack on a machine. What its own late lots use counts as free.
+// withRoom is the part of some time in which some resources are there and free for a lack on a machine. What its own lots use counts as free.
 func (r *reasons) withRoom(l lack, machine string, during situation.Phase, resources []string, open plant.Spans) plant.Spans {
 	for _, resource := range resources {
 		count := 0
@@ -70,7 +70,7 @@ func (r *reasons) withRoom(l lack, machine string, during situation.Phase, resou
 
 func (l lack) ownTime(machine string) plant.Spans {
 	var own []plant.Span
-	for _, lot := range l.late {
+	for _, lot := range slices.Concat(l.late, l.timely) {
 		if lot.Machine == machine && lot.Status == plant.Planned {
 			own = append(own, timeline.Worked(*lot)...)
 		}
@@ -80,6 +80,11 @@ func (l lack) ownTime(machine string) plant.Spans {
 
 // possible is how much of a lack's item its machines could make in time beside the other lots, if only some resources mattered.
 func (r *reasons) possible(l lack, resources []string) (quantity float64) {
+	for _, lot := range l.timely { // their time counts as free, so they must be made in it too
+		if slices.Contains(r.Makers(l.item), lot.Machine) {
+			quantity -= lot.Quantity
+		}
+	}
 	for _, id := range r.Makers(l.item) {
 		m := r.Machine(id)
 		before := plant.Span{Start: m.Free, End: l.by.Add(-situation.Minutes(r.Wait(l.item, id)))}
@@ -94,7 +99,7 @@ func (r *reasons) possible(l lack, resources []string) (quantity float64) {
 		}
 		quantity += r.outputIn(l.item, id, r.withRoom(l, id, situation.Production, resources, idle))
 	}
-	return quantity
+	return max(0, quantity)
 }
 
 func (r *reasons) outputIn(item, machine string, open plant.Spans) (quantity float64) {
