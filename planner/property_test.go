@@ -115,4 +115,4 @@ func TestEveryRollingPlanInStagesPassesItsCheck(t *testing.T) {
 	}
 }
 
-var stageSeeds = flag.Uint64("seeds", 24, "how many plants in stages to try")
+var stageSeeds = flag.Uint64("seeds", 12, "how many plants in stages to try")

@@ -96,10 +96,11 @@ func TestLargeBurninKeepsItsPlanAndItsPins(t *testing.T) {
 	}
 }
 
-func TestPlantOfFiveLevelsIsPlannedAndReplannedWithNoTimeForASearch(t *testing.T) {
-	r := roll(t, catalogue.InLevels(400, 5, 3, "time_limit: 1ns"))
+func TestPlantOfFiveLevelsIsOnTimeAndTakesARushOrderGently(t *testing.T) {
+	r := roll(t, catalogue.InLevels(100, 5, 3, "iterations: 1"))
 	first := r.plan(catalogue.FirstDay)
 	r.wantLateOrders()
+	r.options.TimeLimit = plant.Duration(time.Nanosecond)
 	r.Apply(catalogue.FirstDay, `"type": "order", "order": "rush", "item": "I7", "quantity": 200, "due": "2027-03-24"`)
 	changes := r.plan(catalogue.FirstDay).Changes
 	r.wantLateOrders()

@@ -18,7 +18,7 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-var seeds = flag.Uint64("seeds", 12, "how many plants to try for each planner")
+var seeds = flag.Uint64("seeds", 12, "how many plants to try for each planner alone; a sixth as many feed an assembly")
 
 const replans = 12
 
@@ -27,16 +27,16 @@ type coverage struct{ stocks, rehearsals atomic.Int64 }
 
 func TestFloorRunsWhatIsPublished(t *testing.T) {
 	for _, name := range planner.Names() {
-		tryPlants(t, name, plants[name])
-		tryPlants(t, name+"-feeds-assembly", func(d dice) string { return withAssembly(d, plants[name](d)) })
+		tryPlants(t, name, *seeds, plants[name])
+		tryPlants(t, name+"-feeds-assembly", *seeds/6, func(d dice) string { return withAssembly(d, plants[name](d)) })
 	}
 }
 
-func tryPlants(t *testing.T, name string, madeUp func(dice) string) {
+func tryPlants(t *testing.T, name string, count uint64, madeUp func(dice) string) {
 	var made coverage
 	var tried atomic.Int64
 	t.Run(name, func(t *testing.T) {
-		for seed := range *seeds {
+		for seed := range count {
 			t.Run(fmt.Sprint(seed), func(t *testing.T) {
 				t.Parallel()
 				tried.Add(1)

@@ -31,6 +31,8 @@ type Terms struct {
 	Admits          func(period int, lots []plant.Lot) bool
 	Alloy           string // before the first period
 	AlloyChangeCost float64
+	// Feed has, by period, the most weight that Admits could allow.
+	Feed []float64
 }
 
 // Way is one way to make an item on a machine, or to load it into an oven.
@@ -38,7 +40,7 @@ type Way struct {
 	Item, Machine, Alloy         string
 	IsLoad                       bool
 	MinutesPerUnit, BatchMinutes float64
-	UnitCost                     float64
+	UnitCost, Weight             float64
 	// MinLot is above 0, and MaxLot may be infinite.
 	MinLot, MaxLot, Multiple float64
 	// Usual is its mean changeover.

@@ -92,7 +92,7 @@ func (j *joint) firstPlan(ctx context.Context) error {
 			j.step(ctx, startShare, func(step context.Context) { j.solver.Adopt(step, j.problem.Anchors) })
 		}
 		if len(j.problem.Anchors) == 0 || !j.solver.IsValid() {
-			j.solver.Construct()
+			j.solver.Construct(ctx)
 		}
 		if j.solver.IsValid() {
 			return nil

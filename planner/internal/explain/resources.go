@@ -62,10 +62,22 @@ func (r *reasons) withRoom(l lack, machine string, during situation.Phase, resou
 		}
 		if count > 0 {
 			busy := r.crews().fullTime(resource, r.Resource(resource).Count-count).Within(plant.Span{End: l.by})
-			open = r.Present(resource, open).Without(busy.Without(l.ownTime(machine)))
+			open = r.Present(resource, open).Without(busy.Without(r.ownUse(l, resource)))
 		}
 	}
 	return open
+}
+
+func (r *reasons) ownUse(l lack, resource string) plant.Spans {
+	var own []plant.Span
+	for _, lot := range slices.Concat(l.late, l.timely) {
+		for _, use := range r.UsesOf(*lot) {
+			if use.Resource == resource && lot.Status == plant.Planned {
+				own = append(own, use.Times...)
+			}
+		}
+	}
+	return plant.Union(own...)
 }
 
 func (l lack) ownTime(machine string) plant.Spans {

@@ -137,6 +137,7 @@ func (p *Plant) addArea(a *Area) {
 		ShiftCost:     t.ShiftCost,
 		Mode:          a.modeOf(t.Alloy),
 		ModeCost:      t.AlloyChangeCost,
+		Feed:          t.Feed,
 	}
 	if t.Leads {
 		stated.ChangeCost = changeCost
@@ -186,12 +187,14 @@ func (p *Plant) addResources(a *Area) {
 func (p *Plant) Problem(proposals []*Proposal) *stages.Problem {
 	problem := p.problem
 	problem.Items = slices.Clone(problem.Items)
+	problem.Areas = slices.Clone(problem.Areas)
 	for n, a := range p.Areas {
 		if proposals == nil || proposals[n] == nil || !a.Terms.Leads {
 			problem.Anchors = append(problem.Anchors, p.Sketch(n, a.Open)...)
 			continue
 		}
 		problem.Anchors = append(problem.Anchors, p.Sketch(n, proposals[n].Work)...)
+		problem.Areas[n].Vouched = true
 		// How much to make for stock is that planner's choice.
 		work := situation.Work{Lots: slices.Concat(a.Kept.Lots, proposals[n].Lots), Loads: slices.Concat(a.Kept.Loads, proposals[n].Loads)}
 		for i, need := range proposals[n].Faced.Needs(a.stockOf(work)) {

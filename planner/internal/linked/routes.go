@@ -75,6 +75,7 @@ func (p *Plant) route(a *Area, index int, w areas.Way, overtime bool) stages.Rou
 		BatchSeconds: int(math.Round(60 * w.BatchMinutes)),
 		MaySlow:      a.Terms.MaySlow,
 		UnitCost:     a.weight * w.UnitCost,
+		Weight:       w.Weight,
 		MinLot:       w.MinLot,
 		MaxLot:       w.MaxLot,
 		Multiple:     w.Multiple,

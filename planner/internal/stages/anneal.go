@@ -14,11 +14,15 @@ const (
 	repinShare    = 0.02
 )
 
+// A move is given up once it has changed reachOfMove lots, or now and then some times that many. One that spreads so far hardly ever pays.
+const reachOfMove = 40
+
 // annealer is a mover that also takes changes for the worse, fewer the colder it is.
 type annealer struct {
 	*mover
 	temperature  float64
 	tried, taken []float64
+	trials       int
 
 	// best is the cheapest outline that it has noted, if that is below bestCost as it was given.
 	best     outline
@@ -90,8 +94,8 @@ func (a *annealer) sweep(ctx context.Context, wanted float64) {
 	for n := 0; n < sweepMoves && (n%8 != 0 || ctx.Err() == nil); n++ {
 		before := a.cost
 		chosen := a.propose()
-		a.settle()
-		kept := a.attempt(before + a.lotCost/4 + a.temperature*a.random.ExpFloat64())
+		a.trials++
+		kept := a.settleWithin(reachOfMove<<a.few()) && a.attempt(before+a.lotCost/4+a.temperature*a.random.ExpFloat64())
 		matters := kept && math.Abs(a.cost-before) > 2*a.lotCost
 		if matters && a.cost > before {
 			worse++

@@ -7,9 +7,9 @@ import (
 )
 
 // construct plans every need backward from its time, level by level, and then lets wait what cannot be in time.
-func (m *mover) construct(timeWeight float64) {
+func (m *mover) construct(sizes temper) {
 	m.placePins()
-	m.temper = temper{setupWeight: 1, timeWeight: timeWeight, startsEarly: true, hurries: true}
+	m.temper = temper{setupWeight: sizes.setupWeight, timeWeight: sizes.timeWeight, startsEarly: true, hurries: true}
 	m.reviewAll()
 	m.force()
 }
@@ -123,7 +123,7 @@ func (m *mover) wishesOf(sketch []Lot, backward bool) (wishes []wish) {
 	return wishes
 }
 
-// notePurposes tells each lot which need it serves, from the top level down.
+// notePurposes tells each lot which need it serves first, and how urgent the most urgent that it serves is, from the top level down.
 func (m *mover) notePurposes() {
 	_, order := m.Levels()
 	for _, i := range order {
@@ -134,6 +134,11 @@ func (m *mover) notePurposes() {
 			}
 			if l := supply.lot; l != nil && l.pin == None && len(needs) > 0 {
 				l.purpose = needs[0].purpose()
+				for n, left := 1, before+supply.quantity-needs[0].quantity; n < len(needs) && left > speck; n++ {
+					l.due = min(l.due, needs[n].due)
+					l.priority = max(l.priority, needs[n].priority)
+					left -= needs[n].quantity
+				}
 			}
 			before += supply.quantity
 		}

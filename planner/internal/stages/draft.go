@@ -50,21 +50,27 @@ func (l *lot) public() Lot {
 // draft is lots on the clock with their cost, open to trial changes.
 type draft struct {
 	*model
-	lots     []*lot
-	queues   [][]*lot // by machine, in running order
-	stocks   []stock
-	profiles []profile
-	floors   []floor
-	pinned   []*lot // by pin, or nil
-	cost     float64
+	lots   []*lot
+	queues [][]*lot // by machine, in running order
+	stocks []stock
+	usages []usage
+	floors []floor
+	pinned []*lot // by pin, or nil
+	cost   float64
 	// faults counts the items and the stores that break a rule.
 	faults int
 
 	lateLines []bool
 	lateCount []int // by order
-	setups    map[[2]int32]Setup
+	memory
 	trial
 	scratch
+}
+
+// memory has the problem's answers, which hold for every draft.
+type memory struct {
+	setups   []knownSetup
+	admitted map[uint64]bool
 }
 
 // floor is what an area's own rules need to know.
@@ -84,11 +90,11 @@ func newDraft(m *model) *draft {
 		cost:      2 * m.pinCost * float64(len(m.Pins)),
 		lateLines: make([]bool, m.lineCount),
 		lateCount: make([]int, len(m.LateCosts)),
-		setups:    map[[2]int32]Setup{},
+		memory:    memory{setups: make([]knownSetup, min(mostKnownSetups, 1+len(m.Routes)*len(m.Items))), admitted: map[uint64]bool{}},
 		trial:     newTrial(m),
 	}
-	for _, resource := range m.Resources {
-		d.profiles = append(d.profiles, newProfile(resource.Taken))
+	for n, resource := range m.Resources {
+		d.usages = append(d.usages, newUsage(resource, len(m.users[n]), m.Areas[0].end()))
 	}
 	for a, area := range m.Areas {
 		if area.Admits != nil {

@@ -1,6 +1,10 @@
 package stages
 
-import "slices"
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+)
 
 // request asks for a place for a lot, or for a part of it that is at least least.
 type request struct {
@@ -26,14 +30,22 @@ func (d *draft) changeover(before *lot, r *route, period int) preparation {
 	case r.machine.ByPeriod || before == nil:
 		return preparation{changeover: r.first}
 	}
-	key := [2]int32{int32(r.index), int32(before.route.Item)}
-	setup, known := d.setups[key]
-	if !known {
-		setup = r.Changeover(before.route.Item)
-		d.setups[key] = setup
+	pair := 1 + r.index*len(d.items) + before.route.Item
+	known := &d.setups[pair%len(d.setups)]
+	if known.pair != pair {
+		*known = knownSetup{pair: pair, Setup: r.Changeover(before.route.Item)}
 	}
-	return preparation{changeover: setup}
+	return preparation{changeover: known.Setup}
 }
+
+// knownSetup remembers the changeover to a route from an item, since looking it up by their names is slow.
+type knownSetup struct {
+	pair int
+	Setup
+}
+
+// mostKnownSetups is a prime, so that the pairs spread evenly.
+const mostKnownSetups = 65521
 
 // prepare finds the last time in a window for a changeover. If an attached one meets a clash, it returns that.
 func (d *draft) prepare(r *route, setup Setup, in Window) (when, clash Window, fits bool) {
@@ -143,7 +155,7 @@ const halvings = 3
 func (d *draft) fitPeriod(q request, in Window, n, period int) (o offer, fits bool) {
 	r := q.route
 	before, after := d.at(r.Machine, n-1), d.at(r.Machine, n)
-	if f := &d.floors[r.machine.Area]; f.inPeriod != nil && len(f.inPeriod[period]) > 0 && f.inPeriod[period][0].route.Mode != r.Mode {
+	if r.area.Admits != nil && !d.cutToFeed(&q, period) {
 		return o, false
 	}
 	for range halvings {
@@ -165,6 +177,26 @@ func (d *draft) fitPeriod(q request, in Window, n, period int) (o offer, fits bo
 		}
 	}
 	return o, false
+}
+
+// cutToFeed reports whether a period's mode and feed leave room for a request, or for a part of it that it then asks for.
+func (d *draft) cutToFeed(q *request, period int) bool {
+	r := q.route
+	if period >= len(r.area.Feed) {
+		return false
+	}
+	left := r.area.Feed[period]
+	for _, other := range d.floors[r.machine.Area].inPeriod[period] {
+		if other.route.Mode != r.Mode {
+			return false
+		}
+		left -= other.quantity * other.route.Weight
+	}
+	if most := r.roundDown(left/r.Weight + speck); most < q.quantity-speck {
+		q.quantity = r.roundDown(min(most, q.quantity-r.smallest()))
+		q.seconds = r.work(q.quantity)
+	}
+	return q.quantity >= q.least
 }
 
 // fitBetween places a lot and its changeover in a free window, and leaves the lot after it the time for its own.
@@ -243,14 +275,33 @@ func (d *draft) admits(l *lot, gap int) bool {
 	}
 	beside := d.floors[r.machine.Area].inPeriod[l.period]
 	// Any part of what the area's own planner chose keeps its rules.
-	if d.isAnchored(l) && !slices.ContainsFunc(beside, func(other *lot) bool { return !d.isAnchored(other) }) {
+	if r.area.Vouched && d.isAnchored(l) && !slices.ContainsFunc(beside, func(other *lot) bool { return !d.isAnchored(other) }) {
 		return true
+	}
+	key := l.fingerprint()
+	for _, other := range beside {
+		key += other.fingerprint()
+	}
+	if admitted, known := d.admitted[key]; known {
+		return admitted
 	}
 	lots := []Lot{l.public()}
 	for _, other := range beside {
 		lots = append(lots, other.public())
 	}
-	return r.area.Admits(l.period, lots)
+	if len(d.admitted) == mostAdmitted {
+		clear(d.admitted)
+	}
+	d.admitted[key] = r.area.Admits(l.period, lots)
+	return d.admitted[key]
+}
+
+// mostAdmitted bounds the memory for an area's answers, which are slow to get.
+const mostAdmitted = 1 << 16
+
+func (l *lot) fingerprint() uint64 {
+	times := rand.NewPCG(uint64(l.run.Start), uint64(l.run.End)).Uint64()
+	return rand.NewPCG(times+uint64(l.route.index), math.Float64bits(l.quantity)).Uint64()
 }
 
 func (d *draft) isAnchored(l *lot) bool {

@@ -10,6 +10,8 @@ type mover struct {
 	*draft
 	random *rand.Rand
 	temper
+	// mostChanges bounds the trial that is being settled.
+	mostChanges int
 
 	wishes, late []wish
 	waiting      [][]wish // by level
@@ -38,7 +40,7 @@ type temper struct {
 }
 
 func newMover(d *draft, random *rand.Rand) *mover {
-	return &mover{draft: d, random: random, waiting: make([][]wish, d.levels)}
+	return &mover{draft: d, random: random, waiting: make([][]wish, d.levels), mostChanges: math.MaxInt}
 }
 
 // wish is a quantity that is to be placed: as late as it can be ready by a time, or as soon as it can start from one.

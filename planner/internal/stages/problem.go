@@ -50,6 +50,10 @@ type Area struct {
 	Admits   func(period int, lots []Lot) bool
 	Mode     int
 	ModeCost float64
+	// Feed has, by period, the most Weight that it could admit. That spares most of the questions.
+	Feed []float64
+	// Vouched is true if its anchors are known to be admitted, since its own planner has just chosen them.
+	Vouched bool
 }
 
 // Item is a product, a part or a bought material. Its costs are per unit and period.
@@ -131,9 +135,9 @@ type Route struct {
 	// Wait passes between a lot's end and the use of its output.
 	Wait int
 	// Confined lots lie within one period, with their setup.
-	Confined     bool
-	Family, Mode int
-	Space        float64
+	Confined      bool
+	Family, Mode  int
+	Space, Weight float64
 
 	// Changeover gives the setup after an item, or with None after what the machine is set up for now. Usual is their mean.
 	Changeover func(from int) Setup

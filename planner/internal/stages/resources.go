@@ -5,16 +5,62 @@ import (
 	"sort"
 )
 
-// profile is how much of a resource is in use over time: used[i] from at[i] until the next.
-type profile struct{ at, used []int }
-
-func newProfile(taken []Use) profile {
-	p := profile{at: []int{-Never, Never}, used: []int{0, 0}}
-	for _, use := range taken {
-		p.add(use.Window, use.Count)
-	}
-	return p
+// usage is how much of a resource is in use over time. It is cut into stretches of one
+// length, so that a booking costs the same however many machines share the resource.
+type usage struct {
+	length    int
+	stretches []profile
 }
+
+// stretchesAMachine is their number for each machine that can need the resource.
+const stretchesAMachine = 2
+
+func newUsage(resource Resource, machines, end int) usage {
+	count := max(1, stretchesAMachine*(machines-4))
+	u := usage{length: end/count + 1, stretches: make([]profile, count)}
+	for n := range u.stretches {
+		u.stretches[n] = profile{at: []int{-Never, Never}, used: []int{0, 0}}
+	}
+	for _, use := range resource.Taken {
+		u.add(use.Window, use.Count)
+	}
+	return u
+}
+
+func (u *usage) stretchAt(at int) int { return min(max(0, at/u.length), len(u.stretches)-1) }
+
+// part is what lies of a window in a stretch. The first and the last have no outer end.
+func (u *usage) part(w Window, n int) Window {
+	if n > 0 {
+		w.Start = max(w.Start, n*u.length)
+	}
+	if n < len(u.stretches)-1 {
+		w.End = min(w.End, (n+1)*u.length)
+	}
+	return w
+}
+
+func (u *usage) add(w Window, count int) {
+	for n := u.stretchAt(w.Start); n <= u.stretchAt(w.End-1) && w.End > w.Start; n++ {
+		u.stretches[n].add(u.part(w, n), count)
+	}
+}
+
+// fullIn finds the first, or the last, time of a window in which a calendar is open and more than most is in use.
+func (u *usage) fullIn(c *calendar, w Window, most int, last bool) (full Window, found bool) {
+	first, final := u.stretchAt(w.Start), u.stretchAt(w.End-1)
+	for count := 0; count <= final-first && !found; count++ {
+		n := first + count
+		if last {
+			n = final - count
+		}
+		full, found = u.stretches[n].fullIn(c, u.part(w, n), most, last)
+	}
+	return full, found
+}
+
+// profile is a step function: used[i] from at[i] until the next.
+type profile struct{ at, used []int }
 
 func (p *profile) stepAt(at int) int { return sort.SearchInts(p.at, at+1) - 1 }
 
@@ -74,7 +120,7 @@ func (d *draft) clash(t *task, w Window, last bool) (clash Window, found bool) {
 		return clash, false
 	}
 	for _, l := range t.limits {
-		full, isFull := d.profiles[l.resource].fullIn(t.calendar, w, l.most, last)
+		full, isFull := d.usages[l.resource].fullIn(t.calendar, w, l.most, last)
 		if isFull && (!found || last && full.End > clash.End || !last && full.Start < clash.Start) {
 			clash = full
 			found = true
@@ -109,7 +155,7 @@ func (p *profile) fullIn(c *calendar, w Window, most int, last bool) (full Windo
 func (d *draft) book(c *calendar, needs []Need, w Window, sign int) {
 	for _, need := range needs {
 		for stretch := range c.stretches(w) {
-			d.profiles[need.Resource].add(stretch, sign*need.Count)
+			d.usages[need.Resource].add(stretch, sign*need.Count)
 		}
 	}
 }

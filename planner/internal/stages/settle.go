@@ -2,6 +2,7 @@ package stages
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -9,20 +10,28 @@ import (
 const settlingRounds = 3
 
 // settle makes the draft keep the rules of components again after a change.
-func (m *mover) settle() {
-	for round := 0; round < settlingRounds && m.isUnsettled(); round++ {
-		m.followNeeds(true)
+func (m *mover) settle() { m.settleWithin(math.MaxInt) }
+
+// settleWithin undoes the trial and returns false, if that takes more than some changes.
+func (m *mover) settleWithin(changes int) bool {
+	m.mostChanges = changes
+	for round := 0; m.isUnsettled() && !m.hasSpread(); round++ {
+		places := round < settlingRounds // after that it only takes away, so it ends
+		m.followNeeds(places)
 		m.shoves = 0
-		m.moveUnprepared(true)
-		m.waitForParts(true)
+		m.moveUnprepared(places)
+		m.waitForParts(places)
 		m.hurries = false
 	}
-	for m.isUnsettled() { // this only takes away, so it ends
-		m.followNeeds(false)
-		m.moveUnprepared(false)
-		m.waitForParts(false)
+	spread := m.hasSpread()
+	m.mostChanges = math.MaxInt
+	if spread {
+		m.undo()
 	}
+	return !spread
 }
+
+func (m *mover) hasSpread() bool { return len(m.changes) > m.mostChanges }
 
 func (m *mover) isUnsettled() bool { return m.unfitted.count+m.doubted.count+len(m.unprepared) > 0 }
 
@@ -35,7 +44,7 @@ func (m *mover) review(i int, refit bool) {
 
 // followNeeds goes down the levels. Those of one level are placed together, the latest first, and then those that cannot be in time, the most urgent first.
 func (m *mover) followNeeds(places bool) {
-	for level := 0; level < m.levels && m.unfitted.count > 0; level++ {
+	for level := 0; level < m.levels && m.unfitted.count > 0 && !m.hasSpread(); level++ {
 		m.list = m.unfitted.take(level, m.list)
 		m.wishes = m.wishes[:0]
 		for _, i := range m.list {
@@ -159,7 +168,7 @@ func (m *mover) moveUnprepared(places bool) {
 			continue
 		}
 		m.remove(l)
-		if places && n < placeable {
+		if places && n < placeable && !m.hasSpread() {
 			m.placeAnyhow(wishOf(l))
 		}
 	}
@@ -172,13 +181,14 @@ func (m *mover) waitForParts(places bool) {
 		waiting := m.waiting[level]
 		slices.SortStableFunc(waiting, byUrgency)
 		for _, w := range waiting {
-			if places {
+			if places && !m.hasSpread() {
 				m.placeWithParts(w)
 			}
 		}
 		m.waiting[level] = waiting[:0]
 		m.list = m.doubted.take(level, m.list)
-		for _, i := range m.list {
+		for n := 0; n < len(m.list) && !m.hasSpread(); n++ {
+			i := m.list[n]
 			for l := m.mustWait(i); l != nil; l = m.mustWait(i) {
 				m.remove(l)
 				whole := m.items[l.route.Item].level

@@ -21,12 +21,14 @@ type Solver struct {
 	cost   float64
 	faults int
 	speed  float64 // in moves of each annealer a second
+	// setupWeight is that of the best construction.
+	setupWeight float64
 }
 
 // New returns a solver that has no plan yet. The search has its defaults filled in. improved is
 // called with a way to get each better valid plan, which any goroutine may use.
 func New(p *Problem, search plant.Search, improved func(func() Plan)) *Solver {
-	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt}
+	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt, setupWeight: 1}
 }
 
 func (s *Solver) mover(o outline) *mover {
@@ -102,11 +104,21 @@ func (s *Solver) Stranded() (draws [][2]int) {
 	return draws
 }
 
-// Construct makes a plan from nothing, in near-linear time.
-func (s *Solver) Construct() {
-	m := s.mover(nil)
-	m.construct(0)
-	s.offerDraft(m.draft)
+// Construct makes a plan from nothing, in near-linear time. Large lots
+// fill the levels slowly, so it tries ever smaller ones for as long as that pays.
+func (s *Solver) Construct(ctx context.Context) {
+	const shrink, leastTries, mostTries = 0.5, 3, 6
+	last := math.Inf(1)
+	for tries, weight := 0, 1.0; tries < leastTries || tries < mostTries && ctx.Err() == nil; tries, weight = tries+1, weight*shrink {
+		m := s.mover(nil)
+		m.construct(temper{setupWeight: weight})
+		s.offerDraft(m.draft)
+		if m.cost >= last {
+			return
+		}
+		last = m.cost
+		s.setupWeight = weight
+	}
 }
 
 // Adopt makes a sketch valid, meets what it leaves short, and keeps it if it is then the best plan.
@@ -143,7 +155,7 @@ func (s *Solver) Start(ctx context.Context) {
 			return
 		}
 		m := s.mover(nil)
-		m.construct(timeWeight)
+		m.construct(temper{setupWeight: s.setupWeight, timeWeight: timeWeight})
 		s.offerDraft(m.draft)
 		cost := m.cost
 		if m.isShort() && ctx.Err() == nil {
@@ -151,7 +163,7 @@ func (s *Solver) Start(ctx context.Context) {
 			s.offerDraft(m.draft)
 			cost = min(cost, m.cost)
 		}
-		if cost > last {
+		if cost >= last {
 			break
 		}
 		last = cost
@@ -171,8 +183,6 @@ const (
 	quenchShare = 0.08
 	// A run that has time for fewer moves for each lot than this only descends.
 	leastMovesPerLot = 60
-	// repeatableAnnealers is their number where the result must not depend on the cores.
-	repeatableAnnealers = 2
 )
 
 // Improve anneals the best plan in ever longer runs, until ctx ends or they find nothing better.
@@ -186,7 +196,9 @@ func (s *Solver) Improve(ctx context.Context) {
 	moves := firstMovesPerLot * lots
 	for runs, futile := 0, 0; futile < patience && ctx.Err() == nil && (s.search.Iterations == 0 || runs < s.search.Iterations); runs++ {
 		length, heat, before := moves, hot, s.cost
-		if s.search.Iterations == 0 {
+		if s.search.Iterations > 0 {
+			length = roundMovesPerLot * lots
+		} else {
 			moves *= growth
 			affordable := s.speed * budget.Left(ctx).Seconds()
 			if affordable < float64(length+moves) { // one run with all the time that is left does better than two
@@ -209,7 +221,7 @@ func (s *Solver) run(ctx context.Context, length int, heat float64) {
 	begun, allowed, count := time.Now(), float64(budget.Left(ctx)), s.search.Threads
 	progress := func(done int) float64 { return max(float64(done)/float64(length), float64(time.Since(begun))/allowed) }
 	if s.search.Iterations > 0 {
-		count = repeatableAnnealers
+		count = 1 // so that the result does not depend on the cores
 		progress = func(done int) float64 { return float64(done) / float64(length) }
 	}
 	if ctx.Err() != nil {
@@ -237,7 +249,7 @@ func (s *Solver) run(ctx context.Context, length int, heat float64) {
 		done += round
 		s.rally(ctx, annealers)
 	}
-	s.speed = float64(done) / time.Since(begun).Seconds()
+	s.speed = float64(annealers[0].trials) / time.Since(begun).Seconds()
 }
 
 func worseShare(heat, progress float64) float64 {
@@ -261,9 +273,9 @@ func (s *Solver) rally(ctx context.Context, annealers []*annealer) {
 		a.bestCost = s.cost
 		a.best = nil
 		if a != leader && ctx.Err() == nil {
-			setups := a.setups
+			known := a.memory
 			a.draft = s.draftOf(leader.outline())
-			a.setups = setups
+			a.memory = known
 		}
 	}
 }

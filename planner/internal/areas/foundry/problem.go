@@ -24,6 +24,7 @@ type area struct {
 	problem    foundry.Problem
 	furnace    *timeline.Machine
 	inFurnace  plant.Melt
+	metal      []float64 // the kg that the kept lots leave, by period
 	alloys     []string
 	casts      map[string][]int // alloys, by item
 	itemOf     []int            // by item of the problem
@@ -63,6 +64,7 @@ func newArea(f *timeline.Floor) *area {
 		a.problem.Moulders = append(a.problem.Moulders, capacity)
 	}
 	a.reserveKept()
+	a.metal = slices.Clone(a.problem.Furnace)
 	a.reservePins()
 	a.addItems()
 	a.addOrders()

@@ -14,6 +14,7 @@ func (a *area) Terms() areas.Terms {
 		InPeriods:       true,
 		MaySlow:         true,
 		Admits:          a.admits,
+		Feed:            a.metal,
 		Alloy:           a.inFurnace.Alloy,
 		AlloyChangeCost: a.furnace.AlloyChangeCost,
 	}
@@ -27,6 +28,7 @@ func (a *area) Terms() areas.Terms {
 					Alloy:          a.alloys[a.casts[item.ID][n]],
 					MinutesPerUnit: max(route.MinutesPerUnit, 60*item.Kg()/a.furnace.KgPerHour),
 					MinLot:         max(item.Multiple(), 2*situation.Crumb),
+					Weight:         item.Kg(),
 					MaxLot:         situation.MaxLot(item),
 					Multiple:       item.Multiple(),
 				})
