@@ -12,8 +12,8 @@ import (
 type course struct{ hot, cold, tiedShare, trialsPerCell float64 }
 
 var (
-	exploring = course{hot: env("ZH", 1.5), cold: env("ZC", 0.4), tiedShare: 0.85, trialsPerCell: env("TP", 30)}
-	polishing = course{hot: 1, cold: 0.03, tiedShare: 0.3, trialsPerCell: 100}
+	exploring = course{hot: 1.5, cold: 0.4, tiedShare: 0.85, trialsPerCell: 30}
+	polishing = course{hot: 0.6, cold: 0.03, tiedShare: 0.2, trialsPerCell: 25}
 )
 
 // runner anneals one model, again and again.

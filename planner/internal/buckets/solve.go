@@ -2,49 +2,53 @@ package buckets
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"sort"
-	"strconv"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/stages"
 	"github.com/lotwise/lotwise/plant"
 )
 
-func env(name string, v float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return f
-	}
-	return v
-}
-
 // On full machines the first periods decide most of the cost, and a run over the whole horizon hardly ever changes
 // them. So the horizon grows in rounds. Short ones are cheap to solve, and each round's good solutions are continued in the next.
 
-// round is a share of the horizon, and the share of the time left that it may take.
-type round struct{ horizon, time float64 }
+// round has the most runs that are made for one horizon, and the share of the time left that they may take.
+type round struct {
+	runs int
+	time float64
+}
 
-var rounds = [...]round{{horizon: env("K1", 0.35), time: 0.13}, {horizon: env("K2", 0.55), time: 0.23}, {horizon: env("K3", 0.78), time: 0.4}, {horizon: 1, time: 0.8}}
+var rounds = [...]round{{runs: 14, time: 0.13}, {runs: 10, time: 0.23}, {runs: 7, time: 0.4}, {runs: 5, time: 0.8}}
+
+// outlook is how one pass through the rounds sees the future. Any outlook misjudges some first periods, so the passes take them in turn.
+type outlook struct {
+	// horizons are shares of the whole, which is the last round's.
+	horizons [len(rounds) - 1]float64
+	// What is owed as a short horizon ends is taken to be owed for this share of the periods after it.
+	lasting float64
+}
+
+var outlooks = [...]outlook{
+	{horizons: [...]float64{0.25, 0.45, 0.7}, lasting: 0.25},
+	{horizons: [...]float64{0.35, 0.55, 0.8}, lasting: 0.1},
+	{horizons: [...]float64{0.3, 0.5, 0.75}, lasting: 0.5},
+}
 
 const (
-	// A round ends after mostRuns, or repeatableRuns under an iteration limit, or when its best has been found agreeing times.
-	mostRuns, repeatableRuns, agreeing = 48, 2, 5
+	// A round ends early once its best has been found agreeing times in a row. Under an iteration limit it has repeatableRuns.
+	agreeing, repeatableRuns = 4, 2
 	// The last overlap periods of a round are planned again in the next, since they were planned as if nothing came after them.
 	overlap = 2
 	// shortest is the least horizon that is worth a round.
 	shortest = 4
-	// After exploringShare of a round's time, runs start from two of its own solutions.
+	// After exploringShare of a round, runs start from two of its own solutions.
 	exploringShare = 0.7
-	// What is owed as a short horizon ends is taken to be owed for lastingShare of the periods after it.
-	// patience is how many passes through the rounds may in a row find nothing better.
-	patience = 2
+	// patience is how many passes may in a row find nothing better.
+	patience = len(outlooks)
 )
-
-var lastingShare = env("BETA", 0.25)
 
 type search struct {
 	plant.Search
@@ -70,9 +74,9 @@ func Solve(ctx context.Context, p *stages.Problem, start stages.Plan, options pl
 		return
 	}
 	improved(s.whole.sketchOf(best.steps))
-	found := pool{best}
+	first, found := best, pool{best}
 	for passes, futile := 0, 0; futile < patience && len(s.whole.families) > 0 && ctx.Err() == nil && (s.Iterations == 0 || passes < s.Iterations); passes++ {
-		found = s.pass(ctx, found)
+		found = s.pass(ctx, outlooks[passes%len(outlooks)], first, found)
 		if polished, solved := whole.run(ctx, found[0].made, 0, polishing); solved {
 			found = found.with(polished)
 		}
@@ -86,59 +90,48 @@ func Solve(ctx context.Context, p *stages.Problem, start stages.Plan, options pl
 }
 
 // pass goes through the rounds, and adds the solutions of the last to those that are known.
-func (s *search) pass(ctx context.Context, known pool) pool {
-	parents, settled := known[:1], 0
-	for _, r := range rounds {
-		periods := int(math.Round(r.horizon * float64(s.whole.periods)))
-		if periods < min(shortest, s.whole.periods) || ctx.Err() != nil {
+func (s *search) pass(ctx context.Context, sees outlook, start solution, known pool) pool {
+	parents, settled := pool{start}, 0
+	for n, r := range rounds[:len(rounds)-1] {
+		periods := int(math.Round(sees.horizons[n] * float64(s.whole.periods)))
+		if periods < shortest || ctx.Err() != nil {
 			continue
 		}
-		var found pool
-		if periods == s.whole.periods {
-			found = known
-		}
-		step, cancel := budget.Step(ctx, s.Search, r.time)
-		found = s.explore(step, s.runnerOf(newModel(shortened(s.whole.Problem, periods))), parents, settled, found)
-		cancel()
-		if periods == s.whole.periods {
-			return found
-		}
+		found := s.explore(ctx, r, newModel(shortened(s.whole.Problem, periods, sees.lasting)), parents, settled, nil)
 		if len(found) > 0 {
-			settled = max(0, periods-overlap)
+			settled = periods - overlap
 			parents = found.distinct(s.whole.heads, settled)
 		}
 	}
-	return known
+	return s.explore(ctx, rounds[len(rounds)-1], s.whole, parents, settled, known)
 }
 
 // explore continues the parents, the better ones more often, and then joins the solutions that it has found.
-func (s *search) explore(ctx context.Context, r *runner, parents pool, settled int, found pool) pool {
-	runs, exploringCtx := mostRuns, ctx
+func (s *search) explore(ctx context.Context, r round, m *model, parents pool, settled int, found pool) pool {
+	const longestCycle = 5
 	if s.Iterations > 0 {
-		runs = repeatableRuns
+		r.runs = repeatableRuns
 	}
-	exploringCtx, cancel := budget.Step(ctx, s.Search, exploringShare)
+	ctx, cancel := budget.Step(ctx, s.Search, r.time)
 	defer cancel()
-	for n, agreed := 0, 0; n < runs && agreed < agreeing && ctx.Err() == nil; n++ {
-		const longestCycle = 5
-		from, focus := parents[turn(n)%len(parents)].made.over(r.periods, 2+s.random.IntN(longestCycle-1)), settled
-		if len(found) > 1 && (exploringCtx.Err() != nil || n > runs*2/3) {
-			from, focus = found.spliced(s.random), 0
+	early, cancelEarly := budget.Step(ctx, s.Search, exploringShare)
+	defer cancelEarly()
+	runner := s.runnerOf(m)
+	for n, agreed := 0, 0; n < r.runs && agreed < agreeing && ctx.Err() == nil; n++ {
+		from, focus := parents[turn(n)%len(parents)].made.over(m.periods, 2+s.random.IntN(longestCycle-1)), settled
+		if len(found) > 1 && (early.Err() != nil || float64(n) > exploringShare*float64(r.runs)) {
+			from = found.spliced(s.random)
+			focus = 0
 		}
-		result, solved := r.run(ctx, from, focus, exploring)
+		result, solved := runner.run(ctx, from, focus, exploring)
 		if !solved {
 			continue
 		}
-		if os.Getenv("DEBUG") != "" {
-			fmt.Fprintf(os.Stderr, "%.0f ", result.cost)
-		}
 		found = found.with(result)
-		if agreed++; !result.costsAsMuchAs(found[0]) {
+		agreed++
+		if !result.costsAsMuchAs(found[0]) {
 			agreed = 0
 		}
-	}
-	if os.Getenv("DEBUG") != "" {
-		fmt.Fprintln(os.Stderr, "|")
 	}
 	return found
 }
@@ -152,13 +145,13 @@ func turn(n int) int {
 }
 
 // shortened is a problem with only its first periods.
-func shortened(p *stages.Problem, periods int) *stages.Problem {
+func shortened(p *stages.Problem, periods int, lasting float64) *stages.Problem {
 	short, after := *p, len(p.Areas[0].PeriodEnds)-periods
 	short.Areas = slices.Clone(p.Areas)
 	short.Areas[0].PeriodEnds = p.Areas[0].PeriodEnds[:periods]
 	short.Items = slices.Clone(p.Items)
 	for i := range short.Items {
-		short.Items[i].EndCost += lastingShare * float64(after) * short.Items[i].Backlog
+		short.Items[i].EndCost += lasting * float64(after) * short.Items[i].Backlog
 	}
 	return &short
 }
