@@ -21,7 +21,7 @@ linters:
         planner:
           files: ["**/planner/**", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/ebitengine/purego, github.com/lotwise/lotwise/plant$, github.com/lotwise/lotwise/planner/]
+          allow: [$gostd, github.com/ebitengine/purego, golang.org/x/sys/cpu, github.com/lotwise/lotwise/plant$, github.com/lotwise/lotwise/planner/]
         facts-and-audit:
           files: ["**/planner/internal/situation/*.go", "**/planner/internal/audit/*.go", "!$test"]
           list-mode: strict
@@ -45,7 +45,7 @@ linters:
             - {pkg: github.com/lotwise/lotwise/planner/internal/explain, desc: that is a later stage}
             - {pkg: github.com/lotwise/lotwise/planner/internal/edition, desc: that is a later stage}
         shared-stages:
-          files: ["**/planner/internal/explain/*.go", "**/planner/internal/edition/*.go", "!$test"]
+          files: ["**/planner/internal/explain/*.go", "**/planner/internal/edition/*.go", "**/planner/internal/linked/*.go", "!$test"]
           list-mode: strict
           allow:
             - $gostd
@@ -56,11 +56,14 @@ linters:
             - github.com/lotwise/lotwise/planner/internal/areas$
             - github.com/lotwise/lotwise/planner/internal/budget$
             - github.com/lotwise/lotwise/planner/internal/explain$
+            - github.com/lotwise/lotwise/planner/internal/linked$
+            - github.com/lotwise/lotwise/planner/internal/stages$
+            - github.com/lotwise/lotwise/planner/internal/buckets$
         registry:
           files: ["**/planner/*.go", "!**/planner/registry.go", "!$test"]
           deny: [{pkg: github.com/lotwise/lotwise/planner/internal/areas/, desc: only the registry names a planner}]
         models:
-          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/sequencing}/*.go", "!$test"]
+          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/sequencing,internal/stages,internal/buckets}/*.go", "!$test"]
           deny:
             - {pkg: github.com/lotwise/lotwise/planner/internal/situation, desc: a model has no dates and no ids}
             - {pkg: github.com/lotwise/lotwise/planner/internal/timeline, desc: a model has no dates and no ids}
