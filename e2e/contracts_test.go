@@ -112,7 +112,7 @@ func checkRoutes(t *testing.T, d *testbed.Process, area string, plan func() *pla
 	if schedule.Front != nil {
 		try(200, "GET", "/api/v1/area", here+"&alternative=1", "")
 	}
-	try(202, "POST", "/api/v1/pins", "", fmt.Sprintf(`{"plant": "p", "area": %q, "lot": %q}`, area, schedule.Lots[0].ID))
+	try(202, "POST", "/api/v1/pins", "", fmt.Sprintf(`{"plant": "p", "area": %q, "lot": %q}`, schedule.Area, schedule.Lots[0].ID))
 	try(404, "GET", "/api/v1/area", here+"&version=99", "")
 	try(400, "GET", "/api/v1/export", here+"&format=pdf", "")
 	try(400, "POST", "/api/v1/requests", "", `{"plant": "p", "action": "guess"}`)

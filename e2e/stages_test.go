@@ -39,7 +39,8 @@ func TestLinkedAreasArePlannedOnceAndFollowAFailureUpstream(t *testing.T) {
 	}
 	_, joinery := s.furniture(1)
 	testbed.Eventually(t, "what a lot consumes in B2MML", func() bool { return s.has("b2mml", "/production/beam</ID>") && s.has("b2mml", "Consumed") })
-	testbed.Contains(t, s.run("show", "p", "fitting", "--orders"), "table-top", "ORDER BY", "chair-frame")
+	testbed.Contains(t, s.run("show", "p", "fitting", "--orders"), "from joinery-1-", "from PO-311")
+	testbed.Contains(t, s.run("show", "p", "fitting"), "ORDER BY", "table-top")
 
 	legs := joinery.Lots[slices.IndexFunc(joinery.Lots, func(l plant.Lot) bool { return l.Item == "leg" })]
 	s.send("production", fmt.Sprintf(`{"type": "lot_finished", "time": "2027-03-01T04:30:00Z", "plant": "p", "lot": %q, "good": 0}`, legs.ID))

@@ -14,7 +14,8 @@ export function ordersTab(view) {
   const late = new Map(view.schedule.late_orders.map((o) => [orderKey(o), o]));
   const orders = view.schedule.orders.map((o) => ({ ...o, why: late.get(orderKey(o)) })).sort((a, b) => !a.why - !b.why);
   if (!orders.length) return empty("There are no open orders");
-  const cover = (o) => [o.stock && `${number(o.stock)} from stock`, ...(o.lots ?? []).map((share) => [`${number(share.quantity)} from `, lotLink(view, share.lot)])]
+  const cover = (o) => [o.stock && `${number(o.stock)} from stock`, ...(o.lots ?? []).map((share) => [`${number(share.quantity)} from `, lotLink(view, share.lot)]),
+    ...(o.arrivals ?? []).map((goods) => `${number(goods.quantity)} from ${goods.receipt ?? goods.lot ?? "a purchase"}`)]
     .filter(Boolean).map((part, i) => [i > 0 && ", ", part]);
   return filtered("find-order", "Find an order or item", orders, (o) => `${orderName(o)} ${o.item}`, (found) =>
     table(["Order", "Item", "Quantity", "Due", "Expected", "Status", "Covered by"], found, (o) => [
