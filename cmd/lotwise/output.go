@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,6 +26,8 @@ type output struct {
 type shown struct {
 	schedule, against *plant.Schedule
 	snapshot          *plant.Snapshot
+	// linked are the schedules that belong with it, for following its components.
+	linked []*plant.Schedule
 }
 
 func outputFlags(cmd *cobra.Command) *output {
@@ -84,7 +87,7 @@ func (o *output) print(w io.Writer, p shown, all []*plant.Schedule) {
 	case p.against != nil:
 		report.Difference(w, p.schedule, p.schedule.Difference(p.against))
 	case o.orders:
-		report.Orders(w, p.schedule, all)
+		report.Orders(w, p.schedule, slices.Concat(all, p.linked))
 	default:
 		report.Text(w, p.schedule)
 	}

@@ -29,18 +29,29 @@ func showCommand() *cobra.Command {
 		if err = cmp.Or(viewErr, err); err != nil {
 			return err
 		}
+		var changes []plant.Change
+		read := func(area string, version int) (*plant.Schedule, error) {
+			if *draft {
+				return s.Draft(ctx, plantID, area)
+			}
+			if *whatIf == "" {
+				return s.Schedule(ctx, plantID, area, version)
+			}
+			supposed, err := s.WhatIf(ctx, plantID, area, *whatIf)
+			if supposed == nil {
+				return nil, err
+			}
+			changes = supposed.Changes
+			return supposed.Schedule, err
+		}
 		for _, area := range slices.DeleteFunc(records.Areas, func(a plant.Area) bool { return cmp.Or(only, a.ID) != a.ID }) {
 			var p shown
-			var supposed *store.WhatIf
-			if *draft {
-				p.schedule, err = s.Draft(ctx, plantID, area.ID)
-			} else if *whatIf == "" {
-				p.schedule, err = s.Schedule(ctx, plantID, area.ID, *version)
-			} else if supposed, err = s.WhatIf(ctx, plantID, area.ID, *whatIf); supposed != nil {
-				p.schedule = supposed.Schedule
+			p.schedule, err = read(area.ID, *version)
+			if err == nil && p.schedule != nil && output.orders {
+				p.linked, err = linkedWith(p.schedule, read)
 			}
 			if err == nil && p.schedule != nil && output.outlook {
-				p.snapshot, err = snapshotFor(view.State, p.schedule, cmp.Or(supposed, &store.WhatIf{}).Changes)
+				p.snapshot, err = snapshotFor(view.State, p.schedule, changes)
 			}
 			if err == nil && p.schedule != nil && *against != 0 {
 				if p.against, err = s.Schedule(ctx, plantID, area.ID, *against); err == nil && p.against == nil {
@@ -58,6 +69,20 @@ func showCommand() *cobra.Command {
 		}
 		return output.write(cmd, plans)
 	})
+}
+
+// linkedWith leaves out the schedules that are no longer stored.
+func linkedWith(s *plant.Schedule, read func(area string, version int) (*plant.Schedule, error)) (linked []*plant.Schedule, err error) {
+	for area, version := range s.Linked {
+		other, err := read(area, version)
+		if err != nil {
+			return nil, err
+		}
+		if other != nil {
+			linked = append(linked, other)
+		}
+	}
+	return linked, nil
 }
 
 func snapshotFor(state plant.State, s *plant.Schedule, changes []plant.Change) (*plant.Snapshot, error) {

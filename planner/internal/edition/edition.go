@@ -71,7 +71,7 @@ func (e *Edition) isAsIn(s *plant.Schedule) bool {
 	if s == nil || s.Basis == nil || s.Basis.Fingerprint != e.fingerprint {
 		return false
 	}
-	return e.Options.Search == plant.Search{} || e.Snapshot.Search() == s.Basis.Search
+	return e.Options.Search == plant.Search{} || e.Search() == s.Basis.Search
 }
 
 // inherit marks a schedule as the result of an earlier one's search. If the plant has changed since, the next replan must search.

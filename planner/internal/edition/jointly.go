@@ -69,8 +69,8 @@ func (g *Group) searchJointly(ctx context.Context, offer func(func() []*plant.Sc
 
 // options are those of the area with the longest time limit.
 func (g *Group) options() plant.Search {
-	longest := slices.MaxFunc(g.Editions, func(a, b *Edition) int { return int(a.Snapshot.Search().Limit() - b.Snapshot.Search().Limit()) })
-	return longest.Snapshot.Search()
+	longest := slices.MaxFunc(g.Editions, func(a, b *Edition) int { return int(a.Search().Limit() - b.Search().Limit()) })
+	return longest.Search()
 }
 
 func (j *joint) step(ctx context.Context, share float64, part func(context.Context)) {

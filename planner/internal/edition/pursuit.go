@@ -51,7 +51,7 @@ type pursuit struct {
 }
 
 func (e *Edition) pursueOrders(ctx context.Context, improved func(func() areas.Proposal)) (areas.Proposal, error) {
-	search := e.Snapshot.Search()
+	search := e.Search()
 	ctx, finish := budget.Start(ctx, &search)
 	defer finish()
 	p := &pursuit{Edition: e, random: budget.Random(search.Seed, 0), units: e.pursuable()}

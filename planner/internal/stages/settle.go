@@ -203,7 +203,7 @@ func (m *mover) mustWait(i int) (victim *lot) {
 	if _, unmet := m.reserve(i); unmet <= speck {
 		return nil
 	}
-	needs, lack, shortAt := m.needsOf(i, false), 0.0, Never
+	needs, lack := m.needsOf(i, false), 0.0
 	m.net(i, needs)
 	rank := func(l *lot) int {
 		if m.pushes && l.born == m.number && l.pin == None {
@@ -216,12 +216,11 @@ func (m *mover) mustWait(i int) (victim *lot) {
 		if lack <= speck/2 || need.unmet == 0 {
 			continue
 		}
-		shortAt = need.at
 		for _, draw := range m.firmDraws(i) {
-			if draw.at > shortAt {
+			if draw.at > need.at {
 				break
 			}
-			if draw.lot != nil && shortAt-draw.at <= m.items[i].Shelf && (victim == nil || rank(draw.lot) <= rank(victim)) {
+			if draw.lot != nil && need.at-draw.at <= m.items[i].Shelf && (victim == nil || rank(draw.lot) <= rank(victim)) {
 				victim = draw.lot
 			}
 		}

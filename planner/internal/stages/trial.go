@@ -75,14 +75,13 @@ func (a *agenda) clear() {
 }
 
 // add places a lot that fits.
-func (d *draft) add(fitting lot) *lot {
+func (d *draft) add(fitting lot) {
 	l := &fitting
 	l.born = d.number
 	l.cost = d.costOf(l)
 	d.changes = append(d.changes, change{lot: l, kind: added})
 	d.note(l)
 	d.reprepare(l.route.Machine, d.insert(l)+1)
-	return l
 }
 
 func (d *draft) remove(l *lot) {
