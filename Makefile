@@ -1,5 +1,6 @@
 GO ?= go
 TESTFLAGS ?=
+PACKAGES ?= ./...
 FAULTS ?= 60
 SEED ?= 1
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
@@ -19,7 +20,7 @@ demo: solver
 	bin/lotwise demo
 
 test: solver
-	$(GO) test $(TESTFLAGS) ./...
+	$(GO) test $(TESTFLAGS) $(PACKAGES)
 
 # These three need redis-server, kcat, Java 17 and Maven, which fetches Kafka and Debezium. The first also needs PostgreSQL.
 test-real: solver

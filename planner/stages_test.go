@@ -306,3 +306,23 @@ func TestAuditHoldsLinkedSchedulesAgainstEachOther(t *testing.T) {
 	r.linked[0].Lots = nil
 	testbed.Contains(t, planner.CheckLinked(snapshots, r.all()), "fails its check", "red")
 }
+
+func TestSearchOnSeveralCoresReportsOnlyValidPlans(t *testing.T) {
+	for name, plantText := range map[string]string{
+		"by period": carts + strings.Replace(lineWith("setups: by-period, components: by-period"), "iterations: 4", "seed: 1", 1) +
+			tables("routes: item,machine,minutes_per_unit,setup_minutes,setup_cost | axle,lathe,2,30,9 | cart,rig,5,30,9") + orders("O1,cart,30,2027-03-02\nO2,cart,90,2027-03-09"),
+		"foundry": strings.Replace(furnace, "iterations: 5", "seed: 1", 1) + orders("O1,A,80,2027-03-02\nO2,B,20,2027-03-02") + tables("resources: resource | crew", "needs: resource | crew"),
+	} {
+		r := roll(t, plantText)
+		r.options.Search = plant.Search{Threads: 3, TimeLimit: plant.Duration(time.Second)}
+		snapshots := r.snapshots(monday)
+		check := func(schedules []*plant.Schedule) {
+			if err := planner.CheckLinked(snapshots, schedules); err != nil {
+				t.Errorf("%s: %v", name, err)
+			}
+		}
+		schedules, err := planner.PlanLinked(t.Context(), snapshots, check)
+		testbed.Must(t, err)
+		check(schedules)
+	}
+}
