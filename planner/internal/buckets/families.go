@@ -10,7 +10,6 @@ import (
 type family struct {
 	machine int
 	setup   stages.Setup
-	routes  []int
 	// A head's parts are the families down its bills, which have it among their heads. rivals are the others of its machine.
 	parts, heads, rivals []int
 }
@@ -27,7 +26,6 @@ func (m *model) findFamilies() {
 			m.families = append(m.families, family{machine: route.Machine})
 		}
 		f := &m.families[places[key]]
-		f.routes = append(f.routes, r)
 		f.setup = stages.Setup{Seconds: max(f.setup.Seconds, route.Usual.Seconds), Cost: max(f.setup.Cost, route.Usual.Cost)}
 		m.routes[r].family = places[key]
 		ofItem[route.Item] = append(ofItem[route.Item], places[key])

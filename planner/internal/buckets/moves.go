@@ -1,6 +1,10 @@
 package buckets
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/budget"
+)
 
 // reach is how far down the bills a change of a head's setup is followed.
 type reach int
@@ -22,12 +26,7 @@ var moves = [...]move{
 	(*annealer).movePeriod, (*annealer).copyPeriod,
 }
 
-func (a *annealer) few() (count int) {
-	for a.random.Uint32()&1 == 1 {
-		count++
-	}
-	return count
-}
+func (a *annealer) few() int { return budget.Few(a.random) }
 
 func (a *annealer) isMade(c cell) bool {
 	return c.period >= 0 && c.period < a.periods && a.made[c.family][c.period]

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/stages"
@@ -163,7 +162,7 @@ func (m *model) setupsOf(plan stages.Plan) setups {
 		made[f] = make([]bool, m.periods)
 	}
 	for _, l := range plan {
-		f, t := m.routes[l.Route].family, sort.SearchInts(m.area.PeriodEnds, l.Start+1)
+		f, t := m.routes[l.Route].family, m.periodOf(l.Start+1)
 		if f == none || made[f][t] {
 			continue
 		}

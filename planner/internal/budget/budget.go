@@ -89,3 +89,11 @@ func Each(threads, jobs int, job func(worker, index int)) {
 func Random(seed, stream int) *rand.Rand {
 	return rand.New(rand.NewPCG(uint64(seed), 0x9e3779b97f4a7c15*uint64(stream+1)))
 }
+
+// Few is 0 half of the time, 1 a quarter of the time, and so on.
+func Few(random *rand.Rand) (count int) {
+	for random.Uint32()&1 == 1 {
+		count++
+	}
+	return count
+}

@@ -21,10 +21,11 @@ func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 	}
 	claims := make([][]plant.Claim, len(editions))
 	if g.hasStages {
+		floors := g.floors()
 		for n, e := range editions {
-			claims[n] = linked.Claims(g.floors(), planned, e.Floor)
+			claims[n] = linked.Claims(floors, planned, e.Floor)
 		}
-		unmade := linked.Unmade(g.floors(), schedules, claims)
+		unmade := linked.Unmade(floors, schedules, claims)
 		for n, e := range editions {
 			schedules[n].Purchases = e.Purchases(slices.Concat(claims[n], unmade))
 			editions[n] = e.under(e.Settled(claims[n], schedules[n].Purchases))

@@ -7,9 +7,9 @@ import (
 )
 
 // construct plans every need backward from its time, level by level, and then lets wait what cannot be in time.
-func (m *mover) construct(sizes temper) {
+func (m *mover) construct(setupWeight, timeWeight float64) {
 	m.placePins()
-	m.temper = temper{setupWeight: sizes.setupWeight, timeWeight: sizes.timeWeight, startsEarly: true, hurries: true}
+	m.temper = temper{setupWeight: setupWeight, timeWeight: timeWeight, startsEarly: true, hurries: true}
 	m.reviewAll()
 	m.force()
 }

@@ -3,6 +3,8 @@ package stages
 import (
 	"cmp"
 	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/budget"
 )
 
 // A move changes the draft around a lot that is not pinned. It may also do nothing.
@@ -16,13 +18,7 @@ var moves = []move{
 
 func (m *mover) chance(share float64) bool { return m.random.Float64() < share }
 
-// few is 0 half of the time, 1 a quarter of the time, and so on.
-func (m *mover) few() (count int) {
-	for m.random.Uint32()&1 == 1 {
-		count++
-	}
-	return count
-}
+func (m *mover) few() int { return budget.Few(m.random) }
 
 func (m *mover) anyTemper() temper {
 	t := temper{rejoins: m.chance(0.5), anyRoute: m.chance(0.2), pushes: m.chance(0.5), startsEarly: m.chance(0.3)}

@@ -111,7 +111,7 @@ func (s *Solver) Construct(ctx context.Context) {
 	last := math.Inf(1)
 	for tries, weight := 0, 1.0; tries < leastTries || tries < mostTries && ctx.Err() == nil; tries, weight = tries+1, weight*shrink {
 		m := s.mover(nil)
-		m.construct(temper{setupWeight: weight})
+		m.construct(weight, 0)
 		s.offerDraft(m.draft)
 		if m.cost >= last {
 			return
@@ -155,7 +155,7 @@ func (s *Solver) Start(ctx context.Context) {
 			return
 		}
 		m := s.mover(nil)
-		m.construct(temper{setupWeight: s.setupWeight, timeWeight: timeWeight})
+		m.construct(s.setupWeight, timeWeight)
 		s.offerDraft(m.draft)
 		cost := m.cost
 		if m.isShort() && ctx.Err() == nil {
