@@ -71,7 +71,8 @@ var sites atomic.Int64
 func newSite(t *testing.T, env ...string) *site {
 	t.Helper()
 	t.Parallel()
-	return newSiteOn(t, broker, testbed.Redis(t), 2, env...)
+	// The daemon's clock is set ahead. What a database or a broker dates by the real one would be pruned at a random moment.
+	return newSiteOn(t, broker, testbed.Redis(t), 2, append([]string{"LOTWISE_STATE_RETAIN=87600h"}, env...)...)
 }
 
 func newSiteOn(t testing.TB, broker, redis string, partitions int, env ...string) *site {
