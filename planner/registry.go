@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/planner/internal/areas/batches"
 	"github.com/lotwise/lotwise/planner/internal/areas/burnin"
 	"github.com/lotwise/lotwise/planner/internal/areas/dyehouse"
 	"github.com/lotwise/lotwise/planner/internal/areas/foundry"
@@ -16,6 +17,7 @@ var registry = map[string]areas.Planner{
 	"lots":     lots.Planner,
 	"dyehouse": dyehouse.Planner,
 	"burnin":   burnin.Planner,
+	"batches":  batches.Planner,
 	"foundry":  foundry.Planner,
 }
 

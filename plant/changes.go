@@ -32,7 +32,7 @@ func (s *Schedule) jobs() []job {
 		jobs = append(jobs, job{l.ID, l.Status, what})
 	}
 	for _, l := range s.Loads {
-		jobs = append(jobs, job{l.ID, l.Status, fmt.Sprintln(l.Machine, l.Contents, l.Start.Unix(), l.End.Unix())})
+		jobs = append(jobs, job{l.ID, l.Status, fmt.Sprintln(l.Machine, l.Contents, l.Start.Unix(), l.End.Unix(), l.bill())})
 	}
 	return jobs
 }
@@ -80,7 +80,7 @@ func (s *Schedule) Issues() (entries []Entry) {
 		issue(lot.ID, &IssuedLot{Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Quantity: lot.Quantity, End: lot.End.UTC(), Components: lot.perUnit()})
 	}
 	for _, load := range s.Loads {
-		issue(load.ID, &IssuedLoad{Load: load.ID, Machine: load.Machine, Contents: load.Contents, End: load.End.UTC()})
+		issue(load.ID, &IssuedLoad{Load: load.ID, Machine: load.Machine, Contents: load.Contents, End: load.End.UTC(), Components: load.bill()})
 	}
 	return entries
 }

@@ -8,10 +8,15 @@ import (
 func (s *Snapshot) readDemand(l *ledger) {
 	closedAt, ordered := l.closingTimes(), map[string][]sample{}
 	s.shipped, s.cancelled = l.shipped, map[orderLine]bool{}
+	made := l.madeForOrders()
 	for i := range l.Orders {
 		o := &l.Orders[i]
 		line := orderLine{o.ID, o.Line}
 		open := OpenOrder{Order: o.ID, Line: o.Line, Item: o.Item, Quantity: o.Quantity, Due: s.During(o.Due).End, Priority: o.Priority, LateCost: o.LateCost, Changed: o.Time}
+		open.Machine = o.Machine
+		if o.Release != "" {
+			open.Release = s.During(o.Release).End
+		}
 		shipped, closed := l.shipped[line], !closedAt(o).IsZero()
 		item, known := l.items[o.Item]
 		quantity, err := item.Convert(o.Quantity, o.Unit)
@@ -30,6 +35,7 @@ func (s *Snapshot) readDemand(l *ledger) {
 		default:
 			ordered[o.Item] = append(ordered[o.Item], sample{open.Due, max(quantity, shipped)})
 			open.Quantity = quantity - shipped
+			open.Made = max(0, min(open.Quantity, made[Content{Item: o.Item, Order: o.ID, Line: o.Line}]-shipped))
 		}
 		if !closed && open.Quantity > 1e-9 {
 			s.Orders = append(s.Orders, open)

@@ -18,7 +18,7 @@ func (s *Snapshot) Disruption() string {
 	}
 	finders := []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection, s.changedPins}
 	if planned.Version > 0 {
-		finders = append(finders, s.changedLinks, s.changedMasters, s.changedReceipts, s.lotsOffPlan, s.swappedLots, s.loadsOffPlan, s.otherAlloy, s.changedOrder, s.shortage, s.emptyBuffer)
+		finders = append(finders, s.changedLinks, s.changedMasters, s.changedReceipts, s.lotsOffPlan, s.swappedLots, s.loadsOffPlan, s.swappedLoads, s.ordersOffLoads, s.otherAlloy, s.changedOrder, s.shortage, s.emptyBuffer)
 	}
 	for _, find := range finders {
 		if reason := find(planned); reason != "" {

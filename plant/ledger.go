@@ -18,6 +18,8 @@ type ledger struct {
 	issued   map[string]IssuedLot
 	onOrder  map[receiptKey]bool
 
+	issuedLoads map[string]IssuedLoad
+
 	// A shelf is an item's stock, or its untested units.
 	counted map[string]time.Time // by shelf
 	stock   map[string]float64   // by shelf

@@ -19,9 +19,12 @@ type loadHistory struct {
 // untested is the ledger's name for an item's stock in the buffer.
 func untested(item string) string { return item + separator + "untested" }
 
+// isBuffered reports whether an item is made first, and then waits for a load.
+func (l *ledger) isBuffered(item string) bool { return l.areaFor(item).books().buffered }
+
 // shelf is where the output of an item's lots goes.
 func (l *ledger) shelf(item string) string {
-	if l.areaFor(item).books().buffered {
+	if l.isBuffered(item) {
 		return untested(item)
 	}
 	return item
@@ -33,6 +36,7 @@ func (l *ledger) identifyLoads() {
 	for _, load := range l.IssuedLoads {
 		issued[load.Load] = load
 	}
+	l.issuedLoads = issued
 	note := func(id string, at time.Time) *loadHistory {
 		if l.loads[id] == nil {
 			progress := LoadProgress{Load: id, Machine: issued[id].Machine, Contents: slices.Clone(issued[id].Contents)}
@@ -50,8 +54,7 @@ func (l *ledger) identifyLoads() {
 		load.seenRunning = true
 		load.Machine = cmp.Or(r.Machine, load.Machine)
 		if r.Item != "" {
-			others := keep(load.Contents, func(c Content) bool { return c.Item != r.Item })
-			load.Contents = append(others, Content{Item: r.Item, Quantity: r.Quantity})
+			load.Contents = withQuantity(load.Contents, r.Item, r.Quantity)
 		}
 	}
 	for _, r := range l.LoadFinishes {
@@ -76,7 +79,39 @@ func (l *ledger) identifyLoads() {
 	}
 }
 
-// readLoads takes a load's contents from the buffer when it starts, and adds what passed to stock when it ends.
+// withQuantity shares what went in of an item among its orders, the first first. What is left over is for no order.
+func withQuantity(contents []Content, item string, quantity float64) []Content {
+	spare := slices.IndexFunc(contents, func(c Content) bool { return c.Item == item && c.Order == "" })
+	for n := range contents {
+		if c := &contents[n]; c.Item == item && n != spare {
+			c.Quantity = min(c.Quantity, quantity)
+			quantity = math.Round(1e6*(quantity-c.Quantity)) / 1e6
+		}
+	}
+	if spare < 0 {
+		return append(contents, Content{Item: item, Quantity: quantity})
+	}
+	contents[spare].Quantity = quantity
+	return contents
+}
+
+// madeForOrders has the output of the finished loads, by its item and its order. What has not passed comes off a load's last orders.
+func (l *ledger) madeForOrders() map[Content]float64 {
+	made := map[Content]float64{}
+	for _, id := range slices.Sorted(maps.Keys(l.loads)) {
+		load, shared := l.loads[id], map[string]float64{}
+		for _, c := range load.Contents {
+			if load.Finished && c.Order != "" {
+				good := max(0, min(c.Quantity, load.yields[c.Item].by(Forever)-shared[c.Item]))
+				shared[c.Item] += good
+				made[Content{Item: c.Item, Order: c.Order, Line: c.Line}] += good
+			}
+		}
+	}
+	return made
+}
+
+// readLoads takes a load's contents from the buffer when it starts, if there is one, and adds what passed to stock when it ends.
 func (l *ledger) readLoads() {
 	ids := slices.Sorted(maps.Keys(l.loads))
 	for _, id := range ids {
@@ -89,12 +124,14 @@ func (l *ledger) readLoads() {
 	}
 	for _, id := range ids {
 		load := l.loads[id]
-		for _, c := range load.Contents {
+		for _, c := range byItem(load.Contents) {
 			made := load.yields[c.Item]
 			if load.Finished && len(made.reports)+len(made.receipts) == 0 {
 				made.reports = []sample{{load.Reported, c.Quantity}}
 			}
-			l.add(untested(c.Item), -c.Quantity, load.Started)
+			if l.isBuffered(c.Item) {
+				l.add(untested(c.Item), -c.Quantity, load.Started)
+			}
 			l.book(c.Item, made)
 		}
 	}
@@ -127,13 +164,22 @@ func (l *ledger) endIfOvertaken(load *loadHistory, ids []string) {
 		load.Load, next.Load, load.Machine)})
 }
 
-// loadTime is the oven's own, or else the time until the load's published end.
+// loadTime is that of the load's longest item, the oven's own, or else the time until the load's published end.
 func (l *ledger) loadTime(load *loadHistory) time.Duration {
+	longest := 0.0
+	for _, c := range load.Contents {
+		if !l.isBuffered(c.Item) {
+			longest = max(longest, l.items[c.Item].MinMinutes)
+		}
+	}
+	if longest > 0 {
+		return minutes(longest)
+	}
 	if length := l.machines[load.Machine].LoadMinutes; length > 0 {
 		return minutes(length)
 	}
-	if i := slices.IndexFunc(l.IssuedLoads, func(issued IssuedLoad) bool { return issued.Load == load.Load }); i >= 0 {
-		return l.IssuedLoads[i].End.Sub(load.Started)
+	if issued, known := l.issuedLoads[load.Load]; known {
+		return issued.End.Sub(load.Started)
 	}
 	return 0
 }
@@ -151,29 +197,48 @@ func (s *Snapshot) readOvens(l *ledger) {
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(l.loads)) {
+		s.started[id] = true
 		if load := l.loads[id]; s.hasMachine(load.Machine) {
 			s.Loads = append(s.Loads, load.LoadProgress)
 		}
 	}
 }
 
-// finishedLoads drops those that ended by the cutoff.
+// finishedLoads drops those that ended by the cutoff, except what an open order has been made in, and the last that says what a machine is set up for.
 func (p *pruner) finishedLoads() {
-	done := map[string]bool{}
+	last, done := map[string]*loadHistory{}, map[string]bool{}
+	for _, load := range p.loads {
+		other := last[load.Machine]
+		setsUp := load.Finished && len(load.Contents) > 0 && !p.isBuffered(load.Contents[0].Item)
+		if setsUp && (other == nil || cmp.Or(load.Started.Compare(other.Started), cmp.Compare(load.Load, other.Load)) > 0) {
+			last[load.Machine] = load
+		}
+	}
 	for id, load := range p.loads {
-		done[id] = load.Finished && !load.Reported.After(p.cutoff) && !p.named[id]
-		for _, c := range load.Contents {
-			if done[id] {
-				p.touched[c.Item] += load.yields[c.Item].by(Forever)
-				p.touched[untested(c.Item)] += 0
-			}
+		isAwaited := slices.ContainsFunc(load.Contents, func(c Content) bool { return p.liveLines[orderLine{c.Order, c.Line}] })
+		if !load.Finished || load.Reported.After(p.cutoff) || p.named[id] || isAwaited || last[load.Machine] == load {
+			continue
+		}
+		done[id] = true
+		p.foldIssues(id)
+		for item, made := range load.yields {
+			p.touched[item] += made.by(Forever)
+			p.touched[p.shelf(item)] += 0
 		}
 	}
 	dropWhere(p, p.LoadStarts, func(r *LoadStarted) bool { return done[r.Load] })
 	dropWhere(p, p.LoadFinishes, func(r *LoadFinished) bool { return done[r.Load] })
 	dropWhere(p, p.Pins, func(r *Pin) bool { return done[r.Load()] })
 	dropWhere(p, p.IssuedLoads, func(r *IssuedLoad) bool {
-		return done[r.Load] || p.loads[r.Load] == nil && !p.named[r.Load] && r.End.Before(p.cutoff)
+		over := r.End
+		if p.issues[r.Load] != nil {
+			over = over.Add(stagingTime)
+		}
+		forgotten := done[r.Load] || p.loads[r.Load] == nil && !p.named[r.Load] && over.Before(p.cutoff)
+		if forgotten {
+			p.foldIssues(r.Load)
+		}
+		return forgotten
 	})
 	maps.DeleteFunc(p.loads, func(id string, _ *loadHistory) bool { return done[id] })
 }

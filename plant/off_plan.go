@@ -111,6 +111,47 @@ func (s *Snapshot) loadsOffPlan(planned *Schedule) string {
 	return ""
 }
 
+// ordersOffLoads finds a load that is still to start, and that one of its orders no longer allows.
+func (s *Snapshot) ordersOffLoads(planned *Schedule) string {
+	bound := map[orderLine]OpenOrder{}
+	for _, o := range s.Orders {
+		if o.Machine != "" || !o.Release.IsZero() {
+			bound[orderLine{o.Order, o.Line}] = o
+		}
+	}
+	for _, load := range planned.Loads {
+		for _, c := range load.Contents {
+			o, isBound := bound[orderLine{c.Order, c.Line}]
+			allows := cmp.Or(o.Machine, load.Machine) == load.Machine && !o.Release.After(cmp.Or(load.Expected, &load.Span).Start)
+			if isBound && !allows && !s.started[load.ID] {
+				return fmt.Sprintf("order %s has changed", c.Order)
+			}
+		}
+	}
+	return ""
+}
+
+// swappedLoads finds a load that has started before one that was to prepare its machine for it, or that has run in a turn of its own.
+func (s *Snapshot) swappedLoads(planned *Schedule) string {
+	if s.Area.books().buffered {
+		return ""
+	}
+	started := make(map[string]time.Time, len(s.Loads))
+	for _, p := range s.Loads {
+		started[p.Load] = p.Started
+	}
+	before := map[string]Load{} // by machine
+	for _, load := range planned.Loads {
+		earlier, follows := before[load.Machine]
+		start, hasStarted := started[load.ID]
+		if follows && hasStarted && load.Status != Running && earlier.Status != Running && start.Before(cmp.Or(started[earlier.ID], Forever)) {
+			return fmt.Sprintf("load %s has started before %s", load.ID, earlier.ID)
+		}
+		before[load.Machine] = load
+	}
+	return ""
+}
+
 func sameContents(a, b []Content) bool {
 	return len(a) == len(b) && !slices.ContainsFunc(a, func(c Content) bool { return !slices.Contains(b, c) })
 }

@@ -96,6 +96,8 @@ type pruner struct {
 	dropped []string
 	touched map[string]float64 // items whose stock rests on a dropped record, with the flow dropped
 	named   map[string]bool    // lots and loads that a schedule, a movement after the cutoff, or dated stock names
+
+	liveLines map[orderLine]bool // the orders that stay
 }
 
 func (p *pruner) old(d Dated) bool { return !d.Time.After(p.cutoff) }
@@ -175,8 +177,10 @@ func (p *pruner) dropOrders(records map[*Order]any, live map[*Order]bool, stillN
 	for o := range records {
 		stays[o.ID] = stays[o.ID] || live[o]
 	}
+	p.liveLines = map[orderLine]bool{}
 	for o, record := range records {
 		live[o] = live[o] || stays[o.ID] && shares[o.ID]
+		p.liveLines[orderLine{o.ID, o.Line}] = live[o]
 		if !live[o] {
 			p.drop(record)
 		}

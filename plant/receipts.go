@@ -124,7 +124,7 @@ func (l *ledger) datedStock() map[string][]Arrival {
 	}
 	batches := map[string][]Arrival{}
 	note := func(item, id string, quantity float64, made time.Time, wait float64) {
-		if quantity > 0 && (dated[item] || l.items[item].ShelfDays > 0) {
+		if quantity > 0 && (dated[item] || wait > 0 || l.items[item].ShelfDays > 0) {
 			made = made.In(l.zone)
 			batches[item] = append(batches[item], Arrival{Lot: id, Quantity: quantity, Ready: made.Add(minutes(wait)), Expires: l.items[item].Expiry(made)})
 		}
@@ -135,8 +135,14 @@ func (l *ledger) datedStock() map[string][]Arrival {
 		}
 	}
 	for id, load := range l.loads {
+		wait := 0.0 // all of a load rests together
+		for item := range load.yields {
+			if !l.isBuffered(item) {
+				wait = max(wait, waits[[2]string{item, load.Machine}])
+			}
+		}
 		for item, made := range load.yields {
-			note(item, id, made.by(Forever), load.Reported, 0)
+			note(item, id, made.by(Forever), load.Reported, wait)
 		}
 	}
 	for _, m := range l.Movements {

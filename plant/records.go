@@ -145,6 +145,9 @@ type Item struct {
 	// Space is what a unit takes in an oven, and Weight the kg that it takes from a furnace.
 	Space  float64 `json:"space,omitempty" min:"0"`
 	Weight float64 `json:"weight,omitempty" min:"0"`
+	// A load that holds it lasts from MinMinutes to MaxMinutes. A MaxMinutes of 0 is no limit.
+	MinMinutes float64 `json:"min_minutes,omitempty" min:"0" max:"5256000"`
+	MaxMinutes float64 `json:"max_minutes,omitempty" min:"0"`
 }
 
 // Machine is a line or machine. With no calendar it never stops.
@@ -163,6 +166,11 @@ type Machine struct {
 	Space       float64 `json:"space,omitempty" min:"0"`
 	LoadCost    float64 `json:"load_cost,omitempty" min:"0"`
 	LoadMinutes float64 `json:"load_minutes,omitempty" min:"0"`
+	// MinSpace is the least that a load of orders must fill, and RunCost the price of each of its minutes.
+	MinSpace float64 `json:"min_space,omitempty" min:"0"`
+	RunCost  float64 `json:"run_cost,omitempty" min:"0"`
+	// An Unattended oven or vat needs its shift only to be loaded, and then runs on by itself.
+	Unattended bool `json:"unattended,omitempty"`
 	// A machine with KgPerHour is a furnace, and holds Alloy.
 	KgPerHour       float64 `json:"kg_per_hour,omitempty" min:"0"`
 	Alloy           string  `json:"alloy,omitempty"`
@@ -279,4 +287,7 @@ type Order struct {
 	Priority int     `json:"priority,omitempty" min:"0" max:"1000"`
 	// LateCost is paid once if any line of the order is late. Where its lines differ, the highest counts.
 	LateCost float64 `json:"late_cost,omitempty" min:"0"`
+	// Where orders are put into loads, Release is when its parts arrive, and Machine the one that it must use.
+	Release Moment `json:"release,omitempty"`
+	Machine string `json:"machine,omitempty"`
 }

@@ -81,6 +81,10 @@ type OpenOrder struct {
 	Priority          int
 	LateCost          float64   `json:",omitempty"`
 	Changed           time.Time `json:"-"`
+	Release           time.Time `json:",omitzero"`
+	Machine           string    `json:",omitempty"`
+	// Made is the part of Quantity that finished loads have made for this order.
+	Made float64 `json:",omitempty"`
 	// Refused, if set, says why the order cannot be planned.
 	Refused string
 }
@@ -217,7 +221,7 @@ func (s *Snapshot) readPins(r *Records) {
 			pin.Item, pin.Machine, pin.Quantity = cmp.Or(pin.Item, lot.Item), cmp.Or(pin.Machine, lot.Machine), cmp.Or(pin.Quantity, lot.Quantity)
 		}
 		if i := slices.IndexFunc(r.IssuedLoads, func(l IssuedLoad) bool { return l.Load == pin.Lot }); i >= 0 {
-			for _, c := range r.IssuedLoads[i].Contents {
+			for _, c := range byItem(r.IssuedLoads[i].Contents) {
 				part := Pin{pin.Lot + "/" + c.Item, c.Item, cmp.Or(pin.Machine, r.IssuedLoads[i].Machine), pin.Start, c.Quantity, pin.By}
 				if s.hasItem(c.Item) && !slices.ContainsFunc(r.Pins, func(own Pin) bool { return own.Lot == part.Lot }) {
 					s.Pins = append(s.Pins, part)

@@ -67,6 +67,16 @@ func (i *Item) validate() error {
 	if i.MaxLot > 0 && i.MaxLot < least*(1-1e-9) {
 		return fieldError("max_lot", "%g is below the smallest lot that min_lot and the multiple allow, which is %g", i.MaxLot, least)
 	}
+	if i.MaxMinutes > 0 && i.MaxMinutes < i.MinMinutes {
+		return fieldError("max_minutes", "%g is below min_minutes, which is %g", i.MaxMinutes, i.MinMinutes)
+	}
+	return nil
+}
+
+func (m *Machine) validate() error {
+	if m.MinSpace > m.Space {
+		return fieldError("min_space", "%g is above space, which is %g", m.MinSpace, m.Space)
+	}
 	return nil
 }
 

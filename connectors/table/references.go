@@ -71,7 +71,7 @@ func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]b
 			l.warn(at, "there is no %s %q", target, value)
 		}
 	}
-	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && !known[[2]string{"family", c.To}] && (c.Minutes > 0 || c.Cost > 0) {
+	if c, ok := event.Record.(*plant.Changeover); ok && c.From == c.To && c.From != "" && !known[[2]string{"family", c.To}] && l.items[c.To].MinMinutes == 0 && (c.Minutes > 0 || c.Cost > 0) {
 		l.warn(place, "has no effect: a machine that goes on with %s needs no changeover", c.To)
 	}
 	if item, ok := l.items[kind.Column(measured(kind)).Text(event.Record)]; ok && kind.Type != "item" {

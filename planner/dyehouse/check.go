@@ -71,9 +71,14 @@ func (p *Problem) timeBatches(vat *Vat, colours []int, grouped []bool) (batches 
 		}
 		return Step{Clean: shade-p.Colours[c].Shade > p.Cleaning.MaxShadeStep, Minutes: p.Cleaning.Minutes}
 	}
-	take := func(minutes float64) Window {
-		for _, open := range vat.Open {
-			if start := max(clock, open.Start); start+minutes <= open.End+1e-6 {
+	take := func(minutes float64, runsOn []Window) Window {
+		for w, open := range vat.Open {
+			start := max(clock, open.Start)
+			fits := start+minutes <= open.End+1e-6
+			if runsOn != nil {
+				fits = start <= runsOn[w].Start+1e-6 && start+minutes <= runsOn[w].End+1e-6
+			}
+			if fits {
 				clock = start + minutes
 				return Window{start, clock}
 			}
@@ -89,9 +94,9 @@ func (p *Problem) timeBatches(vat *Vat, colours []int, grouped []bool) (batches 
 		if step.Forbidden {
 			return nil, fmt.Errorf("colour %d may not follow %d", c, last)
 		} else if step.Clean {
-			batch.Cleaning = new(take(step.Minutes))
+			batch.Cleaning = new(take(step.Minutes, nil))
 		}
-		batch.Window, last = take(vat.Recipes[c].Minutes), c
+		batch.Window, last = take(vat.Recipes[c].Minutes, vat.RunsOn), c
 		batches = append(batches, batch)
 	}
 	if vat.Next != None && len(colours) > 0 {

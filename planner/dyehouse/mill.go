@@ -50,9 +50,18 @@ func newMill(p *Problem) *mill {
 		}
 		var runnable []int32
 		open, shortest, total := 0.0, math.Inf(1), 0.0
-		for _, w := range vat.Open {
-			open, end = open+w.End-w.Start, max(end, w.End)
+		longest := 0.0
+		for _, c := range books[vat.book()] {
+			longest = max(longest, vat.Recipes[c].Minutes)
 		}
+		reached := 0.0
+		for n, w := range vat.Open {
+			last := vat.lastFor(n)
+			until := max(reached, w.End, min(last.End, last.Start+longest))
+			open += until - max(reached, w.Start)
+			reached = until
+		}
+		end = max(end, reached)
 		for _, c := range books[vat.book()] {
 			m.vatsFor[c] = append(m.vatsFor[c], int32(v))
 			if r := vat.Recipes[c]; r.Kg <= p.Colours[c].Room+1e-6 && r.Minutes <= open {
@@ -173,7 +182,7 @@ func (m *mill) advance(vat *Vat, r *run, c int32) bool {
 	if step.Clean {
 		factor = m.Cleaning.CostFactor
 	}
-	if recipe.Kg == 0 || step.Forbidden || step.Clean && !r.take(vat.Open, step.Minutes) || !r.take(vat.Open, recipe.Minutes) {
+	if recipe.Kg == 0 || step.Forbidden || step.Clean && !r.take(vat.Open, nil, step.Minutes) || !r.take(vat.Open, vat.RunsOn, recipe.Minutes) {
 		return false
 	}
 	for int(r.checkpoint) < len(m.checkpoints)-1 && r.clock > m.checkpoints[r.checkpoint]+1e-7 {
@@ -184,10 +193,16 @@ func (m *mill) advance(vat *Vat, r *run, c int32) bool {
 	return true
 }
 
-func (r *run) take(open []Window, minutes float64) bool {
+func (r *run) take(open, runsOn []Window, minutes float64) bool {
 	for ; int(r.window) < len(open); r.window++ {
-		if end := max(r.clock, open[r.window].Start) + minutes; end <= open[r.window].End+1e-7 {
-			r.clock, r.busy = end, r.busy+minutes
+		start := max(r.clock, open[r.window].Start)
+		fits := start+minutes <= open[r.window].End+1e-7
+		if runsOn != nil {
+			fits = start <= runsOn[r.window].Start+1e-7 && start+minutes <= runsOn[r.window].End+1e-7
+		}
+		if fits {
+			r.clock = start + minutes
+			r.busy += minutes
 			return true
 		}
 	}

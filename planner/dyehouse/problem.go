@@ -40,6 +40,16 @@ type Vat struct {
 	Last, LastShade int
 	// Next is None, or a colour that must be able to follow the last batch with no cleaning.
 	Next int
+	// RunsOn is nil unless the vat is unattended. It then has, for each open window, the last time at which a batch can start, and by when that must end.
+	RunsOn []Window
+}
+
+// lastFor is by when a batch must start and end, if it starts in an open window.
+func (v *Vat) lastFor(window int) Window {
+	if v.RunsOn != nil {
+		return v.RunsOn[window]
+	}
+	return Window{Start: v.Open[window].End, End: v.Open[window].End}
 }
 
 // book is alike for the vats that share their recipes.
@@ -50,7 +60,7 @@ func (v *Vat) book() *Recipe {
 	return &v.Recipes[0]
 }
 
-// Window is time in which a vat can run. A batch or cleaning lies within one.
+// Window is time in which a vat can run. A cleaning lies within one, and so does an attended vat's batch.
 type Window struct{ Start, End float64 }
 
 // Recipe is one batch of a colour. With a Kg of 0 the colour cannot run.
@@ -122,6 +132,9 @@ func (p *Problem) validate() error {
 	for v, vat := range p.Vats {
 		if len(vat.Recipes) != len(p.Colours) || !isColour(vat.Last) || !isColour(vat.Next) || vat.Group < 0 {
 			return fmt.Errorf("vat %d needs a group, a recipe for each colour, and known colours", v)
+		}
+		if vat.RunsOn != nil && len(vat.RunsOn) != len(vat.Open) {
+			return fmt.Errorf("vat %d must say for each open window how it runs on", v)
 		}
 		if checked[vat.book()] {
 			continue

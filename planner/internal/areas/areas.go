@@ -23,6 +23,8 @@ type Planner struct {
 	Objectives []choice.Objective
 	// Validate, which may be nil, refuses an area that the planner cannot take.
 	Validate func(*plant.Snapshot) error
+	// InLoads is true if its machines make items in loads of orders. Its Model is then a Loader.
+	InLoads bool
 	// Clock says how its machines keep time.
 	Clock func(*situation.Situation) timeline.Rules
 	// Fit states a floor as the planner's problem.
@@ -34,6 +36,14 @@ type Planner struct {
 	// WeighsLateCosts is true if its search knows the orders' late costs. Any other planner
 	// is run in rounds, and has to heed the surcharges that those put on the demand.
 	WeighsLateCosts bool
+}
+
+// Situation states the facts of an area as the planner takes them.
+func (p Planner) Situation(snapshot *plant.Snapshot) *situation.Situation {
+	if p.InLoads {
+		return situation.OfLoads(snapshot)
+	}
+	return situation.New(snapshot)
 }
 
 // Model is a planner that has been fitted to a floor.
@@ -55,6 +65,33 @@ type Adviser interface {
 	Obstacle(item string) string
 	// Explain gives the cause for an order that could be made.
 	Explain(s Shortage) (cause, reason string)
+}
+
+// OrderAdviser is an Adviser for whom the orders of one item differ.
+type OrderAdviser interface {
+	// Hindrance gives the cause for an order that would be late on free machines too. Otherwise the cause is empty.
+	Hindrance(o plant.OpenOrder, s *plant.Schedule) (cause, reason string)
+}
+
+// Loader is a Model whose loads the joint search cannot make. It fits them to what the linked work allows, and that work is then fitted to them.
+type Loader interface {
+	// Load is Search within an allowance. The proposal has the decided loads too.
+	Load(ctx context.Context, within Allowance, improved func(func() Proposal)) Proposal
+}
+
+// Allowance is what a Loader is to plan in one turn, and with what.
+type Allowance struct {
+	Search plant.Search
+	// Turn is 0 for the items to plan, below that for those of earlier turns, and above for later ones. If it is nil, all are to be planned.
+	Turn func(item string) int
+	// Decided are its loads of earlier turns, which keep their times.
+	Decided []plant.Load
+	// Parts has what can be had of each component, in order of time. The last quantity may be infinite.
+	Parts map[string][]situation.Supply
+	// Perishable has the components that can expire.
+	Perishable map[string]bool
+	// Taken is what all other work uses of the resources.
+	Taken []timeline.Use
 }
 
 // Chooser is a Model whose search gives a front.

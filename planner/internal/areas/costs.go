@@ -2,6 +2,7 @@ package areas
 
 import (
 	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -13,6 +14,14 @@ func ChangeoverCost(lots ...plant.Lot) (cost float64) {
 		}
 	}
 	return cost
+}
+
+// RunningCost is what the minutes of a load cost.
+func RunningCost(f *timeline.Floor, load plant.Load) float64 {
+	if !f.InLoads {
+		return 0
+	}
+	return f.Machine(load.Machine).RunCost * load.Length().Minutes()
 }
 
 // Overcharge is the most that a model can add to any plan's cost by wanting a demand a period before it is due.

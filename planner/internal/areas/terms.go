@@ -45,6 +45,8 @@ type Way struct {
 	MinLot, MaxLot, Multiple float64
 	// Usual is its mean changeover.
 	Usual timeline.Changeover
+	// A way with StandInMinutes stands for a Loader's loads, as if there were always room. Its output is there so long after its start.
+	StandInMinutes float64
 }
 
 // ItemTerms are what an item's stock costs.

@@ -29,7 +29,11 @@ type Rule func(*Audit) error
 type Rules struct {
 	// Overtime is true if machines may work in their overtime windows.
 	Overtime bool
-	Own      []Rule
+	// Unattended is true if machines that are so marked run on after their shifts.
+	Unattended bool
+	// InLoads is true if loads make the items, at times of the planner's choice.
+	InLoads bool
+	Own     []Rule
 	// Costs prices a schedule that keeps all the rules, by kind.
 	Costs func(*Audit) map[string]float64
 }
@@ -47,17 +51,24 @@ type Audit struct {
 	lots     map[string]plant.Lot
 	problems map[[2]string]bool // by kind and lot
 	reported map[string]bool
+	inLoads  bool
 	// linked has the audits of all the areas that are checked together, and claims what their lots take of this one's items.
 	linked []*Audit
 	claims map[string][]claim
+
+	components map[string]bool
 }
 
 // Check returns the first rule that the schedules of linked areas break. The lists have an entry for each area.
 func Check(snapshots []*plant.Snapshot, schedules []*plant.Schedule, rules []Rules) error {
-	all := make([]*Audit, len(snapshots))
+	all, components := make([]*Audit, len(snapshots)), map[string]bool{}
 	for n, s := range snapshots {
-		all[n] = newAudit(s, schedules[n], rules[n].Overtime)
+		all[n] = newAudit(s, schedules[n], rules[n])
 		all[n].linked = all
+		all[n].components = components
+		for _, row := range s.Components {
+			components[row.Component] = true
+		}
 	}
 	for n, a := range all {
 		a.claims = claimsOn(a, all)
@@ -85,7 +96,7 @@ func (a *Audit) check(rules Rules) error {
 	return a.compareCosts(costs)
 }
 
-func newAudit(s *plant.Snapshot, schedule *plant.Schedule, overtime bool) *Audit {
+func newAudit(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) *Audit {
 	a := &Audit{
 		Snapshot: s,
 		Schedule: schedule,
@@ -96,6 +107,7 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, overtime bool) *Audit
 		lots:     make(map[string]plant.Lot, len(schedule.Lots)),
 		problems: map[[2]string]bool{},
 		reported: map[string]bool{},
+		inLoads:  rules.InLoads,
 	}
 	for _, item := range s.Items {
 		a.items[item.ID] = item
@@ -115,7 +127,7 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, overtime bool) *Audit
 	for _, p := range s.Loads {
 		a.reported[p.Load] = true
 	}
-	a.layOutMachines(overtime)
+	a.layOutMachines(rules)
 	return a
 }
 

@@ -68,7 +68,7 @@ func reports(a *Audit) error {
 			return fmt.Errorf("lot %s is not as the MES reported it", p.Lot)
 		}
 		since := slices.MinFunc([]time.Time{p.Reported, a.Now}, time.Time.Compare)
-		given := m.Allowed.Within(plant.Span{Start: since, End: lot.End}).Length()
+		given := m.RunsIn.Within(plant.Span{Start: since, End: lot.End}).Length()
 		if !lot.Blocked && (given+leeway+Slop).Minutes() < a.minutesLeft(lot) {
 			return fmt.Errorf("running lot %s cannot have made its remaining %g by its end", lot.ID, lot.Remaining)
 		}
@@ -124,12 +124,13 @@ func frozenLots(a *Audit) error {
 
 // frozenLoads is frozenLots for ovens.
 func frozenLoads(a *Audit) error {
-	stays := map[string]bool{}
+	stays, loads := map[string]bool{}, map[string]plant.Load{}
+	for _, load := range a.Schedule.Loads {
+		loads[load.ID] = load
+	}
 	for _, was := range a.published().Loads {
-		stays[was.ID] = slices.ContainsFunc(a.Schedule.Loads, func(load plant.Load) bool {
-			return load.ID == was.ID && load.Status == plant.Frozen && load.Machine == was.Machine &&
-				load.Start.Equal(was.Start) && slices.Equal(load.Contents, was.Contents)
-		})
+		load := loads[was.ID]
+		stays[was.ID] = load.Status == plant.Frozen && load.Machine == was.Machine && load.Start.Equal(was.Start) && slices.Equal(load.Contents, was.Contents)
 		if !stays[was.ID] && !a.mayChange(was.ID, was.Machine, was.Start) {
 			return fmt.Errorf("frozen load %s was changed", was.ID)
 		}

@@ -17,11 +17,23 @@ type claim struct {
 	start, needed time.Time
 }
 
+// drawing has the schedule's lots, and one for each load.
+func (a *Audit) drawing() []plant.Lot {
+	lots := slices.Clip(a.Schedule.Lots)
+	for _, load := range a.Schedule.Loads {
+		lots = append(lots, plant.Lot{ID: load.ID, Span: load.Span, Expected: load.Expected, Status: load.Status, Components: load.Components})
+	}
+	return lots
+}
+
+// IsComponent reports whether an item of any of the areas takes one.
+func (a *Audit) IsComponent(item string) bool { return a.components[item] }
+
 // claimsOn lists them by item.
 func claimsOn(own *Audit, all []*Audit) map[string][]claim {
 	claims := map[string][]claim{}
 	for _, a := range all {
-		for _, lot := range a.Schedule.Lots {
+		for _, lot := range a.drawing() {
 			start := slices.MaxFunc([]time.Time{Real(lot).Start, a.Now.Add(time.Minute - 1).Truncate(time.Minute)}, time.Time.Compare)
 			needed := start
 			if t := a.Period(start); a.Area.Components == "by-period" && t < len(a.Periods) {
@@ -62,11 +74,45 @@ func bills(a *Audit) error {
 		if !asBilled {
 			return fmt.Errorf("lot %s does not list the components that it takes", lot.ID)
 		}
+	}
+	for _, load := range a.Schedule.Loads {
+		if err := a.loadBill(load, rows, waits); err != nil {
+			return err
+		}
+	}
+	for _, lot := range a.drawing() {
 		for _, draw := range lot.Components {
 			if !slices.ContainsFunc(a.linked, func(other *Audit) bool { return other.items[draw.Item].ID != "" }) {
 				return fmt.Errorf("lot %s takes %s, which none of the areas has", lot.ID, draw.Item)
 			}
 		}
+	}
+	return nil
+}
+
+// loadBill: a load that makes its items takes what all of them do, and has the longest of their waits. Any other has neither.
+func (a *Audit) loadBill(load plant.Load, rows map[string][]plant.Component, waits map[[2]string]float64) error {
+	taken, wait := map[string]float64{}, 0.0
+	for _, c := range load.Contents {
+		if !a.inLoads {
+			break
+		}
+		wait = max(wait, waits[[2]string{c.Item, load.Machine}])
+		if load.Status == plant.Running {
+			continue
+		}
+		if fault := a.Unmakeable[c.Item]; fault != "" {
+			return fmt.Errorf("load %s is planned, although %s", load.ID, fault)
+		}
+		for _, row := range rows[c.Item] {
+			taken[row.Component] += row.Quantity * c.Quantity
+		}
+	}
+	if load.WaitMinutes != wait {
+		return fmt.Errorf("load %s is not given the wait of its routes", load.ID)
+	}
+	if len(load.Components) != len(taken) || slices.ContainsFunc(load.Components, func(d plant.Draw) bool { return differ(d.Quantity, taken[d.Item]) }) {
+		return fmt.Errorf("load %s does not list the components that it takes", load.ID)
 	}
 	return nil
 }

@@ -16,6 +16,8 @@ type Machine struct {
 	plant.WorkingTime
 	// Allowed is the time in which it may work.
 	Allowed plant.Spans
+	// RunsIn is the time in which work that has started goes on.
+	RunsIn plant.Spans
 	// Lots are in the order in which they will really run.
 	Lots []plant.Lot
 	// Mounted is the item of the last lot that the floor has started on it.
@@ -44,7 +46,7 @@ func (a *Audit) Ahead(times plant.Spans) plant.Spans {
 	return times.Within(plant.Span{Start: a.Now, End: plant.Forever})
 }
 
-func (a *Audit) layOutMachines(overtime bool) {
+func (a *Audit) layOutMachines(rules Rules) {
 	known := plant.Span{Start: a.Periods[0].Start.AddDate(0, 0, -1), End: a.Periods[len(a.Periods)-1].End}
 	for _, p := range a.Lots {
 		if !p.Finished && p.Reported.Before(known.Start) {
@@ -55,8 +57,12 @@ func (a *Audit) layOutMachines(overtime bool) {
 	for _, record := range a.Machines {
 		m := &Machine{Machine: record, WorkingTime: a.WorkingTime(record, known), Mounted: record.InitialItem}
 		m.Allowed = m.Regular
-		if overtime {
+		if rules.Overtime {
 			m.Allowed = m.Open()
+		}
+		m.RunsIn = m.Allowed
+		if rules.Unattended && m.Unattended {
+			m.RunsIn = plant.Spans{known}.Without(m.Down)
 		}
 		a.machines[m.ID] = m
 	}
@@ -143,10 +149,16 @@ func oneAtATime(a *Audit) error {
 	return nil
 }
 
+// CanRun reports whether work starts in a machine's shifts and has the time that it needs after that, as far as it is still to come.
+func (a *Audit) CanRun(m *Machine, times plant.Spans) bool {
+	first, _ := times.Take(2 * Slop)
+	return a.Ahead(times).Without(m.RunsIn).Length() <= Slop && a.Ahead(first).Without(m.Allowed).Length() <= Slop
+}
+
 // inWorkingTime: lots and changeovers lie in their machine's shifts, clear of its stops.
 func inWorkingTime(a *Audit) error {
 	for step := range a.Steps() {
-		if a.Ahead(Running(step.Lot)).Without(step.On.Allowed).Length() > Slop {
+		if !a.CanRun(step.On, Running(step.Lot)) {
 			return fmt.Errorf("machine %s: lot %s runs outside working time", step.Machine, step.ID)
 		}
 		// A frozen lot's changeover may be from a release that did not list its pauses.

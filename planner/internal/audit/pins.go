@@ -53,12 +53,15 @@ func (a *Audit) lotOnTime(start time.Time, pin plant.Pin) bool {
 	return start.After(wanted.Start.Add(-time.Minute-Slop)) && start.Before(wanted.End.Add(time.Minute+Slop))
 }
 
-// loadOnTime holds a load only to its period.
+// loadOnTime holds a load only to its period, unless the planner chooses its time.
 func (a *Audit) loadOnTime(start time.Time, pin plant.Pin) bool {
 	if pin.Start == "" {
 		return slices.ContainsFunc(a.published().Loads, func(was plant.Load) bool {
 			return was.ID == pin.Load() && a.Period(was.Start) == a.Period(start)
 		})
+	}
+	if a.inLoads {
+		return a.lotOnTime(start, pin)
 	}
 	wanted := a.During(pin.Start)
 	return a.Period(wanted.Start) <= a.Period(start) && a.Period(start) <= max(a.Period(wanted.Start), a.EndPeriod(wanted.End))

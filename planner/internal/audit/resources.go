@@ -94,7 +94,7 @@ func (a *Audit) listTurns(turns map[string][]resourceTurn) error {
 		for _, content := range load.Contents {
 			items = append(items, content.Item)
 		}
-		work := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
+		work := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
 		if err := book(work, items); err != nil {
 			return err
 		}

@@ -27,7 +27,7 @@ type Edition struct {
 
 // FloorOf states the facts, and puts the kept work on the clock.
 func FloorOf(snapshot *plant.Snapshot, planner areas.Planner) *timeline.Floor {
-	s := situation.New(snapshot)
+	s := planner.Situation(snapshot)
 	return timeline.NewFloor(s, planner.Clock(s))
 }
 

@@ -27,8 +27,8 @@ type Group struct {
 // NewGroup takes snapshots that have been validated, with their planners.
 func NewGroup(snapshots []*plant.Snapshot, planners []areas.Planner) *Group {
 	g := &Group{planners: planners, released: map[string]string{}}
-	for _, snapshot := range snapshots {
-		g.situations = append(g.situations, situation.New(snapshot))
+	for n, snapshot := range snapshots {
+		g.situations = append(g.situations, planners[n].Situation(snapshot))
 	}
 	g.hasStages = slices.ContainsFunc(g.situations, (*situation.Situation).HasStages)
 	g.fit()
@@ -116,6 +116,9 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 	search := g.searchAlone
 	if g.hasStages {
 		search = g.searchJointly
+	}
+	if g.hasStages && slices.ContainsFunc(g.planners, func(p areas.Planner) bool { return p.InLoads }) {
+		search = g.searchInTurns
 	}
 	schedules, err := search(ctx, offer)
 	stop()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -83,28 +84,54 @@ func (i *ids) nearest(lot *plant.Lot, published []plant.Lot, matches func(a, b *
 	return id
 }
 
-// identifyLoads gives each new load the id of the published one in its oven and period, or a fresh one.
+// identifyLoads gives each new load the id of the published one that it replaces, or a fresh one. The closest matches are made first.
 func (e *Edition) identifyLoads(loads []plant.Load) []plant.Load {
 	loads = slices.Clone(loads)
-	ids := e.newIDs()
+	ids, published := e.newIDs(), map[any][]*plant.Load{}
 	for _, load := range loads {
 		ids.taken[load.ID] = true
 	}
-	for i := range loads {
-		load := &loads[i]
-		for _, was := range e.Open.Loads {
-			samePlace := was.Machine == load.Machine && e.PeriodAt(was.Start) == e.PeriodAt(load.Start)
-			// A load whose time has come may be in the oven unreported, and its id must go on meaning what went in.
-			mayRun := was.Start.Before(e.Now) && !slices.Equal(was.Contents, load.Contents)
-			if load.ID == "" && samePlace && !mayRun && !ids.taken[was.ID] {
-				load.ID = was.ID
+	for n := range e.Open.Loads {
+		for _, mark := range e.marksOf(e.Open.Loads[n]) {
+			published[mark] = append(published[mark], &e.Open.Loads[n])
+		}
+	}
+	for _, matches := range []func(a, b *plant.Load) bool{
+		func(a, b *plant.Load) bool {
+			return a.Machine == b.Machine && a.Start.Equal(b.Start) && slices.Equal(a.Contents, b.Contents)
+		},
+		func(a, b *plant.Load) bool { return slices.Equal(a.Contents, b.Contents) },
+		// A load whose time has come may be in the oven unreported, and its id must go on meaning what went in.
+		func(a, was *plant.Load) bool { return a.Machine == was.Machine && !was.Start.Before(e.Now) },
+	} {
+		for i := range loads {
+			load := &loads[i]
+			for _, mark := range e.marksOf(*load) {
+				for _, was := range published[mark] {
+					if load.ID == "" && !ids.taken[was.ID] && matches(load, was) {
+						load.ID = was.ID
+						ids.taken[was.ID] = true
+					}
+				}
 			}
 		}
-		if load.ID == "" {
-			load.ID = ids.fresh("L")
+	}
+	for i := range loads {
+		if loads[i].ID == "" {
+			loads[i].ID = ids.fresh("L")
 		}
-		ids.taken[load.ID] = true
-		load.Status = plant.Planned
+		loads[i].Status = plant.Planned
 	}
 	return loads
+}
+
+// marksOf has what a load shares with any that it replaces: one of its orders, or else its oven and its period.
+func (e *Edition) marksOf(load plant.Load) (marks []any) {
+	if !e.InLoads {
+		return []any{[2]any{load.Machine, e.PeriodAt(load.Start)}}
+	}
+	for _, c := range load.Contents {
+		marks = append(marks, situation.LineOf(c))
+	}
+	return marks
 }

@@ -36,20 +36,32 @@ type joint struct {
 	// own has, by area, what its planner chose, or nil. faced has the editions that chose it.
 	own   []*linked.Proposal
 	faced []*Edition
+	// loaded has, by area, the loads that its own planner has decided, or nil. The search then makes nothing for it.
+	loaded []*areas.Proposal
+}
+
+func (g *Group) newJoint(options plant.Search, offer func(func() []*plant.Schedule)) *joint {
+	count := len(g.Editions)
+	return &joint{Group: g, options: options, offer: offer, own: make([]*linked.Proposal, count), faced: make([]*Edition, count), loaded: make([]*areas.Proposal, count)}
 }
 
 func (g *Group) searchJointly(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {
-	j := &joint{Group: g, options: g.options(), offer: offer, own: make([]*linked.Proposal, len(g.Editions)), faced: make([]*Edition, len(g.Editions))}
+	j := g.newJoint(g.options(), offer)
 	ctx, finish := budget.Start(ctx, &j.options)
 	defer finish()
 	if err := j.firstPlan(ctx); err != nil {
 		return nil, err
 	}
+	return j.improve(ctx)
+}
+
+// improve goes on from a valid plan.
+func (j *joint) improve(ctx context.Context) ([]*plant.Schedule, error) {
 	begun := time.Now()
 	first := j.writer()(j.solver.Plan())
 	ctx, cancel := budget.Reserve(ctx, writingFactor*time.Since(begun))
 	defer cancel()
-	asked := slices.ContainsFunc(g.Editions, func(e *Edition) bool { return e.Options.Alternative != 0 })
+	asked := slices.ContainsFunc(j.Editions, func(e *Edition) bool { return e.Options.Alternative != 0 })
 	if ctx.Err() != nil && !asked {
 		return first, nil
 	}
@@ -84,26 +96,64 @@ func (j *joint) firstPlan(ctx context.Context) error {
 	for {
 		all := make([]*linked.Area, len(j.Editions))
 		for n, e := range j.Editions {
-			all[n] = &linked.Area{Floor: e.Floor, Terms: e.model.Terms(), HasFront: e.planner.Objectives != nil}
+			all[n] = e.linkedArea()
 		}
-		j.plant = linked.New(all)
-		j.newSolver()
-		if len(j.problem.Anchors) > 0 {
-			j.step(ctx, startShare, func(step context.Context) { j.solver.Adopt(step, j.problem.Anchors) })
-		}
-		if len(j.problem.Anchors) == 0 || !j.solver.IsValid() {
-			j.solver.Construct(ctx)
-		}
-		if j.solver.IsValid() {
+		if j.begin(ctx, all, nil) {
 			return nil
 		}
-		count := len(j.released)
-		maps.Copy(j.released, j.plant.Stranded(j.solver.Stranded()))
-		if len(j.released) == count {
-			return errors.New("no plan was found that keeps the rules of components and stores")
+		if err := j.release(j.plant.Stranded(j.solver.Stranded())); err != nil {
+			return err
 		}
-		j.fit()
 	}
+}
+
+func (e *Edition) linkedArea() *linked.Area {
+	return &linked.Area{Floor: e.Floor, Terms: e.model.Terms(), HasFront: e.planner.Objectives != nil}
+}
+
+// begin states the areas, and reports whether it has found a valid plan. It starts from some work, or with nil from what is published.
+func (j *joint) begin(ctx context.Context, all []*linked.Area, from []situation.Work) bool {
+	j.plant = linked.New(all)
+	j.newSolver()
+	sketch := j.problem.Anchors
+	if from != nil {
+		sketch = j.sketch(from)
+	}
+	if len(sketch) > 0 {
+		j.step(ctx, startShare, func(step context.Context) { j.solver.Adopt(step, sketch) })
+	}
+	if len(sketch) == 0 || !j.solver.IsValid() {
+		j.solver.Construct(ctx)
+	}
+	return j.solver.IsValid()
+}
+
+// release gives up frozen work that lacks a component, and fits the editions anew.
+func (g *Group) release(lacks map[string]string) error {
+	count := len(g.released)
+	maps.Copy(g.released, lacks)
+	if len(g.released) == count {
+		return errors.New("no plan was found that keeps the rules of components and stores")
+	}
+	g.fit()
+	return nil
+}
+
+// work is that of the best plan so far.
+func (j *joint) work() (work []situation.Work) {
+	for _, p := range withLoads(j.plant.Propose(j.solver.Plan()), j.loaded) {
+		work = append(work, p.Work)
+	}
+	return work
+}
+
+func withLoads(proposals []areas.Proposal, loaded []*areas.Proposal) []areas.Proposal {
+	for n, p := range loaded {
+		if p != nil {
+			proposals[n] = *p
+		}
+	}
+	return proposals
 }
 
 func (j *joint) newSolver() {
@@ -119,7 +169,7 @@ func (j *joint) consultPlanners(ctx context.Context) error {
 	var asked []int
 	for _, n := range j.takersFirst() {
 		// Such a planner sees one level, so it cannot help an area that makes its own components.
-		if j.plant.Areas[n].Terms.Leads || !j.Editions[n].makesOwnParts() {
+		if j.loaded[n] == nil && (j.plant.Areas[n].Terms.Leads || !j.Editions[n].makesOwnParts()) {
 			asked = append(asked, n)
 		}
 	}
@@ -129,11 +179,7 @@ func (j *joint) consultPlanners(ctx context.Context) error {
 	if len(j.Editions) > 1 {
 		j.step(ctx, lookShare, j.solver.Improve)
 	}
-	before := j.solver.Plan()
-	var current []situation.Work
-	for _, p := range j.plant.Propose(before) {
-		current = append(current, p.Work)
-	}
+	before, current := j.solver.Plan(), j.work()
 	leading := slices.Clone(current)
 	all, cancel := budget.Step(ctx, j.options, ownShare)
 	defer cancel()
@@ -177,11 +223,15 @@ func (j *joint) consult(ctx context.Context, n int, claims []plant.Claim) error 
 	return err
 }
 
-func (j *joint) adopt(ctx context.Context, work []situation.Work) {
-	var sketch []stages.Lot
+func (j *joint) sketch(work []situation.Work) (sketch []stages.Lot) {
 	for n := range work {
 		sketch = append(sketch, j.plant.Sketch(n, work[n])...)
 	}
+	return sketch
+}
+
+func (j *joint) adopt(ctx context.Context, work []situation.Work) {
+	sketch := j.sketch(work)
 	j.step(ctx, startShare, func(step context.Context) { j.solver.Adopt(step, sketch) })
 }
 
@@ -209,7 +259,7 @@ func (e *Edition) makesOwnParts() bool {
 func (j *joint) writer() func(stages.Plan) []*plant.Schedule {
 	group, stated, own, faced := *j.Group, j.plant, slices.Clone(j.own), slices.Clone(j.faced)
 	return func(plan stages.Plan) []*plant.Schedule {
-		proposals := stated.Propose(plan)
+		proposals := withLoads(stated.Propose(plan), j.loaded)
 		for n, chosen := range own {
 			if chosen == nil {
 				continue

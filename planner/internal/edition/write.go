@@ -73,6 +73,9 @@ func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedu
 	for n := range s.Lots {
 		s.Lots[n].Components = e.Draws(s.Lots[n])
 	}
+	for n := range s.Loads {
+		s.Loads[n].Components = e.LoadDraws(s.Loads[n])
+	}
 	s.Changes = s.Compare(e.Previous, e.Finished)
 	s.Basis = &plant.Basis{}
 	if melter, ok := e.model.(areas.Melter); ok {
@@ -149,7 +152,9 @@ func (e *Edition) committedCost() float64 {
 	}
 	for _, load := range previous.Loads {
 		if oven := e.Machine(load.Machine); oven != nil {
-			count(load.ID, load.Status, func() float64 { return oven.LoadCost })
+			count(load.ID, load.Status, func() float64 {
+				return oven.LoadCost + areas.RunningCost(e.Floor, load) + areas.ChangeoverCost(plant.Lot{Changeover: load.Changeover})
+			})
 		}
 	}
 	return situation.Tidy(total)

@@ -49,6 +49,11 @@ func newReasons(all []Area, free map[string][]supply) (each []*reasons) {
 		for _, lot := range a.Schedule.Supply() {
 			t.lots[[2]string{lot.ID, lot.Item}] = &lot
 		}
+		for _, load := range a.Schedule.Loads {
+			for _, c := range load.Contents {
+				t.lots[[2]string{load.ID, c.Item}].Components = load.Components
+			}
+		}
 		each = append(each, r)
 	}
 	return each
@@ -57,7 +62,7 @@ func newReasons(all []Area, free map[string][]supply) (each []*reasons) {
 func reasonsOf(a Area) *reasons {
 	s := a.Schedule
 	r := &reasons{Floor: a.Floor, adviser: a.Adviser, schedule: s, busy: map[string]plant.Spans{}, usages: map[usageKey]usage{}, obstacles: map[string]string{}}
-	for _, lot := range s.Lots {
+	for _, lot := range a.Making(situation.Work{Lots: s.Lots, Loads: s.Loads}) {
 		if lot.Status == plant.Planned {
 			r.busy[lot.Machine] = append(r.busy[lot.Machine], timeline.Worked(lot)...)
 		}
@@ -103,6 +108,11 @@ func (r *reasons) late(o plant.OpenOrder, p plant.Pegging, short float64) (cause
 	if obstacle := r.obstacle(o.Item); obstacle != "" && !r.IsBought(o.Item) && r.Unmakeable[o.Item] == "" {
 		return plant.CauseNoRoute, obstacle
 	}
+	if adviser, ok := r.adviser.(areas.OrderAdviser); ok {
+		if cause, reason = adviser.Hindrance(o, r.schedule); cause != "" {
+			return cause, reason
+		}
+	}
 	if !o.Due.After(r.Horizon.Start) {
 		reason = fmt.Sprintf("it was due %s, and stock does not cover it", r.ByDue(o.Due))
 		return plant.CausePastDue, reason + r.laterStill(o, p, short)
@@ -144,7 +154,7 @@ func (r *reasons) laterStill(o plant.OpenOrder, p plant.Pegging, short float64) 
 	for _, id := range r.Makers(o.Item) {
 		work, _ := r.Duration(o.Item, id, short)
 		work += situation.Minutes(r.Rules.Setups.Between(id, r.Machine(id).LastItem, o.Item).Minutes)
-		if when, fits := r.Lay(r.Unstopped(r.Machine(id).Machine, r.Horizon), r.Horizon.Start, work); fits {
+		if when, fits := r.LayRun(r.Machine(id), r.Unstopped(r.Machine(id).Machine, r.Horizon), r.Horizon.Start, work); fits {
 			o.Due = situation.Earliest(o.Due, when.End)
 		}
 	}

@@ -30,6 +30,8 @@ type lack struct {
 	item     string
 	quantity float64
 	by       time.Time
+	// release is when the parts of its order arrive, if a load must wait for those.
+	release time.Time
 	// late are the lots that bring it after that time, and comes is when its last arrival does.
 	late  []*plant.Lot
 	comes time.Time
@@ -62,6 +64,9 @@ func (t *tracer) note(l *lack, from sources) {
 // why begins with the order, as in "SO-7 waits for". The cause is empty if no component or resource is to blame.
 func (t *tracer) why(p plant.Pegging, by time.Time) (cause, reason string) {
 	l, r := lack{item: p.Item, quantity: p.Quantity, by: by}, t.owners[p.Item]
+	if i, open := r.OrderOf(plant.Content{Item: p.Item, Order: p.Order, Line: p.Line}); open {
+		l.release = r.Orders[i].Release
+	}
 	t.note(&l, sources{stock: p.Stock, lots: p.Lots, arrivals: p.Arrivals})
 	t.steps = mostSteps
 	if l.quantity <= situation.Crumb {

@@ -5,6 +5,7 @@ package explain
 import (
 	"iter"
 	"maps"
+	"slices"
 	"sort"
 	"sync"
 	"time"
@@ -26,7 +27,7 @@ type Area struct {
 func Orders(all []Area) {
 	draws, free, shorts := drawsOf(all), map[string][]supply{}, make([][]float64, len(all))
 	for n, a := range all {
-		supplies, ordered := suppliesOf(a.Situation, a.Schedule), map[string]bool{}
+		supplies, ordered := a.GoodsOf(a.Schedule), map[string]bool{}
 		for _, o := range a.Orders {
 			ordered[o.Item] = true
 		}
@@ -50,7 +51,7 @@ func Orders(all []Area) {
 
 // LateLines lists the lines that a schedule's work leaves late, with no reasons.
 func LateLines(f *timeline.Floor, s *plant.Schedule) (late []plant.LateOrder) {
-	for _, line := range lateLines(peg(f, suppliesOf(f.Situation, s))) {
+	for _, line := range lateLines(peg(f, f.GoodsOf(s))) {
 		late = append(late, line)
 	}
 	return late
@@ -74,6 +75,7 @@ func lateLines(pegged []plant.Pegging, short []float64) iter.Seq2[int, plant.Lat
 func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Pegging, short []float64) {
 	pegged = make([]plant.Pegging, len(f.Orders))
 	short = make([]float64, len(f.Orders))
+	owned := setAside(supplies)
 	serve := func(i int, claims bool) {
 		o := f.Orders[i]
 		pegged[i] = plant.Pegging{
@@ -82,7 +84,7 @@ func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Peggin
 		}
 		short[i] = o.Quantity
 		if o.Refused == "" {
-			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], supplies[o.Item], claims)
+			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], owned[&f.Orders[i]], supplies[o.Item], claims)
 		}
 	}
 	// An order that is late in any case has no claim by its late cost, and waits for its turn by due date.
@@ -100,6 +102,20 @@ func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Peggin
 		}
 	}
 	return pegged, short
+}
+
+// setAside takes what has been loaded for an order out of the supplies.
+func setAside(supplies map[string][]supply) map[*plant.OpenOrder][]supply {
+	owned := map[*plant.OpenOrder][]supply{}
+	for item, list := range supplies {
+		supplies[item] = slices.DeleteFunc(list, func(s supply) bool {
+			if s.Owner != nil {
+				owned[s.Owner] = append(owned[s.Owner], s)
+			}
+			return s.Owner != nil
+		})
+	}
+	return owned
 }
 
 // canBeOnTime reports whether there is supply in time for all of an order's lines, which are by due date.
@@ -128,10 +144,10 @@ func inTime(supplies []supply, due time.Time) (quantity float64) {
 	return quantity
 }
 
-// cover takes an order's quantity from the supplies, and returns what is left of
+// cover takes an order's quantity from its own goods and then from the supplies, and returns what is left of
 // them and how much is missing at the due date. An order that claims takes the last
 // supply that is in time, which leaves the earlier for others.
-func cover(s *situation.Situation, p *plant.Pegging, supplies []supply, claims bool) (rest []supply, short float64) {
+func cover(s *situation.Situation, p *plant.Pegging, own, supplies []supply, claims bool) (rest []supply, short float64) {
 	missing, expected := p.Quantity, s.Now
 	var taken sources
 	take := func(from *supply) {
@@ -146,6 +162,9 @@ func cover(s *situation.Situation, p *plant.Pegging, supplies []supply, claims b
 			short += quantity
 		}
 		taken.add(from, quantity)
+	}
+	for i := range own {
+		take(&own[i])
 	}
 	if claims {
 		inTime := sort.Search(len(supplies), func(i int) bool { return supplies[i].Ready.After(p.Due) })

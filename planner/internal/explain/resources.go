@@ -101,6 +101,7 @@ func (r *reasons) possible(l lack, resources []string) (quantity float64) {
 		m := r.Machine(id)
 		before := plant.Span{Start: m.Free, End: l.by.Add(-situation.Minutes(r.Wait(l.item, id)))}
 		idle := m.Regular.Within(before).Without(r.busy[id].Within(before).Without(l.ownTime(id)))
+		idle = idle.Within(plant.Span{Start: l.release, End: plant.Forever})
 		setup := situation.Minutes(r.Rules.Setups.Between(id, m.LastItem, l.item).Minutes)
 		preparing, _ := r.withRoom(l, id, situation.Changeover, resources, idle).Take(setup)
 		if preparing.Length() < setup {
@@ -109,19 +110,23 @@ func (r *reasons) possible(l lack, resources []string) (quantity float64) {
 		if len(preparing) > 0 {
 			idle = idle.Within(plant.Span{Start: preparing[len(preparing)-1].End, End: before.End})
 		}
-		quantity += r.outputIn(l.item, id, r.withRoom(l, id, situation.Production, resources, idle))
+		quantity += r.outputIn(l.item, id, r.withRoom(l, id, situation.Production, resources, idle), before.End)
 	}
 	return max(0, quantity)
 }
 
-func (r *reasons) outputIn(item, machine string, open plant.Spans) (quantity float64) {
+func (r *reasons) outputIn(item, machine string, open plant.Spans, by time.Time) (quantity float64) {
 	recipe, inBatches := r.Recipe(item, machine)
 	if !inBatches {
 		route, _ := r.Route(item, machine)
 		return open.Length().Minutes() / route.MinutesPerUnit
 	}
+	length := max(time.Second, situation.Minutes(recipe.Minutes))
 	for _, span := range open {
-		quantity += float64(span.Length()/max(time.Second, situation.Minutes(recipe.Minutes))) * recipe.Kg / r.Item(item).Kg()
+		if m := r.Machine(machine); m.Unattended && len(m.Regular.Within(plant.Span{Start: span.End, End: span.End.Add(time.Second)})) == 0 {
+			span.End = situation.Earliest(span.End.Add(length-time.Minute), by) // its last batch may run on after the shift
+		}
+		quantity += float64(span.Length()/length) * recipe.Kg / r.Item(item).Kg()
 	}
 	return quantity
 }
@@ -150,13 +155,18 @@ func (r *reasons) busyResource(l lack) string {
 
 // busyOvens names a resource that is away or busy whenever an oven stands idle that could test a lack in time.
 func (r *reasons) busyOvens(l lack) string {
+	if r.InLoads {
+		return ""
+	}
 	var idle, blocked []string
 	for _, m := range r.Machines {
 		resources := r.resourcesOf(l.item, []string{m.ID})
-		for t := 1; r.IsOven(m.ID) && r.Accepts(m.ID, l.item) && t <= r.PeriodEnding(l.by) && t < len(r.Periods); t++ {
-			slot, free := r.Slot(r.Machine(m.ID), t)
+		if !r.IsOven(m.ID) || !r.Accepts(m.ID, l.item) {
+			continue
+		}
+		for _, slot := range r.Slots(r.Machine(m.ID))[1:] {
 			isLoaded := func(load plant.Load) bool { return load.Machine == m.ID && load.Start.Equal(slot.Start) }
-			if !free || slot.End.After(l.by) || slices.ContainsFunc(r.schedule.Loads, isLoaded) {
+			if slot.End.IsZero() || slot.End.After(l.by) || slices.ContainsFunc(r.schedule.Loads, isLoaded) {
 				continue
 			}
 			n := slices.IndexFunc(resources, func(resource string) bool {

@@ -55,7 +55,7 @@ func lacking(item string, until time.Time) timeline.Hold {
 func partsHolds(floors []*timeline.Floor) map[string]timeline.Hold {
 	holds := map[string]timeline.Hold{}
 	for _, f := range floors {
-		for _, lot := range f.Kept.Lots {
+		for _, lot := range f.Making(f.Kept) {
 			if fault := f.Unmakeable[lot.Item]; fault != "" && lot.Status == plant.Frozen {
 				holds[lot.ID] = timeline.Hold{Reason: fault}
 			}

@@ -140,9 +140,9 @@ func (p *Plant) addDraws() {
 	}
 	var all []decided
 	for _, a := range p.Areas {
-		for _, lot := range a.Kept.Lots {
+		for _, lot := range a.Making(a.Kept) {
 			for _, claim := range a.ClaimsOf(lot) {
-				if i, known := p.items[claim.Item]; known {
+				if i, known := p.items[claim.Item]; known && !a.Wished[lot.ID] {
 					all = append(all, decided{Draw: stages.Draw{At: p.second(claim.Needed), Quantity: claim.Quantity}, item: i, by: lot.ID})
 				}
 			}

@@ -13,6 +13,9 @@ type pin struct {
 }
 
 func (p *Plant) addPins(a *Area) {
+	if a.InLoads { // its own planner holds them
+		return
+	}
 	for _, wanted := range slices.Concat(a.LotPins, a.LoadPins) {
 		routes := p.routes[routeKey{item: wanted.Item, machine: wanted.Machine, isLoad: wanted.OnLoad}]
 		if len(routes) == 0 {

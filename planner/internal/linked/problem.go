@@ -19,6 +19,8 @@ type Area struct {
 	Terms areas.Terms
 	// HasFront is true if its planner puts orders before costs.
 	HasFront bool
+	// Wished has the ids of the loads among its kept work that are not decided yet. They take no components.
+	Wished map[string]bool
 
 	firstItem int
 	// weight scales its own costs.
@@ -217,7 +219,7 @@ func (a *Area) stockOf(w situation.Work) []plant.Lot {
 	if a.isBuffered() {
 		return w.Contents()
 	}
-	return w.Lots
+	return a.Making(w)
 }
 
 // Stranded names the frozen work behind some decided draws, and what each lacks.

@@ -3,6 +3,7 @@ package linked
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -32,7 +33,16 @@ type routeKey struct {
 type calendarKey struct {
 	machine, present string
 	overtime         bool
+	part             part
 }
+
+// part tells an unattended machine's times apart. The zero value is any machine's shifts.
+type part int
+
+const (
+	starting part = iota + 1
+	running
+)
 
 // crumbMinutes is the shortest lot into which the search cuts a longer one.
 const crumbMinutes = 5
@@ -84,7 +94,7 @@ func (p *Plant) route(a *Area, index int, w areas.Way, overtime bool) stages.Rou
 		Usual:        a.setupOf(w.Usual),
 		Preparing:    p.task(a, w, situation.Changeover, overtime),
 		Producing:    p.task(a, w, situation.Production, overtime),
-		Regular:      p.calendar(a, w.Machine, nil, false),
+		Regular:      p.calendar(a, calendarKey{machine: w.Machine}, nil),
 		Changeover: func(from int) stages.Setup {
 			last := a.Machine(w.Machine).LastItem
 			if from != stages.None {
@@ -97,6 +107,13 @@ func (p *Plant) route(a *Area, index int, w areas.Way, overtime bool) stages.Rou
 		r.Item = p.items[w.Item]
 		r.Space = a.Space(w.Item)
 		r.Wait = 0
+		return r
+	}
+	if w.StandInMinutes > 0 {
+		r.Wait += int(60 * w.StandInMinutes)
+		r.Preparing = stages.Task{Calendar: r.Regular}
+		r.Producing = r.Preparing
+		r.Changeover = func(int) stages.Setup { return stages.Setup{} }
 		return r
 	}
 	if w.MinutesPerUnit > 0 {
@@ -145,21 +162,33 @@ func (p *Plant) task(a *Area, w areas.Way, during situation.Phase, overtime bool
 			present = append(present, need.Resource)
 		}
 	}
-	t.Calendar = p.calendar(a, w.Machine, present, overtime)
+	m := a.Machine(w.Machine)
+	if during == situation.Changeover || !m.Unattended || !w.IsLoad && !a.RunsOn(m) {
+		t.Calendar = p.calendar(a, calendarKey{machine: m.ID, overtime: overtime}, present)
+		return t
+	}
+	t.Calendar = p.calendar(a, calendarKey{machine: m.ID, part: running}, present)
+	t.Starts = new(p.calendar(a, calendarKey{machine: m.ID, part: starting}, nil))
 	return t
 }
 
-func (p *Plant) calendar(a *Area, machine string, present []string, overtime bool) int {
-	key := calendarKey{machine: machine, overtime: overtime}
+func (p *Plant) calendar(a *Area, key calendarKey, present []string) int {
 	for _, resource := range present {
 		key.present += a.Resource(resource).Calendar + "\n"
 	}
 	if c, known := p.calendars[key]; known {
 		return c
 	}
-	m := a.Machine(machine)
+	m := a.Machine(key.machine)
 	open := m.Ahead(m.Regular)
-	if overtime {
+	switch {
+	case key.part == running:
+		open = m.Ahead(a.Unattended(m))
+	case key.part == starting:
+		for n, o := range a.Openings(m, open) {
+			open[n].End = o.LastStart.Add(time.Second)
+		}
+	case key.overtime:
 		for t := range a.Periods {
 			open = append(open, m.Shifts(t).Overtime...)
 		}

@@ -119,7 +119,7 @@ func Claims(floors []*timeline.Floor, work []situation.Work, of *timeline.Floor)
 		if len(f.Components) == 0 {
 			continue
 		}
-		for _, lot := range slices.Concat(f.Kept.Lots, work[n].Lots) {
+		for _, lot := range slices.Concat(f.Making(f.Kept), f.Making(work[n])) {
 			for _, claim := range f.ClaimsOf(lot) {
 				if _, own := of.ItemIndex(claim.Item); own {
 					claims = append(claims, claim)

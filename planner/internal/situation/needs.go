@@ -15,7 +15,7 @@ type Demand struct {
 	Quantity float64
 	Priority int
 	// Order is empty for a forecast and for backlog.
-	Order string
+	Order, Line string
 	// Surcharge is added to the cost of each unit that is late, to stand for its order's late cost.
 	Surcharge float64
 	// Forecast marks a period's share of a forecast, which is due as the period ends.
@@ -54,7 +54,7 @@ func (s *Situation) readDemand() {
 			s.lateCosts[o.Order] = o.LateCost
 		}
 		if o.Refused == "" && !o.Due.After(s.Horizon.End) {
-			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority, Order: o.Order})
+			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority, Order: o.Order, Line: o.Line})
 		}
 	}
 	for _, f := range s.Forecasts {
@@ -200,7 +200,7 @@ func (n Need) Uncovered(soonest time.Time) []Demand {
 	cover := func(serves func(Supply, Demand) bool) {
 		for d := range open {
 			for k := 0; k < len(left) && open[d].Quantity > 0; k++ {
-				if serves(left[k], open[d]) {
+				if serves(left[k], open[d]) && left[k].KeepsUntil(open[d].Due) {
 					taken := min(left[k].Quantity, open[d].Quantity)
 					left[k].Quantity -= taken
 					open[d].Quantity -= taken

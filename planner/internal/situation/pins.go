@@ -55,7 +55,7 @@ func (s *Situation) readPins() {
 		}}
 		was, isLot := lots[record.Lot]
 		load, isLoad := loads[record.Load()]
-		isNewLoad := !isLot && s.IsOven(pin.Machine) && !slices.Contains(s.makers[pin.Item], pin.Machine)
+		isNewLoad := s.InLoads || !isLot && s.IsOven(pin.Machine) && !slices.Contains(s.makers[pin.Item], pin.Machine)
 		if isLoad || isNewLoad || s.Reported(record.Load()) && record.Load() != record.Lot {
 			pin.ID = record.Load()
 			pin.OnLoad = true
@@ -77,7 +77,7 @@ func contentOf(load plant.Load, item string) plant.Lot {
 	lot := plant.Lot{Machine: load.Machine, Span: load.Span}
 	for _, content := range load.Contents {
 		if content.Item == item {
-			lot.Quantity = content.Quantity
+			lot.Quantity = Tidy(lot.Quantity + content.Quantity)
 		}
 	}
 	return lot
@@ -102,8 +102,8 @@ func (s *Situation) timePin(pin *Pin, wanted plant.Moment, published time.Time) 
 		return
 	}
 	pin.Window = plant.Span{Start: pin.Start.Add(-pinSlack), End: pin.Start.Add(pinSlack)}
-	// An oven's time within a period is not the planner's to choose.
-	if period := s.PeriodAt(pin.Start); (wanted == "" || pin.OnLoad) && period < len(s.Periods) && !pin.Start.Before(s.Periods[0].Start) {
+	// Where an oven runs one load in a period, the time is not the planner's to choose.
+	if period := s.PeriodAt(pin.Start); (wanted == "" || pin.OnLoad && !s.InLoads) && period < len(s.Periods) && !pin.Start.Before(s.Periods[0].Start) {
 		pin.Window = s.Periods[period]
 	}
 }
@@ -116,7 +116,7 @@ func (s *Situation) faultOf(pin Pin) string {
 		return fmt.Sprintf("it is a load, and %q is no oven", pin.Machine)
 	case pin.OnLoad && !s.Accepts(pin.Machine, pin.Item):
 		return fmt.Sprintf("oven %s does not accept %s", pin.Machine, pin.Item)
-	case !pin.OnLoad && !slices.Contains(s.makers[pin.Item], pin.Machine):
+	case (!pin.OnLoad || s.InLoads) && !slices.Contains(s.makers[pin.Item], pin.Machine):
 		return fmt.Sprintf("machine %q cannot make %s", pin.Machine, pin.Item)
 	case pin.Start.Before(s.Periods[0].Start) || !pin.Start.Before(s.Horizon.End):
 		return s.Clock(pin.Start) + " is outside the horizon"

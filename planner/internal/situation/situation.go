@@ -18,6 +18,8 @@ type Situation struct {
 	Periods []plant.Span
 	// Horizon runs from the next whole minute to the end of the last period.
 	Horizon plant.Span
+	// InLoads is true where loads make the items. They then hold orders, take components, and run at any time of a period.
+	InLoads bool
 
 	// Running has the lots that have started and not finished, the oldest first.
 	Running []RunningLot
@@ -36,6 +38,7 @@ type Situation struct {
 	lateCosts map[string]float64 // by order
 	finished  map[string]bool    // of every lot and load that has been reported on
 	lastItems map[string]string
+	lines     map[Line]int // places in Orders, where loads hold them
 
 	components    map[string][]plant.Component
 	waits         map[link]float64
@@ -47,13 +50,21 @@ type Situation struct {
 type link struct{ item, machine string }
 
 // New reads a snapshot.
-func New(snapshot *plant.Snapshot) *Situation {
-	s := &Situation{Snapshot: snapshot, Periods: snapshot.Periods(), recipe: snapshot.RecipeBook()}
+func New(snapshot *plant.Snapshot) *Situation { return read(snapshot, false) }
+
+// OfLoads is New for an area whose items are made in loads.
+func OfLoads(snapshot *plant.Snapshot) *Situation { return read(snapshot, true) }
+
+func read(snapshot *plant.Snapshot, inLoads bool) *Situation {
+	s := &Situation{Snapshot: snapshot, Periods: snapshot.Periods(), InLoads: inLoads, recipe: snapshot.RecipeBook()}
 	s.Horizon = plant.Span{
 		Start: s.Now.Add(time.Minute - 1).Truncate(time.Minute),
 		End:   s.Periods[len(s.Periods)-1].End,
 	}
 	s.index()
+	if inLoads {
+		s.indexLoads()
+	}
 	s.indexStages()
 	s.readDemand()
 	s.readReports()
@@ -146,7 +157,7 @@ func (s *Situation) Recipe(item, vat string) (plant.Recipe, bool) {
 	return s.recipe(item, &s.Machines[k])
 }
 
-// Makers lists the machines that have a route or a recipe for an item.
+// Makers lists the machines that have a route or a recipe for an item, or that can make it in a load.
 func (s *Situation) Makers(item string) []string { return s.makers[item] }
 
 // MinLot is the least that a run of a route may make.

@@ -55,7 +55,7 @@ func (s *Situation) Reported(id string) bool {
 // Finished reports whether a lot or load has ended.
 func (s *Situation) Finished(id string) bool { return s.finished[id] }
 
-// LastItem is what a machine was set up for by the last lot that started on it.
+// LastItem is what a machine was set up for by the last lot or load that started on it.
 func (s *Situation) LastItem(machine string) string { return s.lastItems[machine] }
 
 func (s *Situation) readReports() {
@@ -78,8 +78,11 @@ func (s *Situation) readReports() {
 			s.Running = append(s.Running, RunningLot{Progress: p, Published: published[p.Lot]})
 		}
 	}
-	for _, p := range s.Loads {
+	for _, p := range slices.SortedStableFunc(slices.Values(s.Loads), func(a, b plant.LoadProgress) int { return a.Started.Compare(b.Started) }) {
 		s.finished[p.Load] = p.Finished
+		if s.InLoads && len(p.Contents) > 0 {
+			s.lastItems[p.Machine] = p.Contents[0].Item
+		}
 	}
 }
 
@@ -122,7 +125,9 @@ func (s *Situation) readPublished() {
 			continue
 		}
 		load.Pinned = load.Pinned && pinned[load.ID]
-		if load.Start.Before(frozenUntil) && !moved[load.ID] {
+		load.WaitMinutes = s.LoadWait(load)
+		load.Components = nil
+		if LoadBegins(load).Before(frozenUntil) && !moved[load.ID] {
 			s.Frozen.Loads = append(s.Frozen.Loads, load)
 		} else {
 			s.Later.Loads = append(s.Later.Loads, ReleasedLoad(load))

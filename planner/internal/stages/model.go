@@ -92,7 +92,11 @@ func (m *model) readRoutes() {
 	for index, stated := range m.Routes {
 		r, machine := &m.routes[index], &m.Machines[stated.Machine]
 		taskOf := func(t Task) task {
-			return task{calendar: calendars[t.Calendar], needs: t.Needs, limits: m.limitsOf(t.Needs), unbroken: machine.Unbroken}
+			laid := task{calendar: calendars[t.Calendar], needs: t.Needs, limits: m.limitsOf(t.Needs), unbroken: machine.Unbroken}
+			if t.Starts != nil {
+				laid.starts = calendars[*t.Starts]
+			}
+			return laid
 		}
 		*r = route{Route: stated, index: index, machine: machine, area: &m.Areas[machine.Area], first: stated.Changeover(None)}
 		r.preparing = taskOf(stated.Preparing)

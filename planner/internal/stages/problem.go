@@ -162,6 +162,8 @@ type Setup struct {
 type Task struct {
 	Calendar int
 	Needs    []Need
+	// Starts, if set, is the calendar within which it must start.
+	Starts *int
 }
 
 // Need is some of a resource. The lots of one load have a need with the same Row once between them.

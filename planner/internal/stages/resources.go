@@ -97,6 +97,12 @@ type task struct {
 	needs    []Need
 	limits   []limit
 	unbroken bool
+	starts   *calendar // or nil
+}
+
+// mayStart is false at a time when nobody is there to start it.
+func (t *task) mayStart(at int) bool {
+	return t.starts == nil || at == Never || at == -Never || t.starts.within(Window{Start: at, End: at + 1}) > 0
 }
 
 // limit is the most of a resource that other work may use beside a task.
@@ -164,6 +170,10 @@ func (d *draft) book(c *calendar, needs []Need, w Window, sign int) {
 func (d *draft) soonestTime(t *task, in Window, seconds, least int) (Window, bool) {
 	for {
 		w := t.forward(in.Start, seconds, t.unbroken)
+		if !t.mayStart(w.Start) {
+			in.Start = t.starts.forward(w.Start, 1, false).Start
+			continue
+		}
 		w.End = min(w.End, in.End)
 		clash, found := d.clash(t, w, false)
 		if found {
@@ -183,6 +193,10 @@ func (d *draft) soonestTime(t *task, in Window, seconds, least int) (Window, boo
 func (d *draft) latestTime(t *task, in Window, seconds, least int) (Window, bool) {
 	for {
 		w := t.backward(in.End, seconds, t.unbroken)
+		if !t.mayStart(w.Start) {
+			in.End = t.starts.backward(w.Start, 1, false).Start + seconds
+			continue
+		}
 		w.Start = max(w.Start, in.Start)
 		clash, found := d.clash(t, w, true)
 		if found {

@@ -11,11 +11,12 @@ type Changeovers struct {
 	situation *situation.Situation
 	rows      map[[2]string]map[string]Changeover // by to and machine, and then by from
 	origins   map[string]bool
+	targets   map[string]bool
 }
 
 // NewChangeovers reads the table.
 func NewChangeovers(s *situation.Situation) *Changeovers {
-	c := &Changeovers{situation: s, rows: map[[2]string]map[string]Changeover{}, origins: map[string]bool{}}
+	c := &Changeovers{situation: s, rows: map[[2]string]map[string]Changeover{}, origins: map[string]bool{}, targets: map[string]bool{}}
 	for _, row := range s.Changeovers {
 		key := [2]string{row.To, row.Machine}
 		if c.rows[key] == nil {
@@ -23,6 +24,12 @@ func NewChangeovers(s *situation.Situation) *Changeovers {
 		}
 		c.rows[key][row.From] = Changeover{Minutes: row.Minutes, Cost: row.Cost}
 		c.origins[row.From] = true
+		c.targets[row.To] = true
+	}
+	for _, route := range s.Routes {
+		if route.SetupMinutes > 0 || route.SetupCost > 0 {
+			c.targets[route.Item] = true
+		}
 	}
 	return c
 }
@@ -78,9 +85,14 @@ func (a Approach) After(item, family string) Changeover {
 }
 
 // Origin is a name that is the same for items which no row's from tells apart.
-func (c *Changeovers) Origin(item string) string {
+func (c *Changeovers) Origin(item string) string { return c.nameIn(c.origins, item) }
+
+// Target is a name that is the same for items which no row's to, and no route's setup, tells apart.
+func (c *Changeovers) Target(item string) string { return c.nameIn(c.targets, item) }
+
+func (c *Changeovers) nameIn(named map[string]bool, item string) string {
 	for _, name := range [...]string{item, c.situation.Family(item)} {
-		if c.origins[name] {
+		if named[name] {
 			return name
 		}
 	}

@@ -85,7 +85,11 @@ func NewFloor(s *situation.Situation, rules Rules) *Floor {
 	f.keepRunningLots()
 	f.keepFrozenLots()
 	f.keepRunningLoads()
-	f.keepFrozenLoads()
+	if s.InLoads {
+		f.keepTimedLoads()
+	} else {
+		f.keepFrozenLoads()
+	}
 	f.divideShifts()
 	f.sortPins()
 	// Planners read the published sequence from this order.

@@ -11,32 +11,48 @@ import (
 
 // Fill is the share of its oven's space that a load takes.
 func (f *Floor) Fill(load plant.Load) float64 {
-	space := 0.0
+	return situation.Tidy(f.spaceOf(load) / max(f.Machine(load.Machine).Space, situation.Crumb))
+}
+
+func (f *Floor) spaceOf(load plant.Load) (space float64) {
 	for _, content := range load.Contents {
 		space += content.Quantity * f.Space(content.Item)
 	}
-	return situation.Tidy(space / max(f.Machine(load.Machine).Space, situation.Crumb))
+	return space
 }
 
-// Slot is when an oven's one load of a period would run.
-func (f *Floor) Slot(oven *Machine, period int) (slot plant.Span, free bool) {
-	span := f.Periods[period]
-	finishedOne := slices.ContainsFunc(f.Loads, func(p plant.LoadProgress) bool {
-		return p.Machine == oven.ID && p.Finished && !p.Started.Before(span.Start)
-	})
-	keepsOne := slices.ContainsFunc(f.Kept.Loads, func(load plant.Load) bool {
-		return load.Machine == oven.ID && !load.Blocked && !situation.ActualLoad(load).Start.Before(span.Start)
-	})
-	if finishedOne || keepsOne {
-		return plant.Span{}, false
-	}
-	length, open := f.loadTime(oven, span), oven.Ahead(oven.Regular).Within(span)
-	if oven.LoadMinutes == 0 { // it takes a whole shift, but the load before may have started a little late
-		if i := slices.IndexFunc(open, func(shift plant.Span) bool { return shift.Length() >= length-grace }); i >= 0 {
-			return open[i], true
+// Slots has, by period, when an oven's one load of it would run. A period with no such time has an empty span.
+func (f *Floor) Slots(oven *Machine) []plant.Span {
+	var lastStart time.Time
+	for _, p := range f.Loads {
+		if p.Machine == oven.ID && p.Finished {
+			lastStart = situation.Latest(lastStart, p.Started)
 		}
 	}
-	return FirstFit(open, span.Start, length)
+	for _, load := range f.Kept.Loads {
+		if load.Machine == oven.ID && !load.Blocked {
+			lastStart = situation.Latest(lastStart, situation.ActualLoad(load).Start)
+		}
+	}
+	slots, free := make([]plant.Span, len(f.Periods)), oven.Free
+	for t, period := range f.Periods {
+		if lastStart.Before(period.Start) {
+			slots[t] = f.slot(oven, period, free)
+			free = situation.Latest(free, slots[t].End)
+		}
+	}
+	return slots
+}
+
+func (f *Floor) slot(oven *Machine, period plant.Span, free time.Time) plant.Span {
+	length, open := f.loadTime(oven, period), after(oven.Regular, free).Within(period)
+	if oven.LoadMinutes == 0 { // it takes a whole shift, but the load before may have started a little late
+		if i := slices.IndexFunc(open, func(shift plant.Span) bool { return shift.Length() >= length-grace }); i >= 0 {
+			return open[i]
+		}
+	}
+	slot, _ := FirstRun(f.Openings(oven, open), period.Start, 0, length)
+	return slot
 }
 
 // loadTime is an oven's own, or else its longest shift in the period, whatever the downtime.
@@ -52,6 +68,9 @@ func (f *Floor) loadTime(oven *Machine, period plant.Span) (longest time.Duratio
 
 // runningTime is how long a load that has started takes.
 func (f *Floor) runningTime(oven *Machine, p plant.LoadProgress) time.Duration {
+	if least, _ := f.LoadTime(p.Contents...); f.InLoads && least > 0 {
+		return least
+	}
 	published := f.Published().Loads
 	i := slices.IndexFunc(published, func(load plant.Load) bool { return load.ID == p.Load })
 	if i >= 0 && oven.LoadMinutes == 0 && published[i].Status != plant.Running {
@@ -75,6 +94,7 @@ func (f *Floor) keepRunningLoads() {
 		load := plant.Load{ID: p.Load, Machine: oven.ID, Contents: p.Contents, Status: plant.Running}
 		load.Span = plant.Span{Start: p.Started.In(f.Zone), End: running[len(running)-1].End.In(f.Zone)}
 		load.Fill = f.Fill(load)
+		load.WaitMinutes = f.LoadWait(load)
 		load.Overdue = load.End.Add(grace).Before(f.Now)
 		load.Blocked = load.End.After(f.Horizon.End)
 		about := plant.Lot{ID: load.ID, Machine: oven.ID}
@@ -100,15 +120,14 @@ func (f *Floor) keepFrozenLoads() {
 		length := max(load.Length(), situation.Minutes(oven.LoadMinutes))
 		overdue := load.Start.Add(grace).Before(f.Now)
 		if overdue || length > load.Length()+rounding || oven.Free.After(situation.Latest(load.Start, f.Horizon.Start)) {
-			span, possible = FirstFit(oven.Regular, situation.Latest(oven.Free, load.Start), length)
+			span, possible = FirstRun(f.Openings(oven, oven.Regular), situation.Latest(oven.Free, load.Start), 0, length)
 		}
-		closed := after(plant.Spans{span}, f.Now).Without(oven.Regular)
 		if hold := f.Rules.Holds[load.ID]; hold.Reason != "" {
 			f.report("released_lot", about, "frozen load %s is planned again, because %s", load.ID, hold.Reason)
 			f.Open.Loads = append(f.Open.Loads, load)
 			continue
 		}
-		if !possible || !f.isStaffed(load, span) || len(closed)+len(oven.Down.Within(span)) > 0 || !f.canFill(load, span.Start, taken) {
+		if !possible || !f.isStaffed(load, span) || !f.isOpenFor(oven, span.Start, span) || !f.canFill(load, span.Start, taken) {
 			f.report("released_lot", about, "frozen load %s is planned again, because its oven or its contents will not be ready", load.ID)
 			f.Open.Loads = append(f.Open.Loads, load)
 			continue
@@ -127,6 +146,16 @@ func (f *Floor) keepFrozenLoads() {
 		oven.Free = situation.Latest(oven.Free, span.End)
 		f.Kept.Loads = append(f.Kept.Loads, load)
 	}
+}
+
+// isOpenFor reports whether an oven can run a load whose changeover begins at a time. What lies in the past is taken as done.
+func (f *Floor) isOpenFor(oven *Machine, begins time.Time, run plant.Span) bool {
+	attended := plant.Span{Start: begins, End: run.End}
+	if oven.Unattended {
+		attended.End = run.Start
+	}
+	closed := after(plant.Union(attended), f.Now).Without(oven.Regular)
+	return len(closed)+len(oven.Down.Within(run)) == 0 && f.canStart(oven, run.Start) && !run.End.After(f.Horizon.End)
 }
 
 // canFill reports whether a load still suits its oven, and the buffer has its contents by a time.

@@ -33,7 +33,7 @@ func (f *Floor) keepRunningLots() {
 	for _, running := range f.Running {
 		m := f.Machine(running.Machine)
 		lot := f.asReported(running)
-		work, open := f.workLeft(lot, running.Published), f.Staffed(lot.Item, m.ID, situation.Production, m.openFor(running.Published))
+		work, open := f.workLeft(lot, running.Published), f.producingTime(m, lot.Item, m.openFor(running.Published))
 		reported := situation.Earliest(running.Reported, f.Now) // the MES's clock may be ahead of ours
 		from := reported
 		if m.Free.After(f.Horizon.Start) { // another running lot has the machine first
@@ -148,13 +148,13 @@ func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time) (lot p
 	lot.Status = plant.Frozen
 	lot.Overdue = lot.Start.Add(grace).Before(f.Now)
 	work, possible := f.Duration(lot.Item, m.ID, lot.Quantity)
-	needed, open := f.changeoverFor(m, lot), f.Staffed(lot.Item, m.ID, situation.Production, m.openFor(published))
+	needed, open := f.changeoverFor(m, lot), f.producingTime(m, lot.Item, m.openFor(published))
 	hold := f.Rules.Holds[lot.ID]
 	noTime := cmp.Or(hold.Reason, m.ID+" cannot run it in its time")
 	switch {
 	case hold.Releases():
 		return lot, hold.Reason
-	case !possible || f.outgrowsRecipe(lot):
+	case !possible || f.InLoads || f.outgrowsRecipe(lot):
 		return lot, fmt.Sprintf("%s can no longer make it", m.ID)
 	case needed.Forbidden:
 		return lot, fmt.Sprintf("%s may not follow %s", lot.Item, m.LastItem)
@@ -165,7 +165,7 @@ func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time) (lot p
 		lot.Changeover = f.reprice(m, lot, needed)
 		closed := after(Producing(lot), f.Now).Without(open)
 		stopped := both(Worked(lot), m.Down)
-		if closed.Length()+stopped.Length() > rounding {
+		if closed.Length()+stopped.Length() > rounding || f.RunsOn(m) && !f.canStart(m, lot.Start) {
 			return lot, noTime
 		}
 		return lot, ""
@@ -242,8 +242,8 @@ func (f *Floor) delay(lot *plant.Lot, m *Machine, busy time.Time, needed Changeo
 		return false
 	}
 	start := situation.Latest(lot.Start, f.Rules.Holds[lot.ID].Starts)
-	run, fits := f.Lay(f.Staffed(lot.Item, m.ID, situation.Production, open), situation.Latest(setup.End, start), work)
-	if !fits {
+	run, fits := f.LayRun(m, f.Staffed(lot.Item, m.ID, situation.Production, open), situation.Latest(setup.End, start), work)
+	if !fits || len(Producing(plant.Lot{Span: run.Span, Pauses: run.Pauses}).Without(f.producingTime(m, lot.Item, open))) > 0 && f.RunsOn(m) {
 		return false
 	}
 	stops := m.Down.Within(plant.Span{Start: from, End: run.End}).Without(lot.Pauses)

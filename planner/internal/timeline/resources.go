@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"iter"
 	"slices"
 	"time"
 
@@ -72,26 +73,30 @@ func (f *Floor) UsesOf(lot plant.Lot) (uses []Use) {
 
 // UsesOfLoad has each need of a load's items once.
 func (f *Floor) UsesOfLoad(load plant.Load) []Use {
-	if load.Blocked {
+	if len(f.ResourceNeeds) == 0 || load.Blocked {
 		return nil
 	}
-	return f.appendUses(nil, f.needsOfLoad(load), plant.Spans{situation.ActualLoad(load)})
+	uses := f.appendUses(nil, f.needsOfLoad(load, situation.Production), plant.Spans{situation.ActualLoad(load)})
+	return f.appendUses(uses, f.needsOfLoad(load, situation.Changeover), Preparing(plant.Lot{Changeover: load.Changeover}))
 }
 
-func (f *Floor) needsOfLoad(load plant.Load) (rows []int) {
+func (f *Floor) needsOfLoad(load plant.Load, during situation.Phase) (rows []int) {
 	for _, content := range load.Contents {
-		rows = append(rows, f.Uses(content.Item, load.Machine, situation.Production)...)
+		rows = append(rows, f.Uses(content.Item, load.Machine, during)...)
 	}
 	slices.Sort(rows)
 	return slices.Compact(rows)
 }
 
-// isStaffed reports whether all that a load needs is there while it runs.
-func (f *Floor) isStaffed(load plant.Load, span plant.Span) bool {
-	ahead := after(plant.Spans{span}, f.Now)
-	return !slices.ContainsFunc(f.needsOfLoad(load), func(n int) bool {
-		return f.Present(f.ResourceNeeds[n].Resource, ahead).Length() < ahead.Length()
-	})
+// isStaffed reports whether all that a load needs is there for its changeover, and while it runs.
+func (f *Floor) isStaffed(load plant.Load, run plant.Span) bool {
+	isThere := func(during situation.Phase, times plant.Spans) bool {
+		ahead := after(times, f.Now)
+		return !slices.ContainsFunc(f.needsOfLoad(load, during), func(n int) bool {
+			return f.Present(f.ResourceNeeds[n].Resource, ahead).Length() < ahead.Length()
+		})
+	}
+	return isThere(situation.Production, plant.Spans{run}) && isThere(situation.Changeover, Preparing(plant.Lot{Changeover: load.Changeover}))
 }
 
 func (f *Floor) appendUses(uses []Use, rows []int, times plant.Spans) []Use {
@@ -104,8 +109,8 @@ func (f *Floor) appendUses(uses []Use, rows []int, times plant.Spans) []Use {
 	return uses
 }
 
-// Crowded is the time in which some uses take more than a number of a resource together.
-func Crowded(uses []Use, most int) plant.Spans {
+// Levels yields, in order, each time in which some uses take anything, and how much they take together.
+func Levels(uses []Use) iter.Seq2[plant.Span, int] {
 	type step struct {
 		at    time.Time
 		count int
@@ -117,13 +122,24 @@ func Crowded(uses []Use, most int) plant.Spans {
 		}
 	}
 	slices.SortFunc(steps, func(a, b step) int { return a.at.Compare(b.at) })
-	var crowded []plant.Span
-	used := 0
-	for n, s := range steps {
-		if used > most && n > 0 {
-			crowded = append(crowded, plant.Span{Start: steps[n-1].at, End: s.at})
+	return func(yield func(plant.Span, int) bool) {
+		used := 0
+		for n, s := range steps {
+			if used > 0 && s.at.After(steps[n-1].at) && !yield(plant.Span{Start: steps[n-1].at, End: s.at}, used) {
+				return
+			}
+			used += s.count
 		}
-		used += s.count
+	}
+}
+
+// Crowded is the time in which some uses take more than a number of a resource together.
+func Crowded(uses []Use, most int) plant.Spans {
+	var crowded []plant.Span
+	for span, used := range Levels(uses) {
+		if used > most {
+			crowded = append(crowded, span)
+		}
 	}
 	return plant.Union(crowded...)
 }
@@ -133,4 +149,11 @@ func (f *Floor) Under(s *situation.Situation) *Floor {
 	under := *f
 	under.Situation = s
 	return &under
+}
+
+// With is the floor with more loads among its kept work, as linked work must see it. Its machines are left as they are.
+func (f *Floor) With(loads []plant.Load) *Floor {
+	with := *f
+	with.Kept.Loads = slices.Concat(f.Kept.Loads, loads)
+	return &with
 }

@@ -80,7 +80,7 @@ func (f *Floor) Lay(open plant.Spans, from time.Time, work time.Duration) (when 
 
 // Duration is the machine time that a quantity takes. A batch takes its recipe's, however full it is.
 func (f *Floor) Duration(item, machine string, quantity float64) (work time.Duration, possible bool) {
-	if route, ok := f.Route(item, machine); ok {
+	if route, ok := f.Route(item, machine); ok && !f.InLoads {
 		return situation.Minutes(quantity * route.MinutesPerUnit), true
 	}
 	recipe, ok := f.Recipe(item, machine)
@@ -93,7 +93,7 @@ func (f *Floor) Soonest(item string) time.Time {
 	for _, id := range f.Makers(item) {
 		m := f.Machine(id)
 		work, _ := f.Duration(item, id, max(f.Item(item).Multiple(), 1))
-		if when, fits := f.Lay(m.Regular, m.Free, work); fits {
+		if when, fits := f.LayRun(m, m.Regular, m.Free, work); fits {
 			soonest = situation.Earliest(soonest, when.End)
 		}
 	}

@@ -76,10 +76,9 @@ func (a *area) addMachine(m *timeline.Machine, routes []plant.Route) {
 
 func (a *area) addOven(m *timeline.Machine) {
 	oven := burnin.Oven{Cost: m.LoadCost, Space: make([]float64, len(a.Periods))}
-	slots := make([]plant.Span, len(a.Periods))
-	for t := range slots {
-		if slot, free := a.Slot(m, t); free {
-			slots[t] = slot
+	slots := a.Slots(m)
+	for t, slot := range slots {
+		if !slot.End.IsZero() {
 			oven.Space[t] = m.Space
 		}
 	}
@@ -128,15 +127,19 @@ func (a *area) addItem(i int, need situation.Need) {
 		item.Receipts = append(item.Receipts, math.Floor(quantity+situation.Crumb))
 	}
 	ovens := a.ovensFor(from.ID)
-	done := func(period int) (end time.Time) {
+	done := make([]time.Time, len(a.Periods)) // when the loads up to each period have ended
+	for t := range done {
+		done[t] = done[max(0, t-1)]
 		for _, f := range ovens {
-			end = situation.Latest(end, a.slots[f][period].End)
+			done[t] = situation.Latest(done[t], a.slots[f][t].End)
 		}
-		return end
 	}
 	uncovered := a.uncovered(from.ID, need, ovens)
 	for _, demand := range uncovered {
-		t, _ := a.DuePeriod(demand, done)
+		t := a.PeriodEnding(demand.Due)
+		for t > 0 && demand.Due.Before(done[t]) { // an unattended load may run through several periods
+			t--
+		}
 		item.Demand[t] += demand.Quantity
 		item.Priority = max(item.Priority, demand.Urgency(situation.Prices(from, 0)))
 	}

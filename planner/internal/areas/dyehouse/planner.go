@@ -105,14 +105,14 @@ func (a *area) Obstacle(item string) string {
 	for _, vat := range vats {
 		recipe, _ := a.Recipe(item, vat)
 		for _, shift := range a.Unstopped(a.Machine(vat).Machine, weeks) {
-			if shift.Length().Minutes() >= recipe.Minutes {
+			if shift.Length().Minutes() >= recipe.Minutes || a.Machine(vat).Unattended {
 				return ""
 			}
 			longestShift = max(longestShift, shift.Length())
 		}
 		shortest = min(shortest, recipe.Minutes)
 	}
-	return fmt.Sprintf("a batch of %s takes %g minutes and cannot pause, but the longest shift of %s has only %.0f", item, shortest, situation.List(vats), longestShift.Minutes())
+	return fmt.Sprintf("a batch of %s takes %g minutes and cannot pause, but the longest shift of %s has only %.0f; a vat that is unattended can run on after its shift", item, shortest, situation.List(vats), longestShift.Minutes())
 }
 
 func (a *area) Explain(s areas.Shortage) (cause, reason string) {

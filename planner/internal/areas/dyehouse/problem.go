@@ -116,8 +116,11 @@ func (a *area) addVat(m *timeline.Machine, group int, recipes []dyehouse.Recipe)
 		if s.pinned != nil {
 			vat.Next = a.colourOf(s.pinned.Item)
 		}
-		for _, open := range m.Regular.Within(s.Span) {
+		for _, open := range a.Openings(m, m.Regular.Within(s.Span)) {
 			vat.Open = append(vat.Open, dyehouse.Window{Start: a.offset(open.Start), End: a.offset(open.End)})
+			if m.Unattended {
+				vat.RunsOn = append(vat.RunsOn, dyehouse.Window{Start: a.offset(open.LastStart), End: a.offset(situation.Earliest(open.LastEnd, s.End))})
+			}
 		}
 		a.problem.Vats = append(a.problem.Vats, vat)
 		a.stretches = append(a.stretches, s)
@@ -148,7 +151,7 @@ func (a *area) placePin(m *timeline.Machine, pin situation.Pin, in stretch) (bat
 	recipe, _ := a.Recipe(pin.Item, m.ID)
 	step := a.Rules.Setups.Between(m.ID, in.after, pin.Item)
 	cleaning, cleaned := a.Lay(m.Regular, in.Start, situation.Minutes(step.Minutes))
-	run, fits := a.Lay(m.Regular, situation.Latest(cleaning.End, pin.Start), situation.Minutes(recipe.Minutes))
+	run, fits := a.LayRun(m, m.Regular, situation.Latest(cleaning.End, pin.Start), situation.Minutes(recipe.Minutes))
 	switch {
 	case pin.Quantity*a.Item(pin.Item).Kg() > recipe.Kg+situation.Crumb:
 		return batch, fmt.Sprintf("%s holds only %g kg of %s", m.ID, recipe.Kg, pin.Item)

@@ -22,6 +22,8 @@ func For(*plant.Snapshot) audit.Rules {
 	return audit.Rules{
 		Own:   []audit.Rule{audit.EnoughTime, audit.NoIdling, audit.Multiples, setups, audit.PeriodMinimums, ovens, contents, buffer},
 		Costs: costs,
+
+		Unattended: true,
 	}
 }
 
@@ -68,7 +70,7 @@ func ovens(a *audit.Audit) error {
 		switch {
 		case starts.Add(audit.Slop).Before(busyUntil[oven.ID]) || starts.Add(audit.Slop).Before(a.Now):
 			return fmt.Errorf("load %s starts before its oven is free", load.ID)
-		case a.Ahead(plant.Union(span)).Without(oven.Allowed).Length() > audit.Slop || (span.Length()+audit.Slop).Minutes() < oven.LoadMinutes:
+		case !a.CanRun(oven, plant.Union(span)) || (span.Length()+audit.Slop).Minutes() < oven.LoadMinutes:
 			return fmt.Errorf("load %s does not get its time while the oven works", load.ID)
 		case isNew && !lastStart[oven.ID].Before(a.Periods[a.Period(span.Start)].Start):
 			return fmt.Errorf("load %s is the second of its oven in one period", load.ID)

@@ -12,7 +12,7 @@ import (
 
 // For returns the rules of an area.
 func For(*plant.Snapshot) audit.Rules {
-	return audit.Rules{Own: []audit.Rule{recipes, cleanings, ceilings}, Costs: costs}
+	return audit.Rules{Own: []audit.Rule{recipes, cleanings, ceilings}, Costs: costs, Unattended: true}
 }
 
 // recipes: a batch has its recipe's weight and time, in one piece. A pin or an earlier recipe may make it lighter.

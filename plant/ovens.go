@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"math"
 	"strings"
 	"time"
 )
@@ -42,34 +43,72 @@ type IssuedLoad struct {
 	Machine  string    `json:"machine"`
 	Contents []Content `json:"contents" column:"no"`
 	End      time.Time `json:"end" column:"no"`
+	// Components is what all of it takes.
+	Components []Content `json:"components,omitempty" column:"no"`
 }
 
-// Content is a quantity of an item in a load.
+// Content is a quantity of an item in a load. Where loads hold orders, it names its own.
 type Content struct {
 	Item     string  `json:"item"`
 	Quantity float64 `json:"quantity"`
+	Order    string  `json:"order,omitempty"`
+	Line     string  `json:"line,omitempty"`
 }
 
-// Load is one run of an oven. Status, Pinned, Overdue, Blocked and Expected are as for a lot.
+// byItem adds up the contents of each item, in the order in which they first appear.
+func byItem(contents []Content) []Content {
+	sums, places := make([]Content, 0, len(contents)), make(map[string]int, len(contents))
+	for _, c := range contents {
+		if n, seen := places[c.Item]; seen {
+			sums[n].Quantity = math.Round(1e6*(sums[n].Quantity+c.Quantity)) / 1e6
+			continue
+		}
+		places[c.Item] = len(sums)
+		sums = append(sums, Content{Item: c.Item, Quantity: c.Quantity})
+	}
+	return sums
+}
+
+// Load is one run of an oven or vat. Its other fields are as for a lot.
 type Load struct {
 	ID      string `json:"id"`
 	Machine string `json:"machine"`
 	Span
-	Contents []Content `json:"contents"`
-	Fill     float64   `json:"fill"` // the share of the oven's space
-	Status   string    `json:"status"`
-	Pinned   bool      `json:"pinned,omitempty"`
-	Overdue  bool      `json:"overdue,omitempty"`
-	Blocked  bool      `json:"blocked,omitempty"`
-	Expected *Span     `json:"expected,omitempty"`
+	Contents    []Content `json:"contents"`
+	Fill        float64   `json:"fill"` // the share of the oven's space
+	Changeover  *Setup    `json:"changeover,omitempty"`
+	Components  []Draw    `json:"components,omitempty"`
+	WaitMinutes float64   `json:"wait_minutes,omitempty"`
+
+	Status   string `json:"status"`
+	Pinned   bool   `json:"pinned,omitempty"`
+	Overdue  bool   `json:"overdue,omitempty"`
+	Blocked  bool   `json:"blocked,omitempty"`
+	Expected *Span  `json:"expected,omitempty"`
 }
 
-// Lots has a lot for each of the load's items, all with its id.
+// Lots has a lot for each of the load's items, all with its id. The first has its changeover, and none has its components.
 func (l *Load) Lots() []Lot {
-	lots := make([]Lot, len(l.Contents))
-	for i, c := range l.Contents {
-		lots[i] = Lot{ID: l.ID, Item: c.Item, Machine: l.Machine, Quantity: c.Quantity, Remaining: c.Quantity, Span: l.Span,
-			Status: l.Status, Pinned: l.Pinned, Overdue: l.Overdue, Blocked: l.Blocked, Expected: l.Expected}
+	items := byItem(l.Contents)
+	lots := make([]Lot, len(items))
+	for i, c := range items {
+		lots[i] = Lot{
+			ID:          l.ID,
+			Item:        c.Item,
+			Machine:     l.Machine,
+			Quantity:    c.Quantity,
+			Remaining:   c.Quantity,
+			Span:        l.Span,
+			WaitMinutes: l.WaitMinutes,
+			Status:      l.Status,
+			Pinned:      l.Pinned,
+			Overdue:     l.Overdue,
+			Blocked:     l.Blocked,
+			Expected:    l.Expected,
+		}
+	}
+	if len(lots) > 0 {
+		lots[0].Changeover = l.Changeover
 	}
 	return lots
 }

@@ -1,0 +1,111 @@
+package situation
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Line names a line of an order, with the item that it is for.
+type Line struct{ Order, Line, Item string }
+
+// LineOf is the line that a content is for.
+func LineOf(c plant.Content) Line { return Line{Order: c.Order, Line: c.Line, Item: c.Item} }
+
+// indexLoads makes an item's ovens its makers, and a full load their recipe.
+func (s *Situation) indexLoads() {
+	s.makers = make(map[string][]string, len(s.Items))
+	for _, item := range s.Items {
+		for _, m := range s.Machines {
+			if s.fullLoad(item, &m) > 0 {
+				s.makers[item.ID] = append(s.makers[item.ID], m.ID)
+			}
+		}
+	}
+	s.recipe = func(id string, oven *plant.Machine) (plant.Recipe, bool) {
+		item := s.Item(id)
+		full := s.fullLoad(item, oven)
+		return plant.Recipe{Item: id, Machine: oven.ID, Kg: full * item.Kg(), Minutes: item.MinMinutes}, full > 0
+	}
+	s.lines = make(map[Line]int, len(s.Orders))
+	for i, o := range s.Orders {
+		if o.Refused == "" {
+			s.lines[Line{Order: o.Order, Line: o.Line, Item: o.Item}] = i
+		}
+	}
+}
+
+// fullLoad is the most of an item that an oven holds.
+func (s *Situation) fullLoad(item plant.Item, oven *plant.Machine) float64 {
+	if item.MinMinutes == 0 || item.LeadDays != nil || !s.Accepts(oven.ID, item.ID) {
+		return 0
+	}
+	most := oven.Space / cmp.Or(item.Space, 1)
+	if item.LotMultiple == 0 && item.Multiple() > 0 { // an order may be less than a lot multiple, but not less than a piece
+		return math.Floor(most + 1e-9)
+	}
+	return most
+}
+
+// OrderOf is the place in Orders of the open line that a content is for.
+func (s *Situation) OrderOf(c plant.Content) (index int, open bool) {
+	index, open = s.lines[LineOf(c)]
+	return index, open
+}
+
+// LoadTime is the least and the most that a load of some contents may last, in whole seconds.
+func (s *Situation) LoadTime(contents ...plant.Content) (least, most time.Duration) {
+	most = Minutes(math.Inf(1))
+	for _, c := range contents {
+		item := s.Item(c.Item)
+		shortest := (Minutes(item.MinMinutes) + time.Second - time.Millisecond).Truncate(time.Second)
+		least = max(least, shortest)
+		if item.MaxMinutes > 0 {
+			most = min(most, max(shortest, Minutes(item.MaxMinutes).Truncate(time.Second)))
+		}
+	}
+	return least, most
+}
+
+// LoadWait is the minutes that a load's output must rest: all of it for as long as its slowest item.
+func (s *Situation) LoadWait(load plant.Load) (minutes float64) {
+	for _, c := range load.Contents {
+		if s.InLoads {
+			minutes = max(minutes, s.Wait(c.Item, load.Machine))
+		}
+	}
+	return minutes
+}
+
+// Making is the part of some work that takes components.
+func (s *Situation) Making(w Work) []plant.Lot {
+	if s.InLoads {
+		return w.All()
+	}
+	return w.Lots
+}
+
+// LoadDraws is what a load has still to take, with each component once.
+func (s *Situation) LoadDraws(load plant.Load) (draws []plant.Draw) {
+	if len(s.Components) == 0 {
+		return nil
+	}
+	for _, lot := range s.Making(Work{Loads: []plant.Load{load}}) {
+		for _, draw := range s.Draws(lot) {
+			if n := slices.IndexFunc(draws, func(d plant.Draw) bool { return d.Item == draw.Item }); n >= 0 {
+				draws[n].Quantity = Tidy(draws[n].Quantity + draw.Quantity)
+			} else {
+				draws = append(draws, draw)
+			}
+		}
+	}
+	return draws
+}
+
+// LoadBegins is when a load first takes its machine, as published.
+func LoadBegins(load plant.Load) time.Time {
+	return Begins(plant.Lot{Span: load.Span, Changeover: load.Changeover})
+}

@@ -1,0 +1,134 @@
+package timeline
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// These are the rules for loads that hold orders, and run at any time.
+
+// LoadSetups takes the most specific row of the changeovers, also between two loads of one item.
+func LoadSetups(s *situation.Situation) Setups {
+	table := NewChangeovers(s)
+	return Setups{Between: func(machine, from, to string) Changeover { return table.To(machine, to).After(from, s.Family(from)) }}
+}
+
+// Length is a changeover's time in whole seconds.
+func (c Changeover) Length() time.Duration {
+	return (situation.Minutes(c.Minutes) + time.Second - time.Millisecond).Truncate(time.Second)
+}
+
+// Before is the changeover as it leads up to a start.
+func (c Changeover) Before(from string, start time.Time) *plant.Setup {
+	return c.At(from, Stretch{Span: plant.Span{Start: start.Add(-c.Length()), End: start}})
+}
+
+// Misfit says why a machine cannot run a load's contents together, or returns "".
+func (f *Floor) Misfit(load plant.Load) string {
+	oven := f.Machine(load.Machine)
+	for _, c := range load.Contents {
+		i, open := f.OrderOf(c)
+		switch {
+		case !slices.Contains(f.Makers(c.Item), oven.ID):
+			return fmt.Sprintf("%s cannot take %s", oven.ID, c.Item)
+		case f.Unmakeable[c.Item] != "":
+			return f.Unmakeable[c.Item]
+		case f.Family(c.Item) != f.Family(load.Contents[0].Item):
+			return fmt.Sprintf("%s and %s are of different families", load.Contents[0].Item, c.Item)
+		case open && cmp.Or(f.Orders[i].Machine, oven.ID) != oven.ID:
+			return fmt.Sprintf("order %s must use %s", c.Order, f.Orders[i].Machine)
+		}
+	}
+	const rounding = 1e-6
+	least, most := f.LoadTime(load.Contents...)
+	switch space := f.spaceOf(load); {
+	case least > most:
+		return "no time suits all of its items"
+	case space > oven.Space+rounding:
+		return fmt.Sprintf("it takes a space of %g, and %s has %g", space, oven.ID, oven.Space)
+	case space < oven.MinSpace-rounding:
+		return fmt.Sprintf("it takes a space of %g, and %s needs %g at least", space, oven.ID, oven.MinSpace)
+	}
+	return ""
+}
+
+// Awaited is the open order of a load whose parts arrive last, or an empty one.
+func (f *Floor) Awaited(load plant.Load) (last plant.OpenOrder) {
+	for _, c := range load.Contents {
+		if i, open := f.OrderOf(c); open && f.Orders[i].Release.After(last.Release) {
+			last = f.Orders[i]
+		}
+	}
+	return last
+}
+
+// keepTimedLoads keeps each frozen load in its place in the sequence, as keepFrozenLots does.
+func (f *Floor) keepTimedLoads() {
+	busy := map[string]time.Time{}
+	for _, lot := range f.Kept.All() {
+		busy[lot.Machine] = situation.Latest(busy[lot.Machine], lot.Ready())
+	}
+	for _, p := range f.Loads {
+		if p.Finished && p.Reported.Before(f.Now) {
+			busy[p.Machine] = situation.Latest(busy[p.Machine], p.Reported.Add(-drift))
+		}
+	}
+	for _, published := range f.Frozen.Loads {
+		oven, about := f.Machine(published.Machine), plant.Lot{ID: published.ID, Machine: published.Machine}
+		load, objection := f.refreezeLoad(oven, published, busy[oven.ID])
+		if objection != "" {
+			f.report("released_lot", about, "frozen load %s is planned again, because %s", load.ID, objection)
+			f.Open.Loads = append(f.Open.Loads, situation.ReleasedLoad(published))
+			continue
+		}
+		if load.Overdue {
+			f.report("overdue_lot", about, "frozen load %s should have started on %s, and has not been reported", load.ID, f.Clock(load.Start))
+		}
+		busy[oven.ID] = situation.ActualLoad(load).End
+		oven.Free = situation.Latest(oven.Free, busy[oven.ID])
+		oven.LastItem = load.Contents[0].Item
+		f.Kept.Loads = append(f.Kept.Loads, load)
+	}
+}
+
+// refreezeLoad times a frozen load on a machine that is busy until some time, or says why it cannot stay.
+func (f *Floor) refreezeLoad(oven *Machine, published plant.Load, busy time.Time) (load plant.Load, objection string) {
+	load = situation.ReleasedLoad(published)
+	load.Status = plant.Frozen
+	load.Overdue = load.Start.Add(grace).Before(f.Now)
+	load.Fill = f.Fill(load)
+	hold := f.Rules.Holds[load.ID]
+	if hold.Releases() {
+		return load, hold.Reason
+	}
+	if misfit := f.Misfit(load); misfit != "" {
+		return load, misfit
+	}
+	least, most := f.LoadTime(load.Contents...)
+	length := min(max(load.Length(), least), most)
+	needed := f.Rules.Setups.Between(oven.ID, oven.LastItem, load.Contents[0].Item)
+	begins, run := situation.Latest(busy, hold.Begins), load.Span
+	hadTime := load.Changeover != nil && load.Changeover.Length() >= needed.Length()
+	if load.Overdue || !hadTime && needed.Length() > 0 || published.Expected != nil { // its changeover cannot have begun
+		begins = situation.Latest(begins, f.Horizon.Start)
+	}
+	start, fits := situation.Latest(situation.Latest(load.Start, hold.Starts), begins.Add(needed.Length())), true
+	if start.After(load.Start) || length != load.Length() {
+		run, fits = FirstRun(f.Openings(oven, oven.Regular), start, needed.Length(), length)
+		fits = fits && len(oven.Down.Within(plant.Span{Start: start, End: run.End})) == 0 // another machine may do better
+		load.Expected = &run
+	}
+	load.Changeover = needed.Before(oven.LastItem, run.Start)
+	if awaited := f.Awaited(load); awaited.Release.After(run.Start) && fits {
+		return load, fmt.Sprintf("order %s is not released until %s", awaited.Order, f.Clock(awaited.Release))
+	}
+	if !fits || !f.isOpenFor(oven, run.Start.Add(-needed.Length()), run) || !f.isStaffed(load, run) {
+		return load, cmp.Or(hold.Reason, oven.ID+" cannot run it in its time")
+	}
+	return load, ""
+}
