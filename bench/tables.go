@@ -26,6 +26,7 @@ var tableFormats = map[string]func(path string) (*folder, error){
 	"burnin":   burninTables,
 	"dyehouse": dyehouseTables,
 	"multilsb": multilevelTables,
+	"ovens":    ovenTables,
 }
 
 // firstDay is the Monday on which every benchmark plant starts. Its periods are days.

@@ -228,7 +228,7 @@ func published(s *plant.Schedule) plant.Outcome {
 
 // gist also tells of a pin that did not hold, and of components or a need that no plan can follow.
 func gist(s *plant.Schedule) string {
-	text := report.Count(len(s.Lots), "lot") + " and " + report.Count(s.CountOrders().Late, "late order")
+	text := report.WorkCount(s) + " and " + report.Count(s.CountOrders().Late, "late order")
 	for _, kind := range [...]string{"broken_pin", "components", "need"} {
 		if i := slices.IndexFunc(s.Problems, func(p plant.Problem) bool { return p.Kind == kind }); i >= 0 {
 			text += "; " + s.Problems[i].Message

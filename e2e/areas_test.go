@@ -13,7 +13,7 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-var planners = []string{"lots", "dyehouse", "burnin", "foundry"}
+var planners = []string{"lots", "dyehouse", "burnin", "foundry", "batches"}
 
 // example sends an example as plant p, event by event, with a short search and any other settings. It returns the area.
 func (s *site) example(planner string, adjust ...func(*plant.Area)) (area string) {
@@ -52,13 +52,13 @@ func TestDyehouseFollowsThePriority(t *testing.T) {
 }
 
 func TestOvensPlanAroundABreakdown(t *testing.T) {
-	for _, planner := range []string{"burnin", "foundry"} {
+	for _, planner := range []string{"burnin", "foundry", "batches"} {
 		t.Run(planner, func(t *testing.T) {
 			s := newSite(t, "LOTWISE_REPLAN_DEBOUNCE=200ms")
 			s.example(planner)
 			s.serve(monday)
 			first := s.replan("first")
-			if len(first.Lots) == 0 || len(first.Loads)+len(first.Melts) == 0 {
+			if len(first.Supply()) == 0 || len(first.Loads)+len(first.Melts) == 0 {
 				t.Fatalf("got %+v", first)
 			}
 			broken := first.Supply()[0].Machine

@@ -115,4 +115,44 @@ func TestEveryRollingPlanInStagesPassesItsCheck(t *testing.T) {
 	}
 }
 
-var stageSeeds = flag.Uint64("seeds", 12, "how many plants in stages to try")
+var stageSeeds = flag.Uint64("seeds", 12, "how many plants in stages, and with loads, to try")
+
+// randomBatches is a shop with every rule of loads. It may also have parts from a lathe, a second treatment, an assembly, and shared crews.
+func randomBatches(random *rand.Rand) string {
+	pick := func(options ...any) any { return options[random.IntN(len(options))] }
+	items := fmt.Sprintf("items: item,area,unit,family,space,min_minutes,max_minutes,shelf_days,lead_days,lot_multiple | blank,b,pcs,,,,,%v | box,b,pcs | salt,a,kg,,,,,%v,%v",
+		pick("", "", 1), pick("", 2), pick(0, 2))
+	for i := range 4 {
+		items += fmt.Sprintf(" | I%d,a,%v,%v,%v,%v,%v,,%v", i, pick("pcs", "kg"), pick("hard", "hard", "soft", ""), pick("", 0.3, 7), pick("45.5,", "150,200", "180,600", "700,"), pick("", "", "", 1), pick("", "", 12))
+	}
+	orderRows := "orders: order,item,quantity,due,release,machine,priority,late_cost | B1,box,25,2027-03-26 | B2,box,40,2027-03-30"
+	for o := range 12 {
+		orderRows += fmt.Sprintf(" | O%d,I%d,%v,2027-03-%d%v,%v,%v,%v,%v", o, random.IntN(4), pick(3, 40, 77.7, 260), 24+random.IntN(7), pick("", "T11:00"),
+			pick("", "", "2027-03-26T10:00", "2027-03-28"), pick("", "", "", "V0", "V1"), pick(0, 0, 2), pick(0, 300))
+	}
+	area := fmt.Sprintf("horizon: 8, iterations: 1, freeze: %v", pick("0s", "5h", "24h"))
+	return fmt.Sprintf("-- plant.yaml --\nplant: p\ntimezone: Europe/Berlin\nareas: [{id: a, planner: batches, %s, components: %v}, {id: b, %[1]s}]\n", area, pick("at-start", "by-period")) + tables(
+		items, orderRows,
+		"calendars: calendar,days,start,end | day,Mon-Sat,06:00,19:00 | crew,daily,07:00,23:00",
+		fmt.Sprintf("machines: machine,area,calendar,space,min_space,load_cost,run_cost,unattended,initial_item | V0,a,day,100,%v,20,0.1,%v,hard | V1,a,%v,250,%v,35,0,false | L,b,day",
+			pick(0, 30), pick(true, false), pick("", "day"), pick(0, 150)),
+		fmt.Sprintf("routes: item,machine,minutes_per_unit,wait_minutes | blank,L,%v | box,L,2 | I1,V0,1,%v", pick(0.5, 3), pick(0, 0, 200)),
+		fmt.Sprintf("changeovers: machine,from,to,minutes,cost | ,hard,soft,40,15 | ,soft,,25.5,5 | V1,hard,hard,%v,1 | ,%v,I0,60,30", pick(0, 10), pick("", "I2")),
+		fmt.Sprintf("stock: item,quantity | I0,%v | salt,%v | blank,%v", pick(0, 50, -20), pick(0, 30), pick(0, 100)),
+		fmt.Sprintf("pins: lot,item,machine,start,quantity%v", pick("", "", " | mine,I2,V0,2027-03-26T09:00,12")),
+		"components: item,component,quantity"+fmt.Sprint(pick("", " | I0,blank,1"), pick("", " | I1,I0,1", " | I2,box,0.5"), pick("", " | I2,salt,0.125"), pick("", " | box,I1,2", " | box,I3,1")),
+		fmt.Sprintf("resources: resource,count,calendar | frame,%v, | crew,1,%v", pick(1, 2), pick("", "crew")),
+		"needs: resource,item,machine,during"+fmt.Sprint(pick("", " | frame,hard,,production | frame,I3,V0,changeover"), pick("", " | crew,,V0,changeover | crew,,V1,both", " | crew,,V1,production | crew,,L,both")),
+	)
+}
+
+func TestEveryRollingPlanOfLoadsPassesItsCheck(t *testing.T) {
+	for seed := range *stageSeeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			plantText := randomBatches(rand.New(rand.NewPCG(seed, 2)))
+			t.Log(plantText)
+			roll(t, plantText).live(testbed.Time("2027-03-25T09:10:30+01:00"), 5, seed)
+		})
+	}
+}

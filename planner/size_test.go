@@ -54,6 +54,8 @@ var largePlants = map[string]string{
 		manyItems("routes: item,machine,minutes_per_unit,setup_minutes,setup_cost", "I%d,M%d,1,10,5")),
 	"foundry": largeArea("foundry") + tables(manyItems("items: item,unit,weight", "I%d,pcs,%d"), manyItems("alloys: item,alloy", "I%d,A%d"),
 		"machines: machine,calendar,kg_per_hour | M1,day | M2,day | F,day,100", manyItems("routes: item,machine,minutes_per_unit", "I%d,M%d,1")),
+	"batches": largeArea("batches") + tables(manyItems("items: item,unit,family,min_minutes", "I%d,pcs,F%d,120"),
+		"machines: machine,calendar,space,load_cost | V1,day,100,10 | V2,day,200,20"),
 	"dyehouse": largeArea("dyehouse") + tables(manyItems("items: item,unit,shade", "I%d,kg,%d"), "machines: machine,calendar,group | V1,day,G1 | V2,day,G2",
 		manyItems("recipes: item,group,kg,minutes,cost_per_kg", "I%d,G%d,25,30,1")),
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/xml"
 	"fmt"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
@@ -78,23 +79,48 @@ func operationsOf(area string, s *plant.Schedule) operationsSchedule {
 		if lot.Alloy != "" {
 			production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{ID: lot.ID + "/alloy", MaterialDefinitionID: lot.Alloy, MaterialUse: "Consumed"})
 		}
-		for _, draw := range lot.Components {
-			production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{
-				ID:                   production.ID + "/" + draw.Item,
-				MaterialDefinitionID: draw.Item,
-				MaterialUse:          "Consumed",
-				Quantity:             quantityOf(draw.Quantity, draw.Unit),
-			})
-		}
+		production.consume(lot.Components)
 		add(lot.ID, states[lot.Status], append(segments, production)...)
 	}
 	for _, load := range s.Loads {
-		add(load.ID, states[load.Status], segment(load.ID, "burn-in", "load", load.Machine, load.Span, load.Lots()...))
+		add(load.ID, states[load.Status], loadSegments(load, s.Planner)...)
 	}
 	if document.OperationsRequest == nil { // the schema wants one
 		add("none", "Cancelled", segment("none", "idle", "none", "", plant.Span{Start: s.PlannedAt, End: s.PlannedAt}))
 	}
 	return document
+}
+
+// loadSegments has a material for each content, which names its order.
+func loadSegments(load plant.Load, planner string) (segments []segmentRequirement) {
+	process := "production"
+	if planner == "burnin" {
+		process = "burn-in"
+	}
+	if c := load.Changeover; c != nil {
+		segments = append(segments, segment(load.ID, "changeover", "load", load.Machine, c.Span))
+	}
+	run := segment(load.ID, process, "load", load.Machine, load.Span)
+	for _, c := range load.Contents {
+		made := materialRequirement{ID: run.ID + "/" + c.Item, MaterialDefinitionID: c.Item, MaterialLotID: load.ID, MaterialUse: "Produced", Quantity: quantityOf(c.Quantity, "")}
+		if c.Order != "" {
+			made.ID = strings.TrimSuffix(made.ID+"/"+c.Order+"/"+c.Line, "/")
+		}
+		run.MaterialRequirement = append(run.MaterialRequirement, made)
+	}
+	run.consume(load.Components)
+	return append(segments, run)
+}
+
+func (s *segmentRequirement) consume(draws []plant.Draw) {
+	for _, draw := range draws {
+		s.MaterialRequirement = append(s.MaterialRequirement, materialRequirement{
+			ID:                   s.ID + "/" + draw.Item,
+			MaterialDefinitionID: draw.Item,
+			MaterialUse:          "Consumed",
+			Quantity:             quantityOf(draw.Quantity, draw.Unit),
+		})
+	}
 }
 
 func segment(id, process, definition, machine string, span plant.Span, output ...plant.Lot) segmentRequirement {

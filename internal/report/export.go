@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -58,21 +59,28 @@ func (s *Sheet) add(of *plant.Schedule, cells ...any) {
 	s.Rows = append(s.Rows, append([]any{of.Plant, of.Area, of.Version}, cells...))
 }
 
+// lotSheet has a row for each lot, and for each content of each load. Its times are those at which they will really run.
 func lotSheet(schedules []*plant.Schedule) Sheet {
-	sheet := newSheet("Lots", "kind id machine item quantity unit start end status pinned alloy changeover_start changeover_end")
+	sheet := newSheet("Lots", "kind id machine item quantity unit start end status pinned alloy changeover_start changeover_end order line fill")
 	for _, s := range schedules {
-		for i, lot := range Work(s) {
-			kind, pinned, setup := "lot", "", plant.Span{}
-			if i >= len(s.Lots) {
-				kind = "load"
-			}
+		add := func(kind string, lot plant.Lot, more ...any) {
+			pinned, run, setup := "", cmp.Or(lot.Expected, &lot.Span), cmp.Or(lot.Changeover, &plant.Setup{})
 			if lot.Pinned {
 				pinned = "yes"
 			}
-			if lot.Changeover != nil {
-				setup = lot.Changeover.Span
+			cells := []any{kind, lot.ID, lot.Machine, lot.Item, lot.Quantity, lot.Unit, run.Start, run.End, lot.Status, pinned, lot.Alloy, setup.Start, setup.End}
+			sheet.add(s, append(cells, more...)...)
+		}
+		for _, lot := range s.Lots {
+			add("lot", lot, nil, nil, nil)
+		}
+		for _, load := range s.Loads {
+			lot := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Expected: load.Expected, Changeover: load.Changeover, Status: load.Status, Pinned: load.Pinned}
+			for _, c := range load.Contents {
+				lot.Item = c.Item
+				lot.Quantity = c.Quantity
+				add("load", lot, c.Order, c.Line, load.Fill)
 			}
-			sheet.add(s, kind, lot.ID, lot.Machine, lot.Item, lot.Quantity, lot.Unit, lot.Start, lot.End, lot.Status, pinned, lot.Alloy, setup.Start, setup.End)
 		}
 	}
 	return sheet
@@ -122,10 +130,16 @@ func componentSheet(schedules []*plant.Schedule) Sheet {
 	sheet := newSheet("Components", "lot start component quantity unit covered_by")
 	for _, s := range schedules {
 		zone := zoneOf(s)
-		for _, lot := range s.Lots {
-			for _, d := range lot.Components {
-				sheet.add(s, lot.ID, lot.Start, d.Item, d.Quantity, d.Unit, cover(plant.Pegging{Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, zone))
+		add := func(id string, run *plant.Span, draws []plant.Draw) {
+			for _, d := range draws {
+				sheet.add(s, id, run.Start, d.Item, d.Quantity, d.Unit, cover(plant.Pegging{Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, zone))
 			}
+		}
+		for _, lot := range s.Lots {
+			add(lot.ID, cmp.Or(lot.Expected, &lot.Span), lot.Components)
+		}
+		for _, load := range s.Loads {
+			add(load.ID, cmp.Or(load.Expected, &load.Span), load.Components)
 		}
 	}
 	return sheet

@@ -93,7 +93,7 @@ func (o *Outlook) load(s *plant.Snapshot, schedule *plant.Schedule) {
 	for _, m := range s.Machines {
 		w := s.WorkingTime(m, shown)
 		closed := plant.Spans{shown}.Without(w.Open())
-		made := plant.Union(making[m.ID]...).Without(closed)
+		made := plant.Union(making[m.ID]...).Without(closed) // what an unattended machine does after its shift takes none of that
 		o.Machines = append(o.Machines, machineOutlook{m.ID, w.Regular, w.Overtime, w.Down,
 			o.hours(w.Regular, s.Now), o.hours(made, s.Now), o.hours(plant.Union(preparing[m.ID]...).Without(closed).Without(made), s.Now)})
 	}

@@ -67,7 +67,11 @@ func meltTable(w io.Writer, s *plant.Schedule) {
 func contents(load plant.Load) string {
 	var parts []string
 	for _, c := range load.Contents {
-		parts = append(parts, Number(c.Quantity)+" "+c.Item)
+		part := Number(c.Quantity) + " " + c.Item
+		if c.Order != "" {
+			part += " for " + orderName(plant.Pegging{Order: c.Order, Line: c.Line})
+		}
+		parts = append(parts, part)
 	}
 	return strings.Join(parts, ", ")
 }
@@ -76,11 +80,13 @@ func loadTable(w io.Writer, s *plant.Schedule, loads []plant.Load) {
 	var rows []string
 	zone := zoneOf(s)
 	for _, l := range loads {
-		status := notes(plant.Lot{Status: l.Status, Pinned: l.Pinned, Overdue: l.Overdue, Blocked: l.Blocked}, zone)
+		status := notes(plant.Lot{Status: l.Status, Pinned: l.Pinned, Overdue: l.Overdue, Blocked: l.Blocked, Expected: l.Expected, Changeover: l.Changeover}, zone)
 		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%.0f%%\t%s\t%s", l.ID, l.Machine, l.Start.In(zone).Format(clock), l.End.In(zone).Format(clock), 100*l.Fill, contents(l), status))
 	}
 	if rows != nil {
-		fmt.Fprintln(w)
+		if len(s.Lots) > 0 {
+			fmt.Fprintln(w)
+		}
 		columns(w, "LOAD\tOVEN\tSTART\tEND\tFILL\tCONTENTS\tNOTES", rows)
 	}
 }
@@ -104,6 +110,9 @@ func Orders(w io.Writer, s *plant.Schedule, all []*plant.Schedule) {
 	for _, schedule := range all {
 		for _, lot := range schedule.Lots {
 			lots[lot.ID] = lot
+		}
+		for _, load := range schedule.Loads {
+			lots[load.ID] = plant.Lot{Components: load.Components}
 		}
 	}
 	for _, p := range s.Orders {

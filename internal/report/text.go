@@ -34,7 +34,7 @@ func Number(value float64) string {
 func Headline(s *plant.Schedule) string {
 	orders := s.CountOrders()
 	line := fmt.Sprintf("%s/%s version %d, planned %s: %s, %d of %s late, cost %.2f", s.Plant, s.Area, s.Version,
-		s.PlannedAt.In(zoneOf(s)).Format(clock), Count(len(s.Lots), "lot"), orders.Late, Count(orders.All, "order"), s.Cost)
+		s.PlannedAt.In(zoneOf(s)).Format(clock), WorkCount(s), orders.Late, Count(orders.All, "order"), s.Cost)
 	if s.Draft != "" {
 		line = strings.Replace(line, ", planned", " (not published), planned", 1)
 	}
@@ -45,6 +45,14 @@ func Headline(s *plant.Schedule) string {
 		line += fmt.Sprintf(" (at most %.1f%% above the best possible)", math.Ceil(1000*(s.Cost / *s.Bound - 1))/10)
 	}
 	return line
+}
+
+// WorkCount counts the lots, or the loads of a schedule that has nothing else.
+func WorkCount(s *plant.Schedule) string {
+	if len(s.Lots) == 0 && len(s.Loads) > 0 {
+		return Count(len(s.Loads), "load")
+	}
+	return Count(len(s.Lots), "lot")
 }
 
 // Count is a number with its noun.
@@ -107,7 +115,9 @@ func Changes(w io.Writer, s *plant.Schedule, limit int) {
 
 func lotTable(w io.Writer, s *plant.Schedule, lots []plant.Lot, mark func(plant.Lot) string) {
 	if len(lots) == 0 {
-		fmt.Fprintln(w, "There is nothing to make.")
+		if len(s.Loads) == 0 {
+			fmt.Fprintln(w, "There is nothing to make.")
+		}
 		return
 	}
 	zone, table := zoneOf(s), tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)

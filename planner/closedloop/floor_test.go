@@ -125,14 +125,21 @@ func (f *floor) addTasks(schedule *plant.Schedule) {
 		}
 	}
 	for _, load := range schedule.Loads {
+		t := task{Span: when(load.Span, load.Expected), id: load.ID, machine: load.Machine, isLoad: true, planner: schedule.Planner, hasChangeover: load.Changeover != nil}
+		for _, lot := range load.Lots() {
+			t.contents = append(t.contents, plant.Content{Item: lot.Item, Quantity: lot.Quantity})
+		}
 		if !load.Blocked {
-			f.tasks = append(f.tasks, task{Span: when(load.Span, load.Expected), id: load.ID, machine: load.Machine, contents: load.Contents, isLoad: true, planner: schedule.Planner})
+			f.tasks = append(f.tasks, t)
 		}
 	}
 }
 
 // divisible work yields its units one by one. A batch or a load yields all at its end.
 func (f *floor) divisible(t task) bool { return !t.isLoad && t.planner != "dyehouse" }
+
+// tests is true of a load that takes its contents from a buffer.
+func (t task) tests() bool { return t.isLoad && t.planner == "burnin" }
 
 // shelf is where a task's output goes.
 func (f *floor) shelf(t task) map[string]float64 {
@@ -154,8 +161,14 @@ func (f *floor) item(id string) plant.Item {
 
 func (f *floor) workFor(m *machine, t task) time.Duration {
 	switch {
-	case t.isLoad:
+	case t.tests():
 		return minutes(m.LoadMinutes)
+	case t.isLoad:
+		longest := 0.0
+		for _, c := range t.contents {
+			longest = max(longest, f.item(c.Item).MinMinutes)
+		}
+		return minutes(longest)
 	case t.planner == "dyehouse":
 		recipe, _ := f.masters.RecipeBook()(t.contents[0].Item, &m.Machine)
 		return minutes(recipe.Minutes)
@@ -166,8 +179,12 @@ func (f *floor) workFor(m *machine, t task) time.Duration {
 func (f *floor) changeoverFor(m *machine, t task) time.Duration {
 	item := t.contents[0].Item
 	switch {
-	case t.isLoad || m.setFor == item:
+	case t.tests() || m.setFor == item:
 		return 0
+	case t.isLoad && f.item(m.setFor).Family == f.item(item).Family:
+		return 0
+	case t.isLoad:
+		return minutes(f.masters.Changeovers[0].Minutes)
 	case t.planner != "dyehouse":
 		return minutes(f.route(m, item).SetupMinutes)
 	case f.item(m.setFor).Shade-f.item(item).Shade > m.area.MaxShadeStep:
@@ -176,11 +193,11 @@ func (f *floor) changeoverFor(m *machine, t task) time.Duration {
 	return 0
 }
 
-// openFrom is when a machine can work. A loaded oven keeps no shifts, and nothing is cast while the furnace is down.
+// openFrom is when a machine can work. A loaded oven or an unattended vat keeps no shifts, and nothing is cast while the furnace is down.
 func (f *floor) openFrom(m *machine, from time.Time) plant.Spans {
 	ahead := plant.Span{Start: from, End: from.AddDate(0, 0, 30)}
 	open := m.shifts.Within(ahead)
-	if m.job.isLoad {
+	if m.job.isLoad || m.job.id != "" && m.Unattended {
 		open = plant.Spans{ahead}
 	}
 	for _, other := range f.machines {
@@ -221,7 +238,7 @@ func (f *floor) next(m *machine) (task, time.Time) {
 		return task{}, plant.Forever
 	}
 	t := f.tasks[i]
-	short := t.isLoad && slices.ContainsFunc(t.contents, func(c plant.Content) bool { return f.untested[c.Item] < c.Quantity })
+	short := t.tests() && slices.ContainsFunc(t.contents, func(c plant.Content) bool { return f.untested[c.Item] < c.Quantity })
 	otherAlloy := slices.ContainsFunc(f.machines, func(other machine) bool {
 		return other.job.id != "" && other.area.ID == m.area.ID && other.job.alloy != t.alloy && f.endOf(&other).Before(plant.Forever)
 	})
@@ -265,7 +282,7 @@ func (f *floor) start(m *machine, t task) {
 	f.begun[t.id] = true
 	m.job = job{task: t, tallied: f.now, work: f.workFor(m, t)}
 	for _, c := range t.contents {
-		if t.isLoad {
+		if t.tests() {
 			f.untested[c.Item] -= c.Quantity
 		}
 	}

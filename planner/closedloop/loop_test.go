@@ -203,6 +203,22 @@ func (l *loop) checkNothingTwice(s *plant.Snapshot, schedule *plant.Schedule) {
 			l.fail("after %s, %s never falls below %g, where %g would do", lot.ID, lot.Item, least, allowed)
 		}
 	}
+	for _, p := range schedule.Orders {
+		loaded, pegged := 0.0, 0.0
+		for _, load := range schedule.Loads {
+			for _, c := range load.Contents {
+				if c.Order == p.Order && load.Status == plant.Planned {
+					loaded += c.Quantity
+				}
+			}
+		}
+		for _, share := range p.Lots {
+			pegged += share.Quantity
+		}
+		if loaded > pegged+1e-6 && len(schedule.Linked) == 0 && s.Stock[p.Item] >= 0 {
+			l.fail("%g are loaded for %s, and it gets only %g", loaded, p.Order, pegged)
+		}
+	}
 }
 
 // leastStockAfter counts untested units and those in the ovens too.

@@ -64,9 +64,11 @@ func (d *badDay) started(m *machine) {
 		d.issueParts(j.task, heard)
 		return
 	}
-	if !d.sendOrLose(j.task, `"type": "load_started", "load": %q`, j.id) {
+	heard := d.sendOrLose(j.task, `"type": "load_started", "load": %q`, j.id)
+	if !heard {
 		d.leaveOpen(j.task)
 	}
+	d.issueParts(j.task, heard)
 }
 
 func (d *badDay) leaveOpen(t task) {

@@ -15,7 +15,7 @@ func (d dice) oneIn(n int) bool { return d.IntN(n) == 0 }
 const itemCount = 3
 
 // plants makes up a small plant for each planner.
-var plants = map[string]func(dice) string{"lots": workshop, "dyehouse": mill, "burnin": ovens, "foundry": foundry}
+var plants = map[string]func(dice) string{"lots": workshop, "dyehouse": mill, "burnin": ovens, "foundry": foundry, "batches": hardeningShop}
 
 // site has what all the plants share. Its week holds the change to summer time.
 func site(d dice, area string, largestOrder int) string {
@@ -66,7 +66,7 @@ func mill(d dice) string {
 		}
 	}
 	area := fmt.Sprintf("planner: dyehouse, cleaning_minutes: %v, method: %v", d.pick(30, 70), d.pick("auto", "dispatch", "dispatch"))
-	return site(d, area, 300) + items + recipes + fmt.Sprintf("-- machines.csv --\nmachine,calendar,initial_item\nM0,day,I0\nM1,%v,I2\n", d.pick("", "day"))
+	return site(d, area, 300) + items + recipes + fmt.Sprintf("-- machines.csv --\nmachine,calendar,initial_item,unattended\nM0,day,I0,%v\nM1,%v,I2\n", d.pick(false, true), d.pick("", "day"))
 }
 
 func ovens(d dice) string {
@@ -77,14 +77,14 @@ func ovens(d dice) string {
 		routes += fmt.Sprintf("I%d,M0,%v,%v,5\n", i, d.pick(1, 3), d.pick(0, 20))
 	}
 	return site(d, "planner: burnin", 80) + items + routes + fmt.Sprintf(`-- machines.csv --
-machine,calendar,space,load_cost,load_minutes
+machine,calendar,space,load_cost,load_minutes,unattended
 M0,day
 small,day,100,10,%v
-large,day,200,30,300
+large,day,200,30,%v
 -- untested.csv --
 item,quantity
 I1,%d
-`, d.pick(120, 400), d.IntN(80))
+`, d.pick(120, 400), d.pick("300,false", "300,false", "1200,true"), d.IntN(80))
 }
 
 func foundry(d dice) string {
@@ -110,4 +110,21 @@ F,day,%v,grey,20
 M0,day
 M1,day
 `, d.pick(100, 600))
+}
+
+func hardeningShop(d dice) string {
+	items := "-- items.csv --\nitem,unit,family,space,min_minutes,max_minutes\n"
+	for i := range itemCount {
+		items += fmt.Sprintf("I%d,pcs,%v,%v,%v\n", i, d.pick("hard", "hard", "soft"), d.pick(1, 2), d.pick("90,", "150,200", "280,300"))
+	}
+	return site(d, "planner: batches", 150) + items + fmt.Sprintf(`-- changeovers.csv --
+from,to,minutes,cost
+,,%v,10
+hard,hard,0,0
+soft,soft,0,0
+-- machines.csv --
+machine,calendar,space,min_space,load_cost,run_cost,unattended,initial_item
+M0,day,100,0,10,0.1,%v,I0
+M1,%v,200,%v,30,0.1,false,I1
+`, d.pick(20, 45), d.pick(false, true), d.pick("", "day", "split"), d.pick(0, 120))
 }

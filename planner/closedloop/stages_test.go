@@ -124,8 +124,10 @@ func (f *floor) takeDelivery(n int) {
 
 func (f *floor) partsOf(t task) (parts []plant.Content) {
 	for _, row := range f.masters.Components {
-		if !t.isLoad && makes(t, row.Item) {
-			parts = append(parts, plant.Content{Item: row.Component, Quantity: row.Quantity * t.contents[0].Quantity})
+		for _, c := range t.contents {
+			if !t.tests() && c.Item == row.Item {
+				parts = append(parts, plant.Content{Item: row.Component, Quantity: row.Quantity * c.Quantity})
+			}
 		}
 	}
 	return parts

@@ -10,7 +10,7 @@ type annealer struct {
 }
 
 // These moves are tried only where they can matter.
-const waitWeight, yieldWeight = 8, 10
+const waitWeight, yieldWeight, topUpWeight = 8, 10, 10
 
 func newAnnealer(m *model, seed uint64) *annealer {
 	a := &annealer{mover: mover{draft: newDraft(m), state: seed}, best: newDraft(m)}
@@ -25,6 +25,9 @@ func newAnnealer(m *model, seed uint64) *annealer {
 	}
 	if len(m.Resources) > 0 {
 		offer((*mover).yield, yieldWeight)
+	}
+	if m.hasLeastFill {
+		offer((*mover).topUp, topUpWeight)
 	}
 	return a
 }

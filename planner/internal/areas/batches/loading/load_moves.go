@@ -64,4 +64,3 @@ func (m *mover) yield() bool {
 	}
 	return true
 }
-

@@ -22,7 +22,7 @@ type model struct {
 	alike [][2][]int32
 
 	// hasStockCosts is true if a load's cost can depend on its time in other ways than by late costs.
-	hasStockCosts, hasHolding, hasWays bool
+	hasStockCosts, hasHolding, hasWays, hasShared, hasLeastFill bool
 	// leftOut is the price of a piece that is not loaded, and again of each load that it would fill.
 	leftOut float64
 	// haste is the price of each second that a hasty job takes.
@@ -87,6 +87,7 @@ func (m *model) addMachine(k int) {
 			}
 		}
 	}
+	m.hasLeastFill = m.hasLeastFill || laid.MinSpace > 0
 	m.machines = append(m.machines, laid)
 }
 
@@ -100,6 +101,7 @@ func (m *model) addJob(index int, jobsOf []int) {
 		j.ownLate = m.LateCosts[j.Order]
 	default:
 		j.shared = j.Order
+		m.hasShared = true
 	}
 	for n, way := range j.Ways {
 		m.ways[index*len(m.Machines)+way.Machine] = int16(n)
@@ -197,4 +199,12 @@ func (j *job) fitting(quantity, space float64) float64 {
 		return 0
 	}
 	return most
+}
+
+// covering is the room that a piece needs if it is to fill some space at least.
+func (j *job) covering(space float64) float64 {
+	if !j.divisible {
+		return math.Inf(1)
+	}
+	return space + j.Space*max(j.Multiple, 1e-3)*(1-1e-6)
 }

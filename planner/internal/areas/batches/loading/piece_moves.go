@@ -8,7 +8,7 @@ func (m *mover) portion(from int32, p piece, room, lacking float64) float64 {
 	}
 	l := &m.loads[from]
 	wanted := [...]float64{
-		lacking + j.Space*max(j.Multiple*(1-1e-6), 1e-3),
+		j.covering(lacking),
 		l.space - m.machines[l.machine].MinSpace,
 		p.quantity * j.Space * m.share(),
 	}
@@ -164,6 +164,41 @@ func (m *mover) gather(id int32) {
 	}
 }
 
+// topUp fills a load that is too empty to run with what others can spare, perhaps on another machine.
+func (m *mover) topUp() bool {
+	id := m.anyLoad()
+	if m.loads[id].filled {
+		return false
+	}
+	job := m.loads[id].pieces[0].job
+	if after := m.near(m.anyMachine(job), m.anyTime(id, job)); after != id && m.oneIn(2) {
+		m.shift(id, after)
+	}
+	l := m.edit(id)
+	const tries = 12
+	for range tries {
+		lacking, from := m.machines[l.machine].MinSpace-l.space, m.partner(id, job)
+		if lacking <= 0 {
+			return true
+		}
+		if from == None || len(m.loads[from].pieces) == 0 {
+			continue
+		}
+		other, n := &m.loads[from], m.anyPiece(from)
+		p, spare := other.pieces[n], other.space
+		if other.filled {
+			spare -= m.machines[other.machine].MinSpace
+		}
+		j := &m.jobs[p.job]
+		if quantity := j.fitting(p.quantity, min(spare, m.roomIn(id), j.covering(lacking))); quantity > 0 && m.suits(id, p.job) {
+			m.put(id, m.take(from, n, quantity))
+			l.space += quantity * j.Space
+			other.space -= quantity * j.Space
+		}
+	}
+	return l.space >= m.machines[l.machine].MinSpace
+}
+
 // key is something to sort pieces by.
 func (m *mover) key(kind int, p piece) int {
 	j := &m.jobs[p.job]
@@ -228,6 +263,7 @@ func (m *mover) redivide() bool {
 	if m.oneIn(2) {
 		a, b = b, a
 	}
+	firstReady, secondReady := m.loads[a].ready, m.loads[b].ready
 	first, second := m.edit(a), m.edit(b)
 	m.pool = append(append(m.pool[:0], first.pieces...), second.pieces...)
 	kind := m.below(keyKinds)
@@ -243,7 +279,6 @@ func (m *mover) redivide() bool {
 	room, length, longest := m.machines[first.machine].Space, 0, Never
 	// A piece that is on time in its load, and would not be in the other, mostly stays.
 	careful := !m.oneIn(4)
-	firstReady, secondReady := first.ready, second.ready
 	fill := func(p piece) piece {
 		j := &m.jobs[p.job]
 		if quantity := j.fitting(p.quantity, room); quantity > 0 && j.Shortest <= longest && j.Longest >= length && m.takes(first.machine, p.job) {
@@ -271,4 +306,3 @@ func (m *mover) redivide() bool {
 	}
 	return true
 }
-

@@ -81,7 +81,7 @@ func (d *draft) edit(id int32) *load {
 	from := int32(len(d.saved))
 	d.saved = append(d.saved, l.pieces...)
 	d.edits = append(d.edits, oldContents{id: id, from: from, to: int32(len(d.saved)), summary: l.summary})
-	if l.hasShared {
+	if d.hasShared { // its pieces count as late again once it has been timed
 		d.countLate(l, l.ready, unborn.ready)
 		d.timings = append(d.timings, oldTiming{id: id, timing: l.timing})
 		l.ready = unborn.ready
