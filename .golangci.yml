@@ -63,7 +63,7 @@ linters:
           files: ["**/planner/*.go", "!**/planner/registry.go", "!$test"]
           deny: [{pkg: github.com/lotwise/lotwise/planner/internal/areas/, desc: only the registry names a planner}]
         models:
-          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/sequencing,internal/stages,internal/buckets}/*.go", "!$test"]
+          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/sequencing,internal/stages,internal/buckets,internal/areas/batches/loading}/*.go", "!$test"]
           deny:
             - {pkg: github.com/lotwise/lotwise/planner/internal/situation, desc: a model has no dates and no ids}
             - {pkg: github.com/lotwise/lotwise/planner/internal/timeline, desc: a model has no dates and no ids}

@@ -194,6 +194,7 @@ func (s *statement) addJobs() {
 	}
 	for n, load := range s.fixed {
 		p.Pins[n].Machine, _ = s.MachineIndex(load.Machine)
+		p.Pins[n].Firm = load.decided
 		p.Pins[n].Earliest = max(0, s.nextSecond(load.window.Start))
 		p.Pins[n].Latest = s.second(load.window.End.Add(-1))
 	}

@@ -34,20 +34,40 @@ func Pinned(p *Problem) Plan {
 	return d.plan()
 }
 
+// placePins puts the firm ones in order of time, and each other at the first place after its time where it costs the least.
 func (d *draft) placePins() {
-	turns := make([]int, len(d.Pins))
+	turns := make([]int32, len(d.Pins))
 	for n := range turns {
-		turns[n] = n
+		turns[n] = int32(n)
 	}
-	slices.SortStableFunc(turns, func(a, b int) int { return cmp.Compare(d.Pins[a].Earliest, d.Pins[b].Earliest) })
+	slices.SortStableFunc(turns, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(d.pinWeight(b), d.pinWeight(a)), cmp.Compare(d.Pins[a].Earliest, d.Pins[b].Earliest))
+	})
 	for _, n := range turns {
-		d.begin()
-		id := d.create(d.loads[d.Pins[n].Machine].prev, 0)
-		d.loads[id].pin = int32(n)
-		for _, j := range d.Pins[n].Jobs {
-			d.put(id, piece{job: int32(j), home: None, quantity: d.jobs[j].Quantity})
+		machine := int32(d.Pins[n].Machine)
+		best, least := d.loads[machine].prev, math.Inf(1)
+		for after := d.lastBy(machine, d.Pins[n].Earliest); !d.Pins[n].Firm; after = d.loads[after].next {
+			d.putPin(n, after)
+			if d.settle(least) && d.delta < least {
+				best, least = after, d.delta
+			}
+			d.undo()
+			if after == d.loads[machine].prev {
+				break
+			}
 		}
+		d.putPin(n, best)
 		d.conclude(math.Inf(1))
+	}
+}
+
+// putPin begins a trial.
+func (d *draft) putPin(pin, after int32) {
+	d.begin()
+	id := d.create(after, 0)
+	d.loads[id].pin = pin
+	for _, j := range d.Pins[pin].Jobs {
+		d.put(id, piece{job: int32(j), home: None, quantity: d.jobs[j].Quantity})
 	}
 }
 
@@ -72,7 +92,7 @@ func (d *draft) placePublished(home int32, left []float64) {
 	var pieces []piece
 	due := Never
 	for _, p := range was.Pieces {
-		if quantity := min(p.Quantity, left[p.Job]); quantity > speck*d.jobs[p.Job].Quantity && d.takes(machine, int32(p.Job)) {
+		if quantity := d.jobs[p.Job].cutFrom(left[p.Job], p.Quantity); quantity > speck*d.jobs[p.Job].Quantity && d.takes(machine, int32(p.Job)) {
 			pieces = append(pieces, piece{job: int32(p.Job), home: home, quantity: quantity})
 			due = min(due, d.jobs[p.Job].Due)
 		}

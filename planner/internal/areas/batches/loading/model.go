@@ -10,6 +10,9 @@ import (
 // speck is the share of a space or a quantity that rounding explains.
 const speck = 1e-9
 
+// A bulk quantity is cut to thousandths, and never to less than crumbShare of its job, or of a full load.
+const places, crumbShare = 1e3, 0.05
+
 // model is a problem laid out for the search. Nothing changes it.
 type model struct {
 	*Problem
@@ -39,6 +42,8 @@ type job struct {
 	duePeriod int
 	// roomiest is the space of its largest machine.
 	roomiest float64
+	// crumb is the least that is cut off a bulk quantity, or left of it.
+	crumb float64
 	// places are those in the lists of its family.
 	places [2]int
 }
@@ -109,6 +114,7 @@ func (m *model) addJob(index int, jobsOf []int) {
 		m.hasWays = m.hasWays || way.Wait > 0 || len(way.Needs) > 0
 		j.roomiest = max(j.roomiest, m.Machines[way.Machine].Space)
 	}
+	j.crumb = max(1/places, math.Floor(crumbShare*min(j.Quantity, j.roomiest/j.Space)*places)/places)
 	m.hasHolding = m.hasHolding || j.Holding > 0
 	m.hasStockCosts = m.hasStockCosts || j.Holding > 0 || j.Backlog > 0 || j.Hasty
 	m.jobs = append(m.jobs, j)
@@ -192,10 +198,8 @@ func (j *job) fitting(quantity, space float64) float64 {
 	case j.Multiple > 0:
 		return math.Floor(most/j.Multiple+speck) * j.Multiple
 	}
-	// Neither part of a bulk quantity is to be a crumb.
-	const places, crumb = 1e3, 0.01
-	most = math.Floor(min(most, quantity-crumb)*places+speck) / places
-	if most < crumb {
+	most = math.Floor(min(most, quantity-j.crumb)*places+speck) / places
+	if most < j.crumb {
 		return 0
 	}
 	return most
@@ -206,5 +210,18 @@ func (j *job) covering(space float64) float64 {
 	if !j.divisible {
 		return math.Inf(1)
 	}
-	return space + j.Space*max(j.Multiple, 1e-3)*(1-1e-6)
+	if j.Multiple == 0 {
+		return max(space+j.Space/places, j.Space*j.crumb*(1+1e-6))
+	}
+	return space + j.Space*j.Multiple*(1-1e-6)
+}
+
+// cutFrom is the most, up to a quantity, that can be cut off what is left of the job: whole multiples, perhaps with all of its rest.
+func (j *job) cutFrom(left, most float64) float64 {
+	if most >= left*(1-speck) || j.Multiple == 0 {
+		return min(left, most)
+	}
+	const rounding = 1e-6
+	withRest := left - math.Ceil((left-most)/j.Multiple-rounding)*j.Multiple
+	return max(withRest, math.Floor(most/j.Multiple+rounding)*j.Multiple)
 }

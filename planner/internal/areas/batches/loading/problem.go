@@ -93,6 +93,8 @@ type Pin struct {
 	Machine          int
 	Jobs             []int
 	Earliest, Latest int
+	// A Firm pin goes before any other.
+	Firm bool
 }
 
 // Load is some pieces in a machine. Its changeover ends as it starts.

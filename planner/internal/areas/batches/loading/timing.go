@@ -56,12 +56,19 @@ func (d *draft) priceAt(l *load, start, ready int) (cost float64) {
 		cost += l.moved
 	}
 	if l.pin != None && start > d.Pins[l.pin].Latest {
-		cost += pinFactor * d.leftOut * (1 - 1/(2+float64(start-d.Pins[l.pin].Latest)/secondsInHour))
+		cost += d.pinWeight(l.pin) * (1 - 1/(2+float64(start-d.Pins[l.pin].Latest)/secondsInHour))
 	}
 	return cost
 }
 
 const secondsInHour = 3600
+
+func (m *model) pinWeight(pin int32) float64 {
+	if m.Pins[pin].Firm {
+		return pinFactor * pinFactor * m.leftOut
+	}
+	return pinFactor * m.leftOut
+}
 
 func (d *draft) stockCost(l *load, ready int) (cost float64) {
 	period := d.periodEnding(ready)
@@ -84,7 +91,7 @@ const fillShare = 0.1
 
 func (d *draft) priceLeftOut(l *load) float64 {
 	if l.pin != None {
-		return 2 * pinFactor * d.leftOut
+		return 2 * d.pinWeight(l.pin)
 	}
 	weight := 0.0
 	for _, p := range l.pieces {
