@@ -2,7 +2,7 @@ openapi: 3.1.0
 info:
   title: Lotwise over HTTP
   version: "1"
-  description: Later releases only add fields. With http.token set, every route but the two probes needs it.
+  description: Later releases only add fields. With a token set, every route but the two probes needs one. Any role may read. An operator may post reports from the floor as edits, and only a planner anything else.
   license: {name: Apache-2.0, identifier: Apache-2.0}
 servers: [{url: "http://127.0.0.1:8080"}]
 security: [{bearer: []}, {basic: []}, {}]
@@ -38,15 +38,82 @@ paths:
         - &draft {name: draft, in: query, description: "With any value, the draft", schema: {type: string}}
         - &whatIf {name: what_if, in: query, description: The id of a what-if, schema: {type: string}}
         - &alternative {name: alternative, in: query, description: A plan of the latest front, schema: {type: integer}}
-        - {name: against, in: query, description: The version to compare with, schema: {type: integer}}
+        - {name: against, in: query, description: "What to compare with: a version, draft, what_if:ID or none", schema: {type: [integer, string]}}
       responses:
         "200": {description: "By default, the published one", content: {application/json: {schema: {$ref: "schemas.json#/definitions/AreaView"}}}}
         default: *fault
   /api/v1/export:
     get:
       summary: A schedule as a file
-      parameters: [*plant, *area, *version, *draft, *whatIf, *alternative, {name: format, in: query, required: true, schema: {enum: [csv, xlsx, html, json]}}]
-      responses: {"200": {description: The file, content: {application/octet-stream: {}}}, default: *fault}
+      parameters:
+        - *plant
+        - *area
+        - *version
+        - *draft
+        - *whatIf
+        - *alternative
+        - {name: format, in: query, required: true, schema: {enum: [csv, xlsx, html, json]}}
+        - {name: list, in: query, description: "One list alone, as csv or xlsx", schema: {enum: [lots, purchases, dispatch]}}
+        - &machine {name: machine, in: query, description: The only machine of a dispatch list, schema: {type: string}}
+        - &day {name: day, in: query, description: "The date of a dispatch list, or all. By default it is the next with work", schema: {type: string}}
+      responses: {"200": &file {description: The file, content: {application/octet-stream: {}}}, default: *fault}
+  /api/v1/standing:
+    get:
+      summary: A schedule in a planner's figures, with what has happened since and the orders that this puts at risk
+      parameters: [*plant, *area, *version, *draft, *whatIf]
+      responses:
+        "200": {description: The figures, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Standing"}}}}
+        default: *fault
+  /api/v1/trace:
+    get:
+      summary: The lots behind an order, through all levels and linked areas
+      parameters: [*plant, *area, *version, *draft, *whatIf, {name: order, in: query, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: The order's lines and their lots, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Trace"}}}}
+        default: *fault
+  /api/v1/dispatch:
+    get:
+      summary: The work of each machine and shift
+      parameters: [*plant, *area, *version, *draft, *whatIf, *machine, *day]
+      responses:
+        "200": {description: The list, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Dispatch"}}}}
+        default: *fault
+  /api/v1/table:
+    get:
+      summary: A plant's records of one type, and the columns of every type
+      parameters: [*plant, {name: type, in: query, description: An event type, schema: {type: string}}]
+      responses:
+        "200": {description: The rows as text, content: {application/json: {schema: {$ref: "schemas.json#/definitions/TableView"}}}}
+        default: *fault
+  /api/v1/user:
+    get:
+      summary: The name and the role of the token
+      responses:
+        "200": {description: The name is empty unless the token has one, content: {application/json: {schema: {$ref: "schemas.json#/definitions/User"}}}}
+        default: *fault
+  /api/v1/template:
+    get:
+      summary: A made-up plant as a workbook, with its dates in the coming weeks
+      parameters: [{name: example, in: query, description: "A planner's name, or furniture", schema: {type: string}}]
+      responses: {"200": *file, default: *fault}
+  /api/v1/uploads:
+    post:
+      summary: Say what a workbook of at most 16 MiB would change, or apply it and request a plan
+      parameters:
+        - {name: replace, in: query, description: Remove the rows that its tables lack, schema: {type: boolean}}
+        - {name: apply, in: query, description: The digest of the preview, schema: {type: string}}
+        - {name: by, in: query, description: A name for the log, schema: {type: string}}
+      requestBody: {required: true, content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}}
+      responses:
+        "200": {description: "Its faults, or else its changes", content: {application/json: {schema: {$ref: "schemas.json#/definitions/Upload"}}}}
+        default: *fault
+  /api/v1/edits:
+    post:
+      summary: Send changes as events, apply a what-if, or undo an edit
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "schemas.json#/definitions/PostedEdit"}}}}
+      responses:
+        "200": {description: "The edit, and the request that follows it", content: {application/json: {schema: {$ref: "schemas.json#/definitions/Edited"}}}}
+        default: *fault
   /api/v1/log:
     get:
       summary: Who did what, newest first

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"mime"
 	"net/http"
 	"strings"
@@ -30,6 +31,13 @@ func notFound(format string, args ...any) error {
 	return httpError{http.StatusNotFound, fmt.Errorf(format, args...)}
 }
 
+func badRequest(err error) error { return httpError{http.StatusBadRequest, err} }
+
+// handler gives what a route answers with, as JSON.
+type handler func(*http.Request) (any, error)
+
+func newID() string { return strings.ToLower(rand.Text()[:12]) }
+
 // accepted names the request whose answer is still to come.
 type accepted struct {
 	ID string `json:"id"`
@@ -37,14 +45,29 @@ type accepted struct {
 
 // api is described in api/openapi.yaml. Names are query parameters, since one such as ".." cannot stand in a path.
 func (d *Daemon) api(mux *http.ServeMux) {
-	for pattern, handle := range map[string]func(*http.Request) (any, error){
+	planners := func(to string, handle handler) handler {
+		return func(r *http.Request) (any, error) {
+			if err := userOf(r).needs(plannerRole, to); err != nil {
+				return nil, err
+			}
+			return handle(r)
+		}
+	}
+	for pattern, handle := range map[string]handler{
+		"GET /api/v1/user":         func(r *http.Request) (any, error) { return userOf(r), nil },
+		"GET /api/v1/standing":     d.standing,
+		"GET /api/v1/trace":        d.trace,
+		"GET /api/v1/dispatch":     d.dispatch,
+		"GET /api/v1/table":        d.table,
+		"POST /api/v1/edits":       d.postEdit,
+		"POST /api/v1/uploads":     planners("upload a workbook", d.postUpload),
 		"GET /api/v1/overview":     d.overview,
 		"GET /api/v1/area":         d.areaView,
 		"GET /api/v1/log":          func(r *http.Request) (any, error) { return d.store.Actions(r.Context(), r.FormValue("plant")) },
 		"GET /api/v1/dead-letters": func(r *http.Request) (any, error) { return d.store.Rejects(r.Context()) },
 		"GET /api/v1/answer":       d.getAnswer,
-		"POST /api/v1/requests":    d.postRequest,
-		"POST /api/v1/pins":        d.postPin,
+		"POST /api/v1/requests":    planners("ask for a plan", d.postRequest),
+		"POST /api/v1/pins":        planners("pin a lot", d.postPin),
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			value, err := handle(r)
@@ -52,6 +75,7 @@ func (d *Daemon) api(mux *http.ServeMux) {
 		})
 	}
 	mux.HandleFunc("GET /api/v1/export", d.export)
+	mux.HandleFunc("GET /api/v1/template", d.template)
 	mux.HandleFunc("GET /api/v1/events", d.stream)
 }
 
@@ -68,7 +92,7 @@ func reply(w http.ResponseWriter, value any, err error) {
 	_ = json.NewEncoder(w).Encode(value) // the client has gone
 }
 
-// body reads a JSON object, with a new id and the browser's user where it has none.
+// body reads a JSON object, with a new id and the browser's user where it has none. A token's name goes before any other.
 // A form on another site cannot send this content type.
 func body(r *http.Request) (*kafka.Message, error) {
 	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != "application/json" {
@@ -82,10 +106,17 @@ func body(r *http.Request) (*kafka.Message, error) {
 	if err := json.Unmarshal(text, &fields); err != nil || fields == nil {
 		return nil, httpError{http.StatusBadRequest, errors.New("the body is not a JSON object")}
 	}
-	user, _, _ := r.BasicAuth()
-	for name, value := range map[string]string{"id": strings.ToLower(rand.Text()[:12]), "by": user} {
-		if fields[name] == nil {
-			fields[name], _ = json.Marshal(value) // text always encodes
+	name, _, _ := r.BasicAuth()
+	if named := userOf(r).Name; named != "" {
+		name = named
+		maps.DeleteFunc(fields, func(field string, _ json.RawMessage) bool { return strings.EqualFold(field, "by") })
+		if fields["data"] != nil { // a CloudEvent could carry another name in there
+			return nil, badRequest(errors.New("data: with a named token, the body must be flat"))
+		}
+	}
+	for field, value := range map[string]string{"id": newID(), "by": name} {
+		if fields[field] == nil {
+			fields[field], _ = json.Marshal(value) // text always encodes
 		}
 	}
 	text, err := json.Marshal(fields)
@@ -99,7 +130,7 @@ func (d *Daemon) postRequest(r *http.Request) (any, error) {
 	}
 	request, err := message.DecodeRequest(m)
 	if err != nil {
-		return nil, httpError{http.StatusBadRequest, err}
+		return nil, badRequest(err)
 	}
 	return d.send(r.Context(), request)
 }
@@ -121,7 +152,7 @@ func (d *Daemon) postPin(r *http.Request) (any, error) {
 		err = errors.New("area: is missing")
 	}
 	if err != nil {
-		return nil, httpError{http.StatusBadRequest, err}
+		return nil, badRequest(err)
 	}
 	pin := *event.Record.(*plant.Pin)
 	if err := d.client.pin(r.Context(), request.Plant, request.Area, pin, event.Deleted, d.now()); errors.Is(err, errNoSuchLot) {

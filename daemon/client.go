@@ -186,7 +186,7 @@ func (c *Client) Replacing(ctx context.Context, plantID string, kinds []*plant.K
 // Ask sends a request, with a new id if it has none, and waits for its answer.
 func (c *Client) Ask(ctx context.Context, request plant.Request) (answer plant.Answer, err error) {
 	if request.ID == "" {
-		request.ID = strings.ToLower(rand.Text()[:12])
+		request.ID = newID()
 	}
 	topics := c.config.Topics
 	if err := c.reach(ctx, topics.Replan, topics.Results); err != nil {

@@ -63,7 +63,9 @@ type Config struct {
 		TokenFile      string `key:"token_file"`
 		AllowAnonymous bool   `key:"allow_anonymous"`
 	}
-	Solver struct {
+	// HTTPAccess has more keys of the section http, for the same reason.
+	HTTPAccess httpAccess `key:"http"`
+	Solver     struct {
 		HighsPath      string        `key:"highs_path"`
 		MemoryLimitMiB int           `key:"memory_limit_mib"`
 		MaxTimeLimit   time.Duration `key:"max_time_limit"`
@@ -78,7 +80,9 @@ type Config struct {
 	// Mappings is YAML text, because viper would change the case of its keys.
 	Mappings string
 
-	mappings message.Mappings // set by Validate
+	// These are set by Validate.
+	mappings message.Mappings
+	tokens   []namedToken
 }
 
 type kafkaLogin struct {
@@ -185,6 +189,7 @@ func (c *Config) readSecrets() error {
 	read("redis.password", c.Redis.PasswordFile, &c.Redis.Password)
 	read("redis.sentinel.password", c.Redis.Sentinel.PasswordFile, &c.Redis.Sentinel.Password)
 	read("http.token", c.HTTP.TokenFile, &c.HTTP.Token)
+	read("http.tokens", c.HTTPAccess.TokensFile, &c.HTTPAccess.Tokens)
 	return errors.Join(errs...)
 }
 
@@ -213,10 +218,13 @@ func (c *Config) Validate() error {
 	need(c.State.Retain >= time.Hour, "state.retain", "must be 1h or more")
 	need(new(slog.Level).UnmarshalText([]byte(c.Log.Level)) == nil, "log.level", "must be debug, info, warn or error")
 	need(c.Log.Format == "text" || c.Log.Format == "json", "log.format", "must be text or json")
-	_, _, err := net.SplitHostPort(c.HTTP.Listen)
+	var err error
+	c.tokens, err = parseTokens(c.HTTPAccess.Tokens, c.HTTP.Token)
+	errs = append(errs, err)
+	_, _, err = net.SplitHostPort(c.HTTP.Listen)
 	need(err == nil, "http.listen", "must be host:port")
-	need(err != nil || isLoopback(c.HTTP.Listen) || c.HTTP.Token != "" || c.HTTP.AllowAnonymous, "http.listen",
-		"is not on loopback, which needs http.token, or http.allow_anonymous to do without")
+	need(err != nil || isLoopback(c.HTTP.Listen) || len(c.tokens) > 0 || c.HTTP.AllowAnonymous, "http.listen",
+		"is not on loopback, which needs http.token or http.tokens, or http.allow_anonymous to do without")
 	c.mappings, err = message.ParseMappings(c.Mappings)
 	errs = append(errs, err)
 	roles := map[string]string{}

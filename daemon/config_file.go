@@ -33,7 +33,7 @@ func readConfigFile(v *viper.Viper, path string, known map[string]bool) (errs []
 				value = value.Alias
 			}
 			switch key := prefix + name; {
-			case key == "mappings":
+			case key == "mappings" || key == "http.tokens" && value.Tag != "!!null":
 				text, err := yaml.Marshal(value)
 				if values[name] = string(text); err != nil {
 					errs = append(errs, err)

@@ -44,7 +44,7 @@ type Daemon struct {
 	joined, loaded atomic.Bool
 	workers        sync.WaitGroup
 	wake           map[store.Outbox]chan struct{}
-	previews       chan struct{} // bounds the solves that looking at the board can start
+	previews       chan struct{} // bounds the solves and the reading that the board can start
 	// turns has a mutex for each set of linked areas.
 	turns sync.Map
 	desk  *desk

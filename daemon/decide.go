@@ -125,12 +125,19 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 	for _, schedule := range schedules {
 		schedule.Draft = request.ID
 		schedule.Requests = []string{request.ID}
-		schedule.Basis = &plant.Basis{Claims: schedule.Basis.Claims} // for its outlook
-		if err := j.store.SaveWhatIf(ctx, store.WhatIf{Changes: request.Changes, Schedule: schedule}); err != nil {
+		schedule.Basis = keptBasis(schedule)
+		whatIf := store.WhatIf{Changes: request.Changes, Schedule: schedule, Name: request.Name, By: request.By, Trial: request.Trial}
+		if err := j.store.SaveWhatIf(ctx, whatIf); err != nil {
 			return plant.Outcome{}, err
 		}
 	}
 	return j.outcomes(schedules, simulated), nil
+}
+
+// keptBasis is what a what-if needs for its outlook, and to be restored.
+func keptBasis(s *plant.Schedule) *plant.Basis {
+	basis := cmp.Or(s.Basis, &plant.Basis{})
+	return &plant.Basis{Claims: basis.Claims, Problems: basis.Problems}
 }
 
 // verdict says first when the new orders could be delivered.

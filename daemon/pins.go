@@ -3,11 +3,9 @@ package daemon
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
@@ -50,7 +48,7 @@ func (c *Client) pin(ctx context.Context, plantID, area string, pin plant.Pin, r
 	}
 	events := make([]plant.Event, len(pins))
 	for i := range pins {
-		events[i] = plant.Event{Source: "desk", ID: strings.ToLower(rand.Text()[:12]), Time: now, Plant: plantID, Deleted: release, Record: &pins[i]}
+		events[i] = plant.Event{Source: "desk", ID: newID(), Time: now, Plant: plantID, Deleted: release, Record: &pins[i]}
 		view.State.Supersede(&events[i])
 	}
 	return c.Send(ctx, events...)

@@ -86,7 +86,11 @@ func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 	case plant.WhatIf:
 		return j.suppose(ctx, request)
 	}
-	schedules, outcome, err := j.solve(ctx, j.task(request))
+	plan := j.solve
+	if request.Action == plant.Restore {
+		plan = j.restorer(request)
+	}
+	schedules, outcome, err := plan(ctx, j.task(request))
 	if schedules == nil {
 		return outcome, err
 	}
@@ -229,7 +233,7 @@ func published(s *plant.Schedule) plant.Outcome {
 // gist also tells of a pin that did not hold, and of components or a need that no plan can follow.
 func gist(s *plant.Schedule) string {
 	text := report.WorkCount(s) + " and " + report.Count(s.CountOrders().Late, "late order")
-	for _, kind := range [...]string{"broken_pin", "components", "need"} {
+	for _, kind := range [...]string{notRestored, "broken_pin", "components", "need"} {
 		if i := slices.IndexFunc(s.Problems, func(p plant.Problem) bool { return p.Kind == kind }); i >= 0 {
 			text += "; " + s.Problems[i].Message
 		}

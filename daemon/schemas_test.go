@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lotwise/lotwise/internal/report"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
@@ -122,7 +123,8 @@ func texts(names ...string) schema {
 
 func allSchemas() definitions {
 	d := definitions{}
-	for _, value := range []any{plant.Request{}, plant.Answer{}, overview{}, areaView{}, accepted{}} {
+	for _, value := range []any{plant.Request{}, plant.Answer{}, overview{}, areaView{}, accepted{},
+		user{}, postedEdit{}, edited{}, upload{}, tableView{}, report.Trace{}, report.Dispatch{}} {
 		d.of(reflect.TypeOf(value))
 	}
 	d["Actions"], d["Rejects"] = d.of(reflect.TypeFor[[]store.Action]()), d.of(reflect.TypeFor[[]store.Reject]())

@@ -1,73 +1,18 @@
 package daemon
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"maps"
-	"mime"
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
-	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/internal/report"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
-
-type areaSummary struct {
-	Plant     string         `json:"plant"`
-	Area      string         `json:"area"`
-	Planner   string         `json:"planner"`
-	Published *store.Summary `json:"published"`
-	Draft     *store.Summary `json:"draft"`
-	Planning  bool           `json:"planning"`
-}
-
-type overview struct {
-	Now   time.Time     `json:"now"`
-	Areas []areaSummary `json:"areas"`
-	Lag   *int64        `json:"ingest_lag"` // nil while Kafka does not answer
-	Gaps  []string      `json:"gaps"`
-}
-
-func (d *Daemon) overview(r *http.Request) (any, error) {
-	ctx := r.Context()
-	catalog, catalogErr := d.store.Catalog(ctx)
-	published, publishedErr := d.store.Summaries(ctx)
-	drafts, draftsErr := d.store.Drafts(ctx)
-	pending, pendingErr := d.store.Pending(ctx)
-	gaps, gapsErr := d.store.Gaps(ctx)
-	o := overview{Now: d.now(), Areas: []areaSummary{}, Gaps: append([]string{}, gaps...), Lag: d.lag(ctx)}
-	for _, plantID := range slices.Sorted(maps.Keys(catalog)) {
-		for _, area := range catalog[plantID].Areas {
-			find := func(list []store.Summary) *store.Summary {
-				if i := slices.IndexFunc(list, func(s store.Summary) bool { return s.Plant == plantID && s.Area == area.ID }); i >= 0 {
-					return &list[i]
-				}
-				return nil
-			}
-			o.Areas = append(o.Areas, areaSummary{plantID, area.ID, area.Planner, find(published), find(drafts), slices.ContainsFunc(pending, func(p store.Pending) bool {
-				return p.Request.Plant == plantID && cmp.Or(p.Request.Area, area.ID) == area.ID
-			})})
-		}
-	}
-	return o, cmp.Or(catalogErr, publishedErr, draftsErr, pendingErr, gapsErr)
-}
-
-func (d *Daemon) lag(ctx context.Context) *int64 {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	ends, kafkaErr := d.client.kafka.Offsets(ctx, kafka.Stable, d.config.Load().topicNames(isEventTopic)...)
-	if offsets, err := d.store.Offsets(ctx); err == nil && kafkaErr == nil {
-		return new(behind(offsets, ends))
-	}
-	return nil
-}
 
 // areaView is all that the board shows of one schedule.
 type areaView struct {
@@ -79,72 +24,132 @@ type areaView struct {
 	// Was has the lots that the difference names, as they were.
 	Was      []plant.Lot    `json:"was"`
 	Supposes []plant.Change `json:"supposes,omitempty"`
-	Versions []int          `json:"versions"`
-	Draft    string         `json:"draft,omitempty"`
-	Publish  string         `json:"publish"`
-	Pins     []plant.Pin    `json:"pins"`
+	// Name is the what-if's.
+	Name     string                `json:"name,omitempty"`
+	Versions []int                 `json:"versions"`
+	WhatIfs  []store.WhatIfSummary `json:"what_ifs"`
+	Draft    string                `json:"draft,omitempty"`
+	Publish  string                `json:"publish"`
+	Pins     []plant.Pin           `json:"pins"`
+	LastEdit *store.Action         `json:"last_edit,omitempty"`
+	Standing *report.Standing      `json:"standing,omitempty"`
 	*report.Outlook
 }
 
-func (d *Daemon) areaView(r *http.Request) (any, error) { return d.readArea(r) }
+// sight is the schedule that a query names, with the plant as it is now.
+type sight struct {
+	*job
+	showing  string
+	schedule *plant.Schedule
+	whatIf   store.WhatIf
+	// state has a what-if's changes.
+	state   plant.State
+	records *plant.Records
+	// snapshots and schedules are those of the linked areas, in order. own is the place of the one that is named.
+	snapshots []*plant.Snapshot
+	schedules []*plant.Schedule
+	own       int
+}
 
-func (d *Daemon) readArea(r *http.Request) (*areaView, error) {
+func (d *Daemon) look(r *http.Request) (*sight, error) {
 	j := &job{Daemon: d, plant: r.FormValue("plant"), area: r.FormValue("area")}
 	if err := j.load(r.Context()); err != nil {
 		return nil, err
 	}
-	task, v := j.task(plant.Request{}), &areaView{Now: d.now(), Showing: "published", Schedule: j.previous[j.area]}
-	if v.Schedule != nil && v.Schedule.Planner == "" { // only its number is known
-		v.Schedule = nil
+	s := &sight{job: j, showing: "published", schedule: whole(j.previous[j.area]), state: j.view.State}
+	err := s.choose(r)
+	if err == nil && s.whatIf.Changes != nil {
+		s.state, err = s.state.With(s.whatIf.Changes, s.schedule.PlannedAt)
 	}
-	err := j.choose(r, v)
-	if err == nil && v.Supposes != nil {
-		task.State, err = task.State.With(v.Supposes, v.Schedule.PlannedAt)
+	if err == nil {
+		s.records, err = s.state.Records()
 	}
 	if err != nil {
 		return nil, err
 	}
-	snapshots, err := task.Snapshots()
-	if err != nil {
+	if s.snapshots, err = s.records.Snapshots(j.plant, j.area, d.now()); err != nil {
 		return nil, httpError{http.StatusNotFound, err}
 	}
-	snapshot := snapshots[slices.IndexFunc(snapshots, func(s *plant.Snapshot) bool { return s.Area.ID == j.area })]
-	v.Publish = snapshot.Area.Publish
-	v.Pins = append([]plant.Pin{}, snapshot.Pins...)
-	v.Outlook = report.NewOutlook(snapshot, v.Schedule)
-	if draft := j.drafts[j.area]; draft != nil {
-		v.Draft = draft.Draft
+	for n, snapshot := range s.snapshots {
+		schedule, err := s.beside(r.Context(), snapshot.Area.ID)
+		if err != nil {
+			return nil, err
+		}
+		if snapshot.Area.ID == j.area {
+			s.own = n
+		}
+		s.schedules = append(s.schedules, cmp.Or(schedule, &plant.Schedule{Area: snapshot.Area.ID}))
 	}
-	if v.Versions, err = d.store.History(r.Context(), j.plant, j.area); err != nil || v.Schedule == nil {
-		return v, err
+	return s, nil
+}
+
+// lookAtPlan is look for a route that has nothing to say before the first plan.
+func (d *Daemon) lookAtPlan(r *http.Request) (*sight, error) {
+	s, err := d.look(r)
+	if err == nil && s.schedule == nil {
+		return nil, notFound("the area has no schedule yet")
 	}
-	return v, j.compare(r, v)
+	return s, err
+}
+
+// whole is nil for a schedule of which only the number is known.
+func whole(s *plant.Schedule) *plant.Schedule {
+	if s == nil || s.Planner == "" {
+		return nil
+	}
+	return s
 }
 
 // choose finds the schedule that the query names.
-func (j *job) choose(r *http.Request, v *areaView) (err error) {
+func (s *sight) choose(r *http.Request) (err error) {
 	ctx, query := r.Context(), r.URL.Query()
 	switch {
 	case query.Has("version"):
-		v.Showing = "version"
-		v.Schedule, err = j.version(ctx, query.Get("version"))
+		s.showing = "version"
+		s.schedule, err = s.version(ctx, query.Get("version"))
 	case query.Has("draft"):
-		v.Showing = "draft"
-		v.Schedule = j.drafts[j.area]
-		if v.Schedule == nil {
-			return notFound("no draft waits for approval")
-		}
+		s.showing = "draft"
+		s.schedule, err = s.draft()
 	case query.Has("what_if"):
-		whatIf, err := j.store.WhatIf(ctx, j.plant, j.area, query.Get("what_if"))
-		if whatIf == nil {
-			return cmp.Or(err, notFound("the what-if %.80q is not kept", query.Get("what_if")))
-		}
-		v.Showing, v.Schedule, v.Supposes = "what_if", whatIf.Schedule, whatIf.Changes
+		s.showing = "what_if"
+		s.whatIf, err = s.supposed(ctx, query.Get("what_if"))
+		s.schedule = s.whatIf.Schedule
 	case query.Has("alternative"):
-		v.Showing = "alternative"
-		v.Schedule, err = j.preview(ctx, query.Get("alternative"))
+		s.showing = "alternative"
+		s.schedule, err = s.preview(ctx, query.Get("alternative"))
 	}
 	return err
+}
+
+// beside is the schedule of a linked area that belongs with the one that is shown, or nil.
+func (s *sight) beside(ctx context.Context, area string) (*plant.Schedule, error) {
+	switch {
+	case area == s.area:
+		return s.schedule, nil
+	case s.showing == "draft":
+		return s.drafts[area], nil
+	case s.showing == "version":
+		return s.store.Schedule(ctx, s.plant, area, cmp.Or(s.schedule.Linked[area], -1))
+	case s.showing == "what_if":
+		whatIf, err := s.store.WhatIf(ctx, s.plant, area, s.schedule.Draft)
+		return cmp.Or(whatIf, &store.WhatIf{}).Schedule, err
+	}
+	return whole(s.previous[area]), nil
+}
+
+func (j *job) draft() (*plant.Schedule, error) {
+	if j.drafts[j.area] == nil {
+		return nil, notFound("no draft waits for approval")
+	}
+	return j.drafts[j.area], nil
+}
+
+func (j *job) supposed(ctx context.Context, id string) (store.WhatIf, error) {
+	whatIf, err := j.store.WhatIf(ctx, j.plant, j.area, id)
+	if whatIf == nil {
+		return store.WhatIf{}, cmp.Or(err, notFound("the what-if %.80q is not kept", id))
+	}
+	return *whatIf, nil
 }
 
 func (j *job) version(ctx context.Context, text string) (*plant.Schedule, error) {
@@ -161,12 +166,11 @@ func (j *job) preview(ctx context.Context, text string) (*plant.Schedule, error)
 	if alternative < 1 {
 		return nil, notFound("there is no alternative %.20q", text)
 	}
-	select {
-	case j.previews <- struct{}{}:
-		defer func() { <-j.previews }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	release, err := j.takeTurn(ctx)
+	if err != nil {
+		return nil, err
 	}
+	defer release()
 	schedules, outcome, err := j.solve(ctx, j.task(plant.Request{Options: plant.Options{Alternative: alternative}}))
 	if schedules == nil {
 		return nil, cmp.Or(err, notFound("%s", outcome.Reason))
@@ -176,18 +180,89 @@ func (j *job) preview(ctx context.Context, text string) (*plant.Schedule, error)
 	return schedule, nil
 }
 
-// compare holds a version against the one before, and anything else against the published one.
-func (j *job) compare(r *http.Request, v *areaView) (err error) {
-	other := j.previous[j.area]
-	if against := r.FormValue("against"); against != "" {
-		other, err = j.version(r.Context(), against)
-	} else if v.Schedule.Draft == "" {
-		other, err = j.store.Schedule(r.Context(), j.plant, j.area, cmp.Or(v.Schedule.Version-1, -1))
+// takeTurn lets one heavy request of the board run at a time.
+func (d *Daemon) takeTurn(ctx context.Context) (release func(), err error) {
+	select {
+	case d.previews <- struct{}{}:
+		return func() { <-d.previews }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
 	}
-	if v.Schedule.Basis = nil; other == nil {
+}
+
+func (d *Daemon) areaView(r *http.Request) (any, error) {
+	s, err := d.look(r)
+	if err != nil {
+		return nil, err
+	}
+	snapshot := s.snapshots[s.own]
+	v := &areaView{
+		Now:      snapshot.Now,
+		Showing:  s.showing,
+		Supposes: s.whatIf.Changes,
+		Name:     s.whatIf.Name,
+		Draft:    cmp.Or(s.drafts[s.area], &plant.Schedule{}).Draft,
+		Publish:  snapshot.Area.Publish,
+		Pins:     append([]plant.Pin{}, snapshot.Pins...),
+		Outlook:  report.NewOutlook(snapshot, s.schedule),
+	}
+	v.AddCrews(s.snapshots, s.schedules)
+	var versionsErr, whatIfsErr error
+	v.Versions, versionsErr = d.store.History(r.Context(), s.plant, s.area)
+	v.WhatIfs, whatIfsErr = d.store.WhatIfs(r.Context(), s.plant, s.area)
+	log, err := d.store.Actions(r.Context(), s.plant)
+	v.LastEdit = lastEdit(log)
+	if err = cmp.Or(versionsErr, whatIfsErr, err); err != nil || s.schedule == nil {
+		return v, err
+	}
+	v.Standing = s.standing(v.Outlook)
+	v.Schedule = new(*s.schedule)
+	v.Schedule.Basis = nil
+	return v, s.compare(r, v)
+}
+
+func (s *sight) standing(outlook *report.Outlook) *report.Standing {
+	standing := report.NewStanding(s.snapshots, s.schedules, s.own, outlook)
+	standing.AddHistory(s.state, s.records, s.snapshots[s.own], s.schedule)
+	if s.showing == "published" || s.showing == "draft" {
+		snapshot := *s.snapshots[s.own]
+		snapshot.Previous = s.schedule
+		standing.Overtaken = snapshot.Disruption()
+	}
+	return standing
+}
+
+func (d *Daemon) standing(r *http.Request) (any, error) {
+	s, err := d.lookAtPlan(r)
+	if err != nil {
+		return nil, err
+	}
+	return s.standing(report.NewOutlook(s.snapshots[s.own], s.schedule)), nil
+}
+
+// compare holds a version against the one before, and anything else against the published one, unless the query names another.
+func (s *sight) compare(r *http.Request, v *areaView) (err error) {
+	other, against := s.previous[s.area], r.FormValue("against")
+	id, isWhatIf := strings.CutPrefix(against, "what_if:")
+	switch {
+	case against == "none":
+		return nil
+	case against == "draft":
+		other, err = s.draft()
+	case isWhatIf:
+		var whatIf store.WhatIf
+		whatIf, err = s.supposed(r.Context(), id)
+		other = whatIf.Schedule
+	case against != "":
+		other, err = s.version(r.Context(), against)
+	case v.Schedule.Draft == "":
+		other, err = s.store.Schedule(r.Context(), s.plant, s.area, cmp.Or(v.Schedule.Version-1, -1))
+	}
+	if other == nil {
 		return err
 	}
-	v.Difference, v.Was = v.Schedule.Difference(other), []plant.Lot{}
+	v.Difference = v.Schedule.Difference(other)
+	v.Was = []plant.Lot{}
 	named := map[string]bool{}
 	for _, id := range slices.Concat(v.Difference.Changed, v.Difference.Removed, v.Difference.Finished) {
 		named[id] = true
@@ -198,27 +273,4 @@ func (j *job) compare(r *http.Request, v *areaView) (err error) {
 		}
 	}
 	return nil
-}
-
-func (d *Daemon) export(w http.ResponseWriter, r *http.Request) {
-	var file bytes.Buffer
-	format := r.FormValue("format")
-	v, err := d.readArea(r)
-	if err == nil && v.Schedule == nil {
-		err = notFound("the area has no schedule yet")
-	}
-	if err == nil {
-		err = report.Export(&file, format, v.Schedule)
-	}
-	if errors.Is(err, report.ErrFormat) {
-		err = httpError{http.StatusBadRequest, err}
-	}
-	if err != nil {
-		reply(w, nil, err)
-		return
-	}
-	name := fmt.Sprintf("%s-%s-%d.%s", v.Schedule.Plant, v.Schedule.Area, v.Schedule.Version, format)
-	w.Header().Set("Content-Type", "application/octet-stream")
-	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
-	_, _ = file.WriteTo(w) // the client has gone
 }

@@ -65,6 +65,23 @@ func ApproveLinked(snapshots []*plant.Snapshot) ([]*plant.Schedule, error) {
 	return schedules, nil
 }
 
+// Restore returns the plans of some earlier schedules, one for each of the linked areas, as their next
+// versions. The error says why, if they can no longer be run.
+func Restore(snapshots []*plant.Snapshot, earlier []*plant.Schedule) ([]*plant.Schedule, error) {
+	planners, err := validated(snapshots)
+	if err != nil {
+		return nil, err
+	}
+	if len(earlier) != len(snapshots) || slices.Contains(earlier, nil) {
+		return nil, errors.New("each area needs its schedule")
+	}
+	schedules, err := edition.NewGroup(snapshots, planners).Restore(earlier)
+	if err != nil {
+		return nil, err
+	}
+	return schedules, CheckLinked(snapshots, schedules)
+}
+
 // stillFollows refuses a draft that no longer follows from the published schedule and the plant.
 func stillFollows(s *plant.Snapshot, planner areas.Planner) error {
 	draft := s.Draft

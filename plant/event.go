@@ -22,7 +22,12 @@ type Event struct {
 	Import     Import
 	// Sequence orders events of one time, and is below 10^18. If it is 0, the number that ID ends in does that.
 	Sequence uint64
+	// Edit is set on the first event of what somebody has done on the board.
+	Edit Edit
 }
+
+// Edit is what the log says of one. Undoes names the earlier edit that it takes back.
+type Edit struct{ ID, By, Note, Undoes string }
 
 // Import marks an event as one row of a set that takes effect only when all of it has arrived.
 type Import struct {
@@ -39,7 +44,8 @@ func (e *Event) Validate() error {
 	if e.Plant == "" {
 		errs = append(errs, fieldError("plant", "is missing"))
 	}
-	for _, f := range [][2]string{{"plant", e.Plant}, {"id", e.ID}, {"source", e.Source}, {"import", e.Import.ID}} {
+	for _, f := range [][2]string{{"plant", e.Plant}, {"id", e.ID}, {"source", e.Source}, {"import", e.Import.ID},
+		{"edit", e.Edit.ID}, {"edit_by", e.Edit.By}, {"edit_note", e.Edit.Note}, {"edit_undoes", e.Edit.Undoes}} {
 		if err := checkText(f[1]); err != nil {
 			errs = append(errs, &FieldError{f[0], err})
 		}

@@ -132,7 +132,7 @@ func (l *ledger) readLoads() {
 			if l.isBuffered(c.Item) {
 				l.add(untested(c.Item), -c.Quantity, load.Started)
 			}
-			l.book(c.Item, made)
+			load.Good += l.book(c.Item, made)
 		}
 	}
 }

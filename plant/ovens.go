@@ -119,6 +119,8 @@ type LoadProgress struct {
 	Contents          []Content
 	Started, Reported time.Time
 	Finished          bool
+	// Good is what has passed of all its contents together.
+	Good float64 `json:"-"`
 }
 
 func (r *LoadFinished) validate() error {

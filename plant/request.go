@@ -13,13 +13,20 @@ type Request struct {
 	ID     string `json:"id" required:""`
 	Plant  string `json:"plant" required:""`
 	Area   string `json:"area,omitempty"`
-	Action string `json:"action,omitempty" oneof:"replan what_if approve discard"`
+	Action string `json:"action,omitempty" oneof:"replan what_if approve discard restore"`
 	By     string `json:"by,omitempty"`
 	Reason string `json:"reason,omitempty"`
 	// Changes are what a what-if supposes.
 	Changes []Change `json:"changes,omitempty" column:"no"`
 	// Draft is the draft to approve or discard; if empty, whichever waits.
 	Draft string `json:"draft,omitempty"`
+	// Name is a what-if's. A Trial is one that is soon forgotten, and pushes out no other.
+	Name  string `json:"name,omitempty"`
+	Trial bool   `json:"trial,omitempty"`
+	// A restore brings back the plan of a Version, or of a WhatIf. With OrReplan, it plans anew if that no longer holds.
+	Version  int    `json:"version,omitempty" min:"0"`
+	WhatIf   string `json:"what_if,omitempty"`
+	OrReplan bool   `json:"or_replan,omitempty"`
 	// AcceptDataLoss lets planning go on although Kafka has lost events that the state needed.
 	AcceptDataLoss bool `json:"accept_data_loss,omitempty"`
 	Options
@@ -31,7 +38,15 @@ const (
 	WhatIf  = "what_if"
 	Approve = "approve"
 	Discard = "discard"
+	Restore = "restore"
 )
+
+func (r *Request) validate() error {
+	if r.Action == Restore && (r.Area == "" || (r.Version == 0) == (r.WhatIf == "")) {
+		return fieldError("action", "a restore needs an area, and either a version or a what_if")
+	}
+	return r.Search.validate()
+}
 
 // MergesWith reports whether one plan can answer both requests.
 func (r Request) MergesWith(other Request) bool {

@@ -8,9 +8,6 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// keptWhatIfs is how many of an area's what-ifs stay readable.
-const keptWhatIfs = 20
-
 // SaveDraft puts a schedule in the place of the area's draft. It returns
 // ErrConflict unless the published version is the one before.
 func (s *Store) SaveDraft(ctx context.Context, draft *plant.Schedule) error {
@@ -97,28 +94,6 @@ func (w *write) dropDraft(area string) {
 		w.do("HDEL", key, area)
 	}
 	w.beat()
-}
-
-// WhatIf is a plan with what it supposes.
-type WhatIf struct {
-	Changes  []plant.Change  `json:"changes"`
-	Schedule *plant.Schedule `json:"schedule"`
-}
-
-// SaveWhatIf keeps a what-if under its schedule's Draft, until later ones push it out.
-func (s *Store) SaveWhatIf(ctx context.Context, whatIf WhatIf) error {
-	body, err := json.Marshal(whatIf)
-	if err != nil {
-		return err
-	}
-	var w write
-	w.recent("what-ifs:"+plant.Key(whatIf.Schedule.Plant, whatIf.Schedule.Area), whatIf.Schedule.Draft, body, keptWhatIfs)
-	return s.commit(ctx, w)
-}
-
-// WhatIf returns the what-if of a request, or nil.
-func (s *Store) WhatIf(ctx context.Context, plantID, area, request string) (*WhatIf, error) {
-	return decoded[WhatIf](ctx, s, "what-ifs:"+plant.Key(plantID, area), request)
 }
 
 // decoded returns a field's JSON, or nil if there is no such field.

@@ -18,7 +18,7 @@ const (
 	keptRejects = 200
 )
 
-// Action says who did what: a request with its answer, or a pin.
+// Action says who did what: a request with its answer, a pin, or an edit.
 type Action struct {
 	Time   time.Time `json:"time"`
 	ID     string    `json:"id"`
@@ -28,9 +28,19 @@ type Action struct {
 	Note   string    `json:"note,omitempty"`
 	Status string    `json:"status,omitempty"`
 	Result string    `json:"result,omitempty"`
+	// Undoes names the edit that an undo has taken back.
+	Undoes string `json:"undoes,omitempty"`
 }
 
-func (w *write) logPin(e *plant.Event) {
+func (w *write) logEvent(e *plant.Event) {
+	if edit := e.Edit; edit.ID != "" {
+		action := Action{Time: e.Time, ID: edit.ID, By: edit.By, Action: "edit", Note: edit.Note, Undoes: edit.Undoes}
+		if edit.Undoes != "" {
+			action.Action = "undo"
+		}
+		w.log("log:"+e.Plant, action, keptActions)
+		return
+	}
 	pin, ok := e.Record.(*plant.Pin)
 	if !ok || e.Import.ID != "" {
 		return

@@ -85,7 +85,7 @@ func (s *Store) Ingest(ctx context.Context, b *Batch) error {
 		w.log("rejects", reject, keptRejects)
 	}
 	for i := range b.Events {
-		w.logPin(&b.Events[i])
+		w.logEvent(&b.Events[i])
 	}
 	w.post(DeadLetters, b.DeadLetters)
 	w.do("HSET", "offsets", b.Partition, formatNumber(b.Next))

@@ -1,24 +1,20 @@
 package main
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/lotwise/lotwise/examples"
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/starter"
 	"github.com/lotwise/lotwise/planner"
 )
 
@@ -42,7 +38,7 @@ func initCommand() *cobra.Command {
 			return fmt.Errorf("%s exists, and is not an empty folder", path)
 		}
 		if strings.EqualFold(filepath.Ext(path), ".xlsx") {
-			err = writeFile(cmd, path, func(w io.Writer) error { return writeWorkbook(w, example) })
+			err = writeFile(cmd, path, func(w io.Writer) error { return starter.Workbook(w, example, time.Time{}) })
 		} else {
 			err = os.CopyFS(path, example)
 		}
@@ -52,52 +48,4 @@ func initCommand() *cobra.Command {
 		return err
 	}
 	return cmd
-}
-
-func writeWorkbook(w io.Writer, example fs.FS) error {
-	var settings struct {
-		Site  map[string]string   `yaml:",inline"`
-		Areas []map[string]string `yaml:"areas"`
-	}
-	text, err := fs.ReadFile(example, "plant.yaml")
-	if err = errors.Join(err, yaml.Unmarshal(text, &settings)); err != nil {
-		return err
-	}
-	sheets := []report.Sheet{settingsSheet("plant", "plant", settings.Site), settingsSheet("areas", "id", settings.Areas...)}
-	names, err := fs.Glob(example, "*.csv")
-	for _, name := range names {
-		text, readErr := fs.ReadFile(example, name)
-		rows, csvErr := csv.NewReader(bytes.NewReader(text)).ReadAll()
-		sheets, err = append(sheets, sheetOf(strings.TrimSuffix(name, ".csv"), rows...)), errors.Join(err, readErr, csvErr)
-	}
-	return errors.Join(err, report.Workbook(w, sheets...))
-}
-
-// settingsSheet has the columns of the first record.
-func settingsSheet(name, first string, records ...map[string]string) report.Sheet {
-	header := append([]string{first}, slices.DeleteFunc(slices.Sorted(maps.Keys(records[0])), func(key string) bool { return key == first })...)
-	rows := [][]string{header}
-	for _, fields := range records {
-		values := make([]string, len(header))
-		for i, key := range header {
-			values[i] = fields[key]
-		}
-		rows = append(rows, values)
-	}
-	return sheetOf(name, rows...)
-}
-
-func sheetOf(name string, rows ...[]string) report.Sheet {
-	sheet := report.Sheet{Name: name, Rows: make([][]any, len(rows))}
-	for r, row := range rows {
-		sheet.Rows[r] = make([]any, len(row))
-		for c, text := range row {
-			if number, err := strconv.ParseFloat(text, 64); err == nil {
-				sheet.Rows[r][c] = number
-			} else if text != "" {
-				sheet.Rows[r][c] = text
-			}
-		}
-	}
-	return sheet
 }

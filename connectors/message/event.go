@@ -66,6 +66,9 @@ func (f *fields) event(m *kafka.Message) (plant.Event, error) {
 		e.Import.Row, _ = strconv.Atoi(f.get("import_row")) // Validate refuses 0
 		e.Import.Rows, _ = strconv.Atoi(f.get("import_rows"))
 	}
+	if e.Import.Row <= 1 && f.get("edit_note") != "" {
+		e.Edit = plant.Edit{ID: f.get("edit"), By: f.get("edit_by"), Note: f.get("edit_note"), Undoes: f.get("edit_undoes")}
+	}
 	e.Record, err = kind.Parse(f.get, e.Deleted)
 	if pin, ok := e.Record.(*plant.Pin); ok && e.Deleted && !strings.ContainsFunc(f.get("by"), unicode.IsControl) {
 		pin.By = fmt.Sprintf("%.60s", f.get("by")) // for the log
@@ -106,7 +109,11 @@ func EncodeEvent(topic string, e plant.Event) kafka.Message {
 		Import     string    `json:"import,omitempty"`
 		ImportRow  int       `json:"import_row,omitempty"`
 		ImportRows int       `json:"import_rows,omitempty"`
-	}{e.ID, e.Source, e.Kind().Type, e.Time, e.Plant, e.Deleted, e.Import.ID, e.Import.Row, e.Import.Rows})
+		Edit       string    `json:"edit,omitempty"`
+		EditBy     string    `json:"edit_by,omitempty"`
+		EditNote   string    `json:"edit_note,omitempty"`
+		EditUndoes string    `json:"edit_undoes,omitempty"`
+	}{e.ID, e.Source, e.Kind().Type, e.Time, e.Plant, e.Deleted, e.Import.ID, e.Import.Row, e.Import.Rows, e.Edit.ID, e.Edit.By, e.Edit.Note, e.Edit.Undoes})
 	if body, _ := json.Marshal(e.Record); len(body) > len("{}") {
 		head = append(append(head[:len(head)-1], ','), body[1:]...)
 	}

@@ -22,9 +22,9 @@ var ErrFormat = errors.New("the format must be csv, xlsx, html or json")
 func Export(w io.Writer, format string, schedules ...*plant.Schedule) error {
 	switch strings.ToLower(format) {
 	case "csv":
-		return writeCSV(w, lotSheet(schedules))
+		return writeCSV(w, LotSheet(schedules...))
 	case "xlsx":
-		return Workbook(w, lotSheet(schedules), orderSheet(schedules), meltSheet(schedules), purchaseSheet(schedules), componentSheet(schedules), problemSheet(schedules))
+		return Workbook(w, LotSheet(schedules...), orderSheet(schedules), meltSheet(schedules), PurchaseSheet(schedules...), componentSheet(schedules), problemSheet(schedules))
 	case "html":
 		return writePage(w, schedules)
 	case "json":
@@ -33,7 +33,29 @@ func Export(w io.Writer, format string, schedules ...*plant.Schedule) error {
 	return ErrFormat
 }
 
-// Sheet is a table whose first row is its header. A cell is text, a number, a time or nil.
+// ExportSheet writes one sheet as a file with this extension.
+func ExportSheet(w io.Writer, format string, sheet Sheet) error {
+	switch strings.ToLower(format) {
+	case "csv":
+		return writeCSV(w, sheet)
+	case "xlsx":
+		return Workbook(w, sheet)
+	}
+	return fmt.Errorf("%w, and for one list csv or xlsx", ErrFormat)
+}
+
+// day is a cell with a date and no time.
+type day time.Time
+
+// dueCell shows the end of a day as that day.
+func dueCell(t time.Time, zone *time.Location) any {
+	if t = t.In(zone); t.Hour() == 0 && t.Minute() == 0 {
+		return day(t.AddDate(0, 0, -1))
+	}
+	return t
+}
+
+// Sheet is a table whose first row is its header. A cell is text, a number, a time, a day or nil.
 type Sheet struct {
 	Name string
 	Rows [][]any
@@ -59,8 +81,8 @@ func (s *Sheet) add(of *plant.Schedule, cells ...any) {
 	s.Rows = append(s.Rows, append([]any{of.Plant, of.Area, of.Version}, cells...))
 }
 
-// lotSheet has a row for each lot, and for each content of each load. Its times are those at which they will really run.
-func lotSheet(schedules []*plant.Schedule) Sheet {
+// LotSheet has a row for each lot, and for each content of each load. Its times are those at which they will really run.
+func LotSheet(schedules ...*plant.Schedule) Sheet {
 	sheet := newSheet("Lots", "kind id machine item quantity unit start end status pinned alloy changeover_start changeover_end order line fill")
 	for _, s := range schedules {
 		add := func(kind string, lot plant.Lot, more ...any) {
@@ -100,7 +122,7 @@ func orderSheet(schedules []*plant.Schedule) Sheet {
 					expected = *t
 				}
 			}
-			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, p.Due, expected, p.Status, cover(p, zoneOf(s)), why.Reason)
+			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, dueCell(p.Due, zoneOf(s)), expected, p.Status, cover(p, zoneOf(s)), why.Reason)
 		}
 	}
 	return sheet
@@ -116,7 +138,8 @@ func meltSheet(schedules []*plant.Schedule) Sheet {
 	return sheet
 }
 
-func purchaseSheet(schedules []*plant.Schedule) Sheet {
+// PurchaseSheet lists what to buy.
+func PurchaseSheet(schedules ...*plant.Schedule) Sheet {
 	sheet := newSheet("Purchases", "item quantity unit order_by due")
 	for _, s := range schedules {
 		for _, p := range s.Purchases {
@@ -161,6 +184,8 @@ func cellText(cell any, layout string) string {
 		return ""
 	case time.Time:
 		return value.Format(layout)
+	case day:
+		return time.Time(value).Format(strings.TrimSuffix(layout, " 15:04"))
 	case float64:
 		return Number(value)
 	}
@@ -188,8 +213,9 @@ func Workbook(w io.Writer, sheets ...Sheet) error {
 	defer book.Close()
 	heading, headingErr := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
 	moment, momentErr := book.NewStyle(&excelize.Style{CustomNumFmt: new("yyyy-mm-dd hh:mm")})
+	date, dateErr := book.NewStyle(&excelize.Style{CustomNumFmt: new("yyyy-mm-dd")})
 	text, textErr := book.NewStyle(&excelize.Style{NumFmt: 49}) // it stays text when someone edits the cell
-	err := errors.Join(headingErr, momentErr, textErr, book.SetSheetName("Sheet1", sheets[0].Name))
+	err := errors.Join(headingErr, momentErr, dateErr, textErr, book.SetSheetName("Sheet1", sheets[0].Name))
 	for i, sheet := range sheets {
 		if i > 0 && len(sheet.Rows) < 2 {
 			continue
@@ -203,7 +229,10 @@ func Workbook(w io.Writer, sheets ...Sheet) error {
 		for r, row := range sheet.Rows {
 			cells := make([]any, len(row))
 			for c, cell := range row {
-				switch cells[c] = cell; cell.(type) {
+				cells[c] = cell
+				switch value := cell.(type) {
+				case day:
+					cells[c] = excelize.Cell{StyleID: date, Value: time.Time(value)}
 				case time.Time:
 					cells[c] = excelize.Cell{StyleID: moment, Value: cell}
 				case string:

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"sort"
 	"strings"
 	"time"
 
@@ -20,6 +21,8 @@ type Outlook struct {
 	Machines    []machineOutlook    `json:"machines"`
 	Items       []itemOutlook       `json:"items"`
 	Progress    map[string]progress `json:"progress"` // by lot or load
+	// Crews are the resources, with the work of all linked areas. Their hours count each of them.
+	Crews []crewOutlook `json:"crews,omitempty"`
 }
 
 type machineOutlook struct {
@@ -38,6 +41,10 @@ type itemOutlook struct {
 	Unit    string    `json:"unit,omitempty"`
 	Minimum float64   `json:"minimum"`
 	Stock   []float64 `json:"stock"` // now, and at each period's end
+	Family  string    `json:"family,omitempty"`
+	Shade   int       `json:"shade,omitempty"`
+	// CoverDays is how long its stock would last with nothing made, or nil if that is beyond the horizon.
+	CoverDays *float64 `json:"cover_days,omitempty"`
 }
 
 type progress struct {
@@ -54,21 +61,18 @@ func Work(s *plant.Schedule) []plant.Lot {
 	return lots
 }
 
+// actual is when a lot will really run.
+func actual(lot plant.Lot) plant.Span { return *cmp.Or(lot.Expected, &lot.Span) }
+
 // NewOutlook projects stock and load. The schedule may be nil.
 func NewOutlook(s *plant.Snapshot, schedule *plant.Schedule) *Outlook {
 	schedule = cmp.Or(schedule, &plant.Schedule{})
 	o := &Outlook{Timezone: s.Zone.String(), FrozenUntil: s.Now.Add(time.Duration(s.Area.Freeze)), Periods: s.Periods(),
 		Machines: []machineOutlook{}, Items: []itemOutlook{}, Progress: map[string]progress{}}
-	reports := map[string]progress{}
-	for _, p := range s.Lots {
-		reports[p.Lot] = progress{p.Good, p.Finished}
-	}
-	for _, p := range s.Loads {
-		reports[p.Load] = progress{Finished: p.Finished}
-	}
+	reports := reportsOf(s)
 	for _, lot := range Work(schedule) {
 		if p, ok := reports[lot.ID]; ok {
-			o.Progress[lot.ID] = p
+			o.Progress[lot.ID] = progress{Good: p.Good, Finished: p.Finished}
 		}
 	}
 	o.load(s, schedule)
@@ -82,7 +86,7 @@ func (o *Outlook) load(s *plant.Snapshot, schedule *plant.Schedule) {
 		if o.Progress[lot.ID].Finished {
 			continue
 		}
-		if making[lot.Machine] = append(making[lot.Machine], plant.Spans{*cmp.Or(lot.Expected, &lot.Span)}.Without(lot.Pauses)...); lot.Changeover != nil {
+		if making[lot.Machine] = append(making[lot.Machine], plant.Spans{actual(lot)}.Without(lot.Pauses)...); lot.Changeover != nil {
 			preparing[lot.Machine] = append(preparing[lot.Machine], lot.Changeover.Span)
 		}
 	}
@@ -113,7 +117,7 @@ func (o *Outlook) project(s *plant.Snapshot, schedule *plant.Schedule) {
 		flows[item.ID] = make([]float64, len(o.Periods))
 	}
 	book := func(item string, at time.Time, quantity float64) {
-		if t := slices.IndexFunc(o.Periods, func(p plant.Span) bool { return !at.After(p.End) }); t >= 0 && flows[item] != nil {
+		if t := sort.Search(len(o.Periods), func(t int) bool { return !at.After(o.Periods[t].End) }); t < len(o.Periods) && flows[item] != nil {
 			flows[item][t] += quantity
 		}
 	}
@@ -131,6 +135,10 @@ func (o *Outlook) project(s *plant.Snapshot, schedule *plant.Schedule) {
 	}
 	for _, p := range schedule.Purchases {
 		book(p.Item, p.Due, p.Quantity)
+	}
+	inflows := map[string][]float64{}
+	for item, flow := range flows {
+		inflows[item] = slices.Clone(flow)
 	}
 	for _, claim := range s.Outstanding(schedule) {
 		book(claim.Item, claim.Start.Add(time.Nanosecond), -claim.Quantity)
@@ -151,8 +159,40 @@ func (o *Outlook) project(s *plant.Snapshot, schedule *plant.Schedule) {
 		for t, flow := range flows[item.ID] {
 			stock = append(stock, math.Round(1000*(stock[t]+flow))/1000+0)
 		}
-		o.Items = append(o.Items, itemOutlook{item.ID, item.Unit, *cmp.Or(item.MinStock, &item.SafetyStock), stock})
+		o.Items = append(o.Items, itemOutlook{
+			ID:        item.ID,
+			Unit:      item.Unit,
+			Minimum:   *cmp.Or(item.MinStock, &item.SafetyStock),
+			Stock:     stock,
+			Family:    item.Family,
+			Shade:     item.Shade,
+			CoverDays: o.cover(s.Now, stock[0], flows[item.ID], inflows[item.ID]),
+		})
 	}
+}
+
+// cover takes each period's demand as even over that period.
+func (o *Outlook) cover(now time.Time, stock float64, flows, inflows []float64) *float64 {
+	for t, period := range o.Periods {
+		demand := inflows[t] - flows[t]
+		if demand > max(stock, 0)+speck {
+			from := later(period.Start, now)
+			runsOut := from.Add(time.Duration(max(stock, 0) / demand * float64(period.End.Sub(from))))
+			return new(math.Round(runsOut.Sub(now).Hours()/24*10) / 10)
+		}
+		stock -= demand
+	}
+	return nil
+}
+
+// speck is a quantity that rounding explains.
+const speck = 1e-2
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
 }
 
 // Write prints the projected stock and the machines' load.

@@ -43,7 +43,7 @@ func writePage(w io.Writer, schedules []*plant.Schedule) error {
 	for _, s := range schedules {
 		one := []*plant.Schedule{s}
 		area := pageArea{Title: s.Plant + " / " + s.Area, Headline: Headline(s), Timezone: s.Timezone}
-		for _, sheet := range []Sheet{problemSheet(one), orderSheet(one), meltSheet(one), lotSheet(one)} {
+		for _, sheet := range []Sheet{problemSheet(one), orderSheet(one), meltSheet(one), LotSheet(s), PurchaseSheet(s)} {
 			for r, row := range sheet.Rows {
 				sheet.Rows[r] = row[3:]
 			}
@@ -80,6 +80,7 @@ func (a *pageArea) chart(s *plant.Schedule) {
 			l.Bars = append(l.Bars, place(c.Span, "", setupName(c)))
 			l.Bars[len(l.Bars)-1].Setup = true
 		}
-		l.Bars = append(l.Bars, place(lot.Span, lot.Item, lot.ID+": "+Number(lot.Quantity)+" "+lot.Item+", "+lot.Start.In(zone).Format(clock)))
+		run := actual(lot)
+		l.Bars = append(l.Bars, place(run, lot.Item, lot.ID+": "+Number(lot.Quantity)+" "+lot.Item+", "+run.Start.In(zone).Format(clock)))
 	}
 }

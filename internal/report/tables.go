@@ -142,13 +142,7 @@ func partRows(rows []string, shares []plant.Share, listed map[string]bool, lots 
 
 func orderName(p plant.Pegging) string { return strings.TrimSuffix(p.Order+"/"+p.Line, "/") }
 
-// due shows the end of a day as that day.
-func due(t time.Time, zone *time.Location) string {
-	if t = t.In(zone); t.Hour() == 0 && t.Minute() == 0 {
-		return t.Add(-1).Format("Mon 02 Jan")
-	}
-	return t.Format(clock)
-}
+func due(t time.Time, zone *time.Location) string { return cellText(dueCell(t, zone), clock) }
 
 func outlook(p plant.Pegging, zone *time.Location) string {
 	status := strings.ReplaceAll(p.Status, "_", " ")

@@ -1,40 +1,67 @@
+// @ts-check
 // Talks to the daemon.
-import { banner, button } from "./dom.js";
 
-export const query = (fields) => new URLSearchParams(Object.entries(fields).filter(([, value]) => value != null)).toString();
-export const link = (fields) => `#/area?${query(fields)}`;
+/** @param {Query} fields */
+export function query(fields) {
+  const given = Object.entries(fields).filter(([, value]) => value != null);
+  return new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
+}
 
+/** @param {Query} fields @param {string} page */
+export const link = (fields, page = "area") => `#/${page}?${query(fields)}`;
+
+/** The origin leaves out a password that the page's own address may hold, which fetch refuses. @param {string} path */
+export const address = (path) => new URL(`api/v1/${path}`, location.origin + location.pathname).href;
+
+export class Refusal extends Error {
+  /** @param {string} reason @param {number} status */
+  constructor(reason, status) {
+    super(reason);
+    this.status = status;
+  }
+}
+
+/** @param {unknown} error */
+export const reasonOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/** @param {string} path @param {RequestInit} [options] @returns {Promise<any>} */
 async function call(path, options) {
-  // The origin leaves out a password that the page's own address may hold, which fetch refuses.
-  const response = await fetch(new URL(`api/v1/${path}`, location.origin + location.pathname), options).catch(() => {
+  const response = await fetch(address(path), options).catch(() => {
     throw new Error("Lotwise does not answer.");
   });
   const text = await response.text();
   const value = response.headers.get("Content-Type") === "application/json" ? JSON.parse(text) : { error: text };
-  if (!response.ok) throw Object.assign(new Error(value.error), { status: response.status });
+  if (!response.ok) throw new Refusal(value.error, response.status);
   return value;
 }
 
+/** @param {string} path @param {Query} fields */
 export const get = (path, fields = {}) => call(`${path}?${query(fields)}`);
 
-export function toast(tone, text, lasts = false) {
-  const note = banner(tone, text, button("×", () => note.remove(), { class: "link", "aria-label": "Dismiss" }));
-  document.querySelector("#toasts").replaceChildren(note);
-  if (!lasts) setTimeout(() => note.remove(), 6000);
-  return note;
-}
+const typedName = () => /** @type {HTMLInputElement} */ (document.querySelector("#user")).value.trim() || undefined;
 
+/** @param {string} path @param {object} fields */
 export function post(path, fields) {
-  const body = JSON.stringify({ ...fields, by: document.querySelector("#user").value.trim() || undefined });
+  const body = JSON.stringify({ ...fields, by: typedName() });
   return call(path, { method: "POST", headers: { "Content-Type": "application/json" }, body });
 }
 
-// outcomeOf waits for a request's answer, and throws its reason if it came to nothing.
-export async function outcomeOf(plant, id) {
-  for (let wait = 100; ; wait = Math.min(1.3 * wait, 1000)) {
+/** @param {Blob} workbook @param {Query} fields @returns {Promise<Upload>} */
+export function upload(workbook, fields) {
+  const headers = { "Content-Type": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
+  return call(`uploads?${query({ ...fields, by: typedName() })}`, { method: "POST", headers, body: workbook });
+}
+
+/**
+ * Waits for a request's answer, and throws its reason if it came to nothing.
+ * @param {{plant: string, area?: string}} place @param {string} id @returns {Promise<Outcome>}
+ */
+export async function outcomeOf(place, id) {
+  for (let wait = 50; ; wait = Math.min(1.3 * wait, 1000)) {
     await new Promise((resolve) => setTimeout(resolve, wait));
-    const answer = await get("answer", { plant, id }).catch(() => ({})); // the request outlasts a restart
+    /** @type {{status?: string, reason?: string, areas?: Outcome[]}} */
+    const answer = await get("answer", { plant: place.plant, id }).catch(() => ({})); // the request outlasts a restart
     if (answer.status === "rejected" || answer.status === "failed") throw new Error(answer.reason);
-    if (answer.status) return answer.areas[0];
+    if (answer.areas) return answer.areas.find((outcome) => outcome.area === place.area) ?? answer.areas[0];
   }
 }

@@ -1,65 +1,124 @@
+// @ts-check
 // Chooses the page, and keeps it live.
+import { address, Refusal, reasonOf } from "./api.js";
 import { areaPage } from "./area.js";
+import { dataPage } from "./data.js";
+import { dispatchPage } from "./dispatch.js";
 import { h, show } from "./dom.js";
 import { clock } from "./format.js";
 import { deadLettersPage, overviewPage } from "./overview.js";
+import { uploadPage } from "./upload.js";
+import { identify, may } from "./user.js";
 
-const [main, live, trouble, user] = ["main", "#live", "#trouble", "#user"].map((selector) => document.querySelector(selector));
-let page, pageKey, pulse, refreshed = 0, busy = false, again = false;
+/** @param {string} selector */
+const element = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
 
-// A page has a node, load(params), which returns a function that draws what it loaded, and perhaps tick(now).
-async function refresh() {
-  if ((again = busy)) return;
-  busy = true;
-  const hash = location.hash, [path, search] = hash.split("?");
-  const params = Object.fromEntries(new URLSearchParams(search)), key = JSON.stringify([path, params.plant, params.area]);
-  if (key !== pageKey) {
-    page = ({ "#/area": areaPage, "#/dead-letters": deadLettersPage }[path] ?? overviewPage)();
+/** @type {Record<string, () => Page>} */
+const pages = { "#/area": areaPage, "#/data": dataPage, "#/dispatch": dispatchPage, "#/upload": uploadPage, "#/dead-letters": deadLettersPage };
+
+// A page rests for leastRest between two loads, and for restFactor times as long as the last one took. It is never older than longestRest.
+const leastRest = 900;
+const restFactor = 4;
+const longestRest = 15e3;
+
+/** @type {Page | undefined} */
+let page;
+let pageKey = "";
+/** @type {string | undefined} */
+let pulse;
+let loadedAt = 0;
+let rest = leastRest;
+let busy = false;
+let again = false;
+
+async function greet() {
+  const { name, role } = await identify();
+  element("#user").hidden = name !== "";
+  element("#who").hidden = name === "";
+  element("#who").textContent = `${name}, ${role}`;
+  element("#to-upload").hidden = !may("planner");
+}
+
+async function load() {
+  const hash = location.hash;
+  const [path, search] = hash.split("?");
+  const params = Object.fromEntries(new URLSearchParams(search));
+  const key = JSON.stringify([path, params.plant, params.area]);
+  await greet();
+  if (!page || key !== pageKey) {
+    page = (Object.hasOwn(pages, path) ? pages[path] : overviewPage)();
     pageKey = key;
-    show(main, page.node);
+    show(element("main"), page.node);
   }
+  const draw = await page.load(params);
+  if (hash === location.hash) draw();
+}
+
+async function refresh() {
+  again = busy;
+  if (busy) return;
+  busy = true;
+  const begun = performance.now();
+  const trouble = element("#trouble");
   try {
-    const draw = await page.load(params);
-    if (hash === location.hash) draw();
+    await load();
     trouble.hidden = true;
   } catch (error) {
-    const back = error.status === 404 && [" ", h("a", { href: "#/" }, "Back to the areas")];
-    show(trouble, h("span", {}, `This page could not be loaded: ${error.message}`, back || " It will be tried again."));
+    const isGone = error instanceof Refusal && error.status === 404;
+    const advice = isGone ? [" ", h("a", { href: "#/" }, "Back to the areas")] : " It will be tried again.";
+    show(trouble, h("span", {}, `This page could not be loaded: ${reasonOf(error)}`, advice));
     trouble.hidden = false;
-    pulse = back ? pulse : null;
+    if (!isGone) pulse = undefined;
   }
-  [busy, refreshed] = [false, performance.now()];
+  busy = false;
+  loadedAt = performance.now();
+  rest = Math.max(leastRest, restFactor * (loadedAt - begun));
   if (again) refresh();
 }
 
 function listen() {
-  const events = new EventSource(new URL("api/v1/events", location.origin + location.pathname));
+  const events = new EventSource(address("events"));
+  const live = element("#live");
   events.onmessage = ({ data }) => {
-    const beat = JSON.parse(data), rested = performance.now() - refreshed;
+    /** @type {{now: string, pulse: string, ready: boolean}} */
+    const beat = JSON.parse(data);
+    const rested = performance.now() - loadedAt;
     live.className = `chip ${beat.ready ? "good" : "warn"}`;
     live.textContent = beat.ready ? `Live · ${clock(beat.now)}` : "Waiting for Kafka or Redis";
-    page.tick?.(Date.parse(beat.now));
-    if (!document.hidden && !busy && ((beat.pulse !== pulse && rested > 900) || rested > 15e3)) {
+    page?.tick?.(Date.parse(beat.now));
+    const isStale = (beat.pulse !== pulse && rested > rest) || rested > Math.max(longestRest, rest);
+    if (isStale && !document.hidden && !busy) {
       pulse = beat.pulse;
       refresh();
     }
   };
   events.onerror = () => {
-    [live.className, live.textContent, pulse] = ["chip bad", "Offline: this may be out of date", null];
+    live.className = "chip bad";
+    live.textContent = "Offline: this may be out of date";
+    pulse = undefined;
     events.close(); // the browser itself gives up after a proxy's error page
     setTimeout(listen, 1500);
   };
 }
 
-user.value = localStorage.getItem("lotwise-user") ?? "";
-user.onchange = () => localStorage.setItem("lotwise-user", user.value);
-document.documentElement.style.colorScheme = localStorage.getItem("lotwise-theme") ?? "";
-document.querySelector("#theme").onclick = () => {
-  const now = document.documentElement.style.colorScheme || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  localStorage.setItem("lotwise-theme", (document.documentElement.style.colorScheme = now === "dark" ? "light" : "dark"));
-  dispatchEvent(new Event("theme"));
-};
-matchMedia("(prefers-color-scheme: dark)").onchange = () => dispatchEvent(new Event("theme"));
+function keepSettings() {
+  const name = /** @type {HTMLInputElement} */ (element("#user"));
+  const { style } = document.documentElement;
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  name.value = localStorage.getItem("lotwise-user") ?? "";
+  name.onchange = () => localStorage.setItem("lotwise-user", name.value);
+  style.colorScheme = localStorage.getItem("lotwise-theme") ?? "";
+  element("#theme").onclick = () => {
+    const isDark = style.colorScheme ? style.colorScheme === "dark" : prefersDark.matches;
+    style.colorScheme = isDark ? "light" : "dark";
+    localStorage.setItem("lotwise-theme", style.colorScheme);
+    dispatchEvent(new Event("theme"));
+  };
+  prefersDark.onchange = () => dispatchEvent(new Event("theme"));
+}
+
+keepSettings();
 addEventListener("hashchange", refresh);
+addEventListener("stale", refresh);
 refresh();
 listen();

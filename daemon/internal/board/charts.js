@@ -1,7 +1,7 @@
 // The tabs that are charts.
 import { link } from "./api.js";
-import { chip, empty, filtered, h, meter, svg, table } from "./dom.js";
-import { number, percent, period, when } from "./format.js";
+import { chip, empty, filtered, h, svg, table } from "./dom.js";
+import { number, percent, period } from "./format.js";
 
 function scale(values, from, to) {
   const low = Math.min(...values), high = Math.max(...values);
@@ -30,21 +30,6 @@ export function stockTab({ items, periods }) {
     h("div", { class: "multiples" }, found.slice(0, most).map((item) => stockChart(item, periods))),
     h("p", { class: "tools soft" }, "Stock at each period's end, after open orders and forecasts. The dashed line is the minimum.",
       found.length > most && ` Search to see the other ${found.length - most} items.`)]);
-}
-
-export function loadTab({ machines, periods, schedule: s }) {
-  function cell(m, t) {
-    const work = m.production[t] + m.setup[t], whole = Math.max(m.capacity[t], work), over = work > m.capacity[t] + 0.02;
-    if (whole === 0) return h("span", { class: "soft" }, "closed");
-    return h("div", { title: `${m.production[t]} h of production and ${m.setup[t]} h of setup, in ${m.capacity[t]} h of shifts` },
-      m.capacity[t] ? percent(work / m.capacity[t]) : "overtime", meter([m.production[t] / whole, over ? "warn" : "info"], [m.setup[t] / whole, ""]));
-  }
-  const fill = (share) => [percent(share), meter([share, "good"])];
-  return [h("h3", {}, "Load on regular shifts"), table(["Machine", ...periods.map(period)], machines, (m) => [h("b", {}, m.id), ...periods.map((_, t) => cell(m, t))]),
-    s.loads && [h("h3", {}, "Oven fill"), table(["Oven", "Start", "Fill", "Contents"], s.loads,
-      (l) => [h("b", {}, l.machine), when(l.start), fill(l.fill), l.contents.map((c) => `${number(c.quantity)} ${c.item}`).join(", ")])],
-    s.melts && [h("h3", {}, "Alloy by shift"), table(["Furnace", "Start", "Alloy", "kg", "Fill"], s.melts,
-      (m) => [h("b", {}, m.machine), when(m.start), [m.alloy, " ", m.change && chip("change", "warn")], number(m.kg), fill(m.fill)])]];
 }
 
 const titles = { cost: "Cost per kg", deviation: "Deviation (kg)", weight: "Weight (kg)", setup: "Setup cost", holding: "Holding cost", oven: "Oven cost" };

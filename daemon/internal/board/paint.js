@@ -1,80 +1,164 @@
-// Paints the Gantt chart on a canvas, which stays smooth where thousands of elements would not.
+// @ts-check
+// Paints the Gantt chart on a canvas, which stays smooth where thousands of elements would not. Only what is in view is painted.
 import { h } from "./dom.js";
-import { date, day, minute, number, offset, percent, timeOfDay } from "./format.js";
+import { clock, date, day, minute, number, offset, percent, timeOfDay } from "./format.js";
+import { barsWithin } from "./lanes.js";
 
-export const labelWidth = 130, axisHeight = 40;
+/** @typedef {import("./gantt.js").Gantt} Gantt */
 
+export const axisHeight = 40;
+
+/** @param {string} name @param {number} share */
 const tint = (name, share) => `color-mix(in srgb, var(--${name}) ${share}%, transparent)`;
+
+/** @type {Fields} */
 const marks = {
-  Changeover: "var(--soft)", Cleaning: "light-dark(#0e8ea3, #3fc6dc)", Closed: "var(--closed)", Overtime: tint("warn", 20), Downtime: tint("bad", 60),
-  Frozen: tint("accent", 16), Progress: "var(--good)", "For a late order": "var(--bad)",
+  Changeover: "var(--soft)",
+  Cleaning: "light-dark(#0e8ea3, #3fc6dc)",
+  Closed: "var(--closed)",
+  Overtime: tint("warn", 20),
+  Downtime: tint("bad", 60),
+  Frozen: tint("accent", 16),
+  Made: "var(--good)",
+  Short: "light-dark(#e08a00, #f2b650)",
+  Late: "var(--bad)",
 };
 
-export const legend = () => Object.entries(marks).map(([name, colour]) => h("span", { class: "key", style: { "--swatch": name === "Downtime" ? `repeating-linear-gradient(135deg, ${colour} 0 2px, transparent 0 4px)` : colour } }, name));
+export function legend() {
+  const keys = Object.entries(marks).map(([name, colour]) => {
+    const swatch = name === "Downtime" ? `repeating-linear-gradient(135deg, ${colour} 0 2px, transparent 0 4px)` : colour;
+    return h("span", { class: "key", style: { "--swatch": swatch } }, name);
+  });
+  return h("span", { class: "row tight legend" }, keys);
+}
 
-// readTheme resolves the style sheet's colours, which a canvas cannot do itself.
+/** Resolves the style sheet's colours, which a canvas cannot do itself. @param {HTMLElement} within @returns {Fields} */
 export function readTheme(within) {
-  const probe = within.appendChild(h("i")), theme = {};
-  const named = Object.fromEntries(["card", "line", "ink", "soft", "accent"].map((name) => [name, `var(--${name})`]));
-  for (const [name, colour] of Object.entries({ ...named, ...marks, scheme: "light-dark(#fff, #000)" })) {
+  const probe = within.appendChild(h("i"));
+  const named = ["card", "line", "ink", "soft", "accent"].map((name) => [name, `var(--${name})`]);
+  /** @type {Fields} */
+  const theme = {};
+  for (const [name, colour] of [...named, ...Object.entries(marks), ["scheme", "light-dark(#fff, #000)"]]) {
     probe.style.color = colour;
     theme[name] = getComputedStyle(probe).color;
   }
   probe.remove();
-  return { ...theme, shade: theme.scheme === "rgb(0, 0, 0)" ? "42% 36%" : "68% 77%" };
+  theme.pastel = theme.scheme === "rgb(0, 0, 0)" ? "42% 36%" : "68% 77%";
+  return theme;
 }
 
+class Pen {
+  /** @param {Gantt} gantt @param {Fields} theme */
+  constructor(gantt, theme) {
+    const { canvas, scroller } = gantt;
+    this.theme = theme;
+    this.from = gantt.from;
+    this.span = gantt.span;
+    this.left = gantt.labelWidth;
+    this.width = scroller.clientWidth;
+    this.height = scroller.clientHeight;
+    canvas.style.height = `${this.height}px`;
+    const [across, down] = [this.width, this.height].map((pixels) => Math.round(pixels * devicePixelRatio));
+    if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+    this.c = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+    this.c.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.c.font = "12px system-ui, sans-serif";
+    this.c.textBaseline = "middle";
+  }
+
+  /** What lies far outside is drawn just outside. @param {number} time */
+  x(time) {
+    return Math.max(this.left - 9, Math.min(this.left + ((time - this.from) / this.span) * (this.width - this.left), this.width + 9));
+  }
+
+  /** @param {Stretch} stretch */
+  sees({ from, to }) {
+    return to > this.from && from < this.from + this.span;
+  }
+
+  /** @param {string | CanvasPattern} colour @param {[number, number, number, number]} rectangle */
+  box(colour, ...rectangle) {
+    this.c.fillStyle = colour;
+    this.c.fillRect(...rectangle);
+  }
+
+  /** @param {string | CanvasPattern} colour @param {Stretch} stretch @param {number} top @param {number} height */
+  band(colour, stretch, top, height) {
+    if (this.sees(stretch)) this.box(colour, this.x(stretch.from), top, Math.max(this.x(stretch.to) - this.x(stretch.from), 1), height);
+  }
+
+  /** @param {string} colour @param {number} thickness @param {[number, number, number, number]} rectangle */
+  outline(colour, thickness, ...rectangle) {
+    this.c.strokeStyle = colour;
+    this.c.lineWidth = thickness;
+    this.c.strokeRect(...rectangle);
+  }
+
+  /** @param {string} colour @param {string} text @param {number} left @param {number} middle */
+  text(colour, text, left, middle, room = Infinity) {
+    let shown = text;
+    while (shown.length > 2 && this.c.measureText(shown).width > room) shown = `${shown.slice(0, Math.min(shown.length - 2, room / 4))}…`;
+    this.c.fillStyle = colour;
+    this.c.fillText(shown, left, middle);
+  }
+
+  /** Stripes keep downtime from passing for a red lot. */
+  hatching() {
+    const tile = h("canvas", { width: 8, height: 8 });
+    const c = tile.getContext("2d");
+    c.strokeStyle = this.theme.Downtime;
+    c.lineWidth = 2;
+    c.stroke(new Path2D("M-4 4 4-4M0 8 8 0M4 12 12 4"));
+    return this.c.createPattern(tile, "repeat") ?? this.theme.Downtime;
+  }
+}
+
+/** Returns how many bars it has painted. @param {Gantt} gantt @param {Fields} theme */
 export function paint(gantt, theme) {
-  const { canvas, scroller, lanes, laneHeight, from, span } = gantt, ratio = devicePixelRatio;
-  const width = scroller.clientWidth, height = scroller.clientHeight, c = canvas.getContext("2d");
-  if (canvas.width !== Math.round(width * ratio) || canvas.height !== Math.round(height * ratio)) {
-    [canvas.width, canvas.height, canvas.style.height] = [Math.round(width * ratio), Math.round(height * ratio), `${height}px`];
-  }
-  c.setTransform(ratio, 0, 0, ratio, 0, 0);
-  [c.font, c.textBaseline] = ["12px system-ui, sans-serif", "middle"];
-  const x = (time) => Math.max(labelWidth - 9, Math.min(labelWidth + ((time - from) / span) * (width - labelWidth), width + 9));
-  const pen = {
-    c, theme, x, sees: (s) => s.to > from && s.from < from + span,
-    box(colour, ...rectangle) { c.fillStyle = colour; c.fillRect(...rectangle); },
-    band(colour, s, top, thickness) { if (pen.sees(s)) pen.box(colour, x(s.from), top, Math.max(x(s.to) - x(s.from), 1), thickness); },
-    text(colour, text, left, middle, room) {
-      while (text.length > 2 && c.measureText(text).width > room) text = `${text.slice(0, Math.min(text.length - 2, room / 4))}…`;
-      c.fillStyle = colour;
-      c.fillText(text, left, middle);
-    },
-  };
-  const shown = lanes.map((lane, row) => [lane, axisHeight + row * laneHeight - scroller.scrollTop]).filter(([, top]) => top + laneHeight > axisHeight && top < height);
-  const step = [5, 15, 30, 60, 180, 360, 720, 1440, 2880, 10080, 40320].map((m) => m * minute).find((s) => (s / span) * (width - labelWidth) > (s < day ? 44 : 72)) ?? 182 * day;
+  const pen = new Pen(gantt, theme);
+  const { laneHeight, scroller, from, span, now } = gantt;
+  const first = Math.floor(scroller.scrollTop / laneHeight);
+  const shown = gantt.lanes.slice(first, first + Math.ceil(pen.height / laneHeight)).map((lane, n) => ({ lane, top: axisHeight + (first + n) * laneHeight - scroller.scrollTop }));
+  const step = tickStep(span, pen.width - pen.left);
 
-  pen.box(theme.Closed, 0, 0, width, height);
-  for (const [lane, top] of shown) {
-    for (const s of [...lane.regular, ...lane.overtime]) pen.band(theme.card, s, top, laneHeight);
-    for (const s of lane.overtime) pen.band(theme.Overtime, s, top, laneHeight);
-    for (const s of lane.down) pen.band((theme.hatching ??= hatching(c, theme.Downtime)), s, top, laneHeight);
-    pen.box(theme.line, 0, top + laneHeight - 1, width, 1);
+  pen.box(theme.Closed, 0, 0, pen.width, pen.height);
+  const hatching = shown.some(({ lane }) => lane.down.length > 0) ? pen.hatching() : "";
+  for (const { lane, top } of shown) paintCalendar(pen, lane, top, laneHeight, hatching);
+  for (const time of ticks(from, span, step)) pen.box(theme.line, Math.round(pen.x(time)), axisHeight, 1, pen.height);
+  if (gantt.freeze > 0) pen.band(theme.Frozen, { from: now, to: now + gantt.freeze }, axisHeight, pen.height);
+  let painted = 0;
+  for (const { lane, top } of shown) painted += paintBars(pen, gantt, lane, top + 0.14 * laneHeight, 0.7 * laneHeight);
+  for (const { lane, top } of shown) {
+    if (gantt.ghost?.lane.id === lane.id) paintGhost(pen, gantt.ghost, top + 0.14 * laneHeight, 0.7 * laneHeight);
   }
-  for (const time of ticks(from, span, step)) pen.box(theme.line, Math.round(x(time)), axisHeight, 1, height);
-  if (gantt.freeze > 0) pen.band(theme.Frozen, { from: gantt.now, to: gantt.now + gantt.freeze }, axisHeight, height);
-  for (const [lane, top] of shown) for (const bar of lane.bars) paintBar(pen, bar, top + laneHeight * 0.14, laneHeight * 0.7, bar === gantt.selected);
 
-  pen.box(theme.card, 0, 0, width, axisHeight);
-  paintAxis(pen, from, span, step, width);
-  pen.box(theme.accent, x(gantt.now) - 1, axisHeight - 8, 2, height);
-  pen.box(theme.card, 0, 0, labelWidth, height);
-  for (const [lane, top] of shown) pen.text(theme.ink, lane.id, 14, top + laneHeight / 2, labelWidth - 22);
-  pen.box(theme.card, 0, 0, labelWidth, axisHeight);
-  pen.box(theme.line, labelWidth - 1, 0, 1, height);
-  pen.box(theme.line, 0, axisHeight - 1, width, 1);
+  paintAxis(pen, step);
+  pen.box(theme.accent, pen.x(now) - 1, axisHeight - 8, 2, pen.height);
+  pen.box(theme.card, 0, 0, pen.left, pen.height);
+  for (const { lane, top } of shown) pen.text(lane.area ? theme.accent : theme.ink, lane.area ? `${lane.id} · ${lane.area}` : lane.id, 12, top + laneHeight / 2, pen.left - 18);
+  pen.box(theme.card, 0, 0, pen.left, axisHeight);
+  pen.box(theme.line, pen.left - 1, 0, 1, pen.height);
+  pen.box(theme.line, 0, axisHeight - 1, pen.width, 1);
+  return painted;
 }
 
-// hatching keeps downtime from passing for a red lot.
-function hatching(context, colour) {
-  const tile = h("canvas", { width: 8, height: 8 }), c = tile.getContext("2d");
-  [c.strokeStyle, c.lineWidth] = [colour, 2];
-  c.stroke(new Path2D("M-4 4 4-4M0 8 8 0M4 12 12 4"));
-  return context.createPattern(tile, "repeat");
+/** @param {Pen} pen @param {Lane} lane @param {number} top @param {number} height @param {string | CanvasPattern} hatching */
+function paintCalendar(pen, lane, top, height, hatching) {
+  const { theme } = pen;
+  if (lane.area) pen.box(theme.card, 0, top, pen.width, height);
+  for (const stretch of [...lane.regular, ...lane.overtime]) pen.band(theme.card, stretch, top, height);
+  for (const stretch of lane.overtime) pen.band(theme.Overtime, stretch, top, height);
+  for (const stretch of lane.down) pen.band(hatching, stretch, top, height);
+  pen.box(theme.line, 0, top + height - 1, pen.width, 1);
 }
 
+/** @param {number} span @param {number} width */
+function tickStep(span, width) {
+  const steps = [5, 15, 30, 60, 180, 360, 720, 1440, 2880, 10080, 40320].map((minutes) => minutes * minute);
+  return steps.find((step) => (step / span) * width > (step < day ? 44 : 72)) ?? 182 * day;
+}
+
+/** They follow the plant's clocks, and weeks begin on Monday. @param {number} from @param {number} span @param {number} step */
 function* ticks(from, span, step) {
   const monday = 4 * day;
   for (let wall = Math.floor((from + offset(from) - monday) / step) * step + monday; ; wall += step) {
@@ -84,34 +168,105 @@ function* ticks(from, span, step) {
   }
 }
 
-function paintAxis({ theme, x, box, text }, from, span, step, width) {
+/** @param {Pen} pen @param {number} step */
+function paintAxis(pen, step) {
+  const { theme, from, span } = pen;
   const days = [...ticks(from, span, Math.max(step, day))];
-  days.forEach((time, i) => {
-    const left = Math.max(x(time), labelWidth);
-    box(theme.line, Math.round(x(time)), 0, 1, axisHeight);
-    if ((i + 1 < days.length ? x(days[i + 1]) : width) - left > 68) text(theme.ink, date(time), left + 5, 12, 200);
-  });
-  if (step < day) for (const time of ticks(from, span, step)) if (time >= from) text(theme.soft, timeOfDay(time), x(time) + 4, 29, 200);
+  pen.box(theme.card, 0, 0, pen.width, axisHeight);
+  for (const [n, time] of days.entries()) {
+    const left = Math.max(pen.x(time), pen.left);
+    const right = n + 1 < days.length ? pen.x(days[n + 1]) : pen.width;
+    pen.box(theme.line, Math.round(pen.x(time)), 0, 1, axisHeight);
+    if (right - left > 68) pen.text(theme.ink, date(time), left + 5, 12);
+  }
+  for (const time of step < day ? ticks(from, span, step) : []) {
+    if (time >= from) pen.text(theme.soft, timeOfDay(time), pen.x(time) + 4, 29);
+  }
 }
 
-function paintBar(pen, bar, top, height, selected) {
-  const { c, theme, x } = pen, { job, report } = bar;
-  if (bar.setup) pen.band(job.changeover.cleaning ? theme.Cleaning : theme.Changeover, bar.setup, top + height * 0.3, height * 0.4);
-  if (!pen.sees(bar)) return;
-  const left = x(bar.from), width = Math.max(x(bar.to) - left - 0.6, 1), colour = `hsl(${bar.hue} ${theme.shade})`;
-  c.globalAlpha = job.fill != null || report?.finished ? 0.4 : 1;
-  pen.box(colour, left, top, width, height);
+/** A plain bar that ends within the pixel of the one before it adds nothing. @param {Pen} pen @param {Gantt} gantt @param {Lane} lane @param {number} top @param {number} height */
+function paintBars(pen, gantt, lane, top, height) {
+  let painted = 0;
+  let reached = -Infinity;
+  for (const bar of barsWithin(lane, pen.from, pen.from + pen.span)) {
+    const isLit = gantt.lit?.has(bar.job.id);
+    const right = pen.x(bar.to);
+    if (right < reached + 1 && !isLit && !bar.late && bar !== gantt.selected) continue;
+    reached = right;
+    painted += Number(pen.sees(bar));
+    paintBar(pen, bar, top, height, isLit === false ? 0.18 : 1);
+    if (pen.sees(bar) && (bar === gantt.selected || isLit || bar.job.pinned)) {
+      const isChosen = bar === gantt.selected;
+      pen.outline(isChosen ? pen.theme.ink : pen.theme.accent, isChosen ? 2 : 1.5, pen.x(bar.from), top, Math.max(right - pen.x(bar.from) - 0.6, 1), height);
+    }
+  }
+  return painted;
+}
+
+/** The lightest shade and the darkest, in percent. They are the same in both themes, as the cloth is. */
+const lightest = 90;
+const darkest = 24;
+
+/** @param {Bar} bar @param {Fields} theme */
+function coloursOf({ hue, depth }, theme) {
+  if (depth === undefined) return { colour: `hsl(${hue} ${theme.pastel})`, ink: theme.ink };
+  const lightness = lightest + depth * (darkest - lightest);
+  return { colour: `hsl(${hue} 38% ${lightness}%)`, ink: lightness < 55 ? "#fff" : "#111" };
+}
+
+/** @param {Pen} pen @param {Bar} bar @param {number} top @param {number} height @param {number} strength */
+function paintBar(pen, bar, top, height, strength) {
+  const { c, theme } = pen;
+  const { job } = bar;
+  const left = pen.x(bar.from);
+  const width = Math.max(pen.x(bar.to) - left - 0.6, 1);
+  const { colour, ink } = coloursOf(bar, theme);
+  c.globalAlpha = strength;
+  if (bar.setup) pen.band(job.changeover?.cleaning ? theme.Cleaning : theme.Changeover, bar.setup, top + height * 0.3, height * 0.4);
+  if (pen.sees(bar)) {
+    c.globalAlpha = job.fill != null || bar.finished ? 0.4 * strength : strength;
+    pen.box(colour, left, top, width, height);
+    c.globalAlpha = strength;
+    if (job.fill != null) pen.box(colour, left, top + height * (1 - job.fill), width, height * job.fill);
+    for (const pause of bar.pauses) {
+      pen.band(theme.Closed, pause, top, height * 0.45);
+      pen.band(theme.Closed, pause, top + height * 0.55, height * 0.45);
+    }
+    paintProgress(pen, bar, top + height - 4);
+    if (bar.late) pen.box(theme.Late, left, top, width, 3);
+    const start = Math.max(left, pen.left) + 4;
+    const room = left + width - start - 3;
+    if (room > 24) pen.text(ink, labelOf(bar, room), start, top + height / 2 + 1, room);
+  }
   c.globalAlpha = 1;
-  if (job.fill != null) pen.box(colour, left, top + height * (1 - job.fill), width, height * job.fill);
-  for (const pause of bar.pauses ?? []) for (const edge of [top, top + height * 0.55]) pen.band(theme.Closed, pause, edge, height * 0.45);
-  if (report) pen.band(theme.Progress, { from: bar.from, to: bar.from + (bar.to - bar.from) * (report.finished ? 1 : Math.min(1, report.good / (job.quantity || Infinity))) + 1 }, top + height - 4, 4);
-  if (bar.late || job.overdue || job.blocked) pen.box(theme["For a late order"], left, top, width, 3);
-  if (width > 34) {
-    const start = Math.max(left, labelWidth) + 4, room = left + width - start - 3, amount = job.fill != null ? percent(job.fill) : number(job.quantity);
-    if (room > 24) pen.text(theme.ink, `${job.pinned ? "◆ " : ""}${bar.label}${room > 130 ? ` · ${amount}` : ""}`, start, top + height / 2 + 1, room);
-  }
-  if (selected || job.pinned) {
-    [c.strokeStyle, c.lineWidth] = selected ? [theme.ink, 2] : [theme.accent, 1.5];
-    c.strokeRect(left, top, width, height);
-  }
+}
+
+/** What a finished lot has not made is marked as short. @param {Pen} pen @param {Bar} bar @param {number} top */
+function paintProgress(pen, { from, to, made, finished }, top) {
+  if (made === undefined) return;
+  const reached = from + (to - from) * made;
+  if (finished && made < 0.9999) pen.band(pen.theme.Short, { from: reached, to }, top, 4);
+  if (made > 0 || !finished) pen.band(pen.theme.Made, { from, to: reached + 1 }, top, 4);
+}
+
+/** @param {Bar} bar @param {number} room */
+function labelOf({ job, label }, room) {
+  const amount = job.fill != null ? percent(job.fill) : number(job.quantity);
+  return `${job.pinned ? "◆ " : ""}${label}${room > 130 ? ` · ${amount}` : ""}`;
+}
+
+/** @param {Pen} pen @param {Ghost} ghost @param {number} top @param {number} height */
+function paintGhost(pen, { bar, from }, top, height) {
+  const left = pen.x(from);
+  const width = Math.max(pen.x(from + bar.to - bar.from) - left, 3);
+  pen.c.globalAlpha = 0.75;
+  pen.box(coloursOf(bar, pen.theme).colour, left, top, width, height);
+  pen.c.globalAlpha = 1;
+  pen.c.setLineDash([4, 3]);
+  pen.outline(pen.theme.ink, 2, left, top, width, height);
+  pen.c.setLineDash([]);
+  const room = pen.c.measureText(clock(from)).width + 10;
+  const beside = left - room - 4 > pen.left ? left - room - 4 : left + width + 4;
+  pen.box(pen.theme.ink, beside, top + height / 2 - 9, room, 18);
+  pen.text(pen.theme.card, clock(from), beside + 5, top + height / 2 + 1);
 }

@@ -1,0 +1,83 @@
+// @ts-check
+// Finding an order, an item or a lot, and showing what stands behind it.
+import { link } from "./api.js";
+import { lotLink } from "./changes.js";
+import { button, chip, h, show } from "./dom.js";
+import { count, due, number, when } from "./format.js";
+import { contentsOf, orderName, status, workOf } from "./words.js";
+
+const mostFound = 8;
+
+/** @typedef {{kind: string, name: string, note: string, choose: () => void}} Match */
+
+/** A name that is just what was typed comes first. @param {Planned} view @param {string} typed @returns {Match[]} */
+function matches(view, typed) {
+  const has = (/** @type {string} */ name) => name.toLowerCase().includes(typed);
+  /** @param {Query} chosen */
+  const light = (chosen) => () => {
+    location.hash = link({ ...view.params, order: null, item: null, ...chosen });
+  };
+  const orders = [...new Map(view.schedule.orders.filter((o) => has(o.order)).map((o) => [o.order, o])).values()];
+  return [
+    ...orders.map((o) => ({ kind: "order", name: o.order, note: o.item, choose: light({ order: o.order }) })),
+    ...view.items.filter((item) => has(item.id)).map(({ id }) => ({ kind: "item", name: id, note: "", choose: light({ item: id }) })),
+    ...workOf(view.schedule).filter((job) => has(job.id)).map(({ id, machine }) => ({ kind: "lot", name: id, note: machine, choose: () => view.reveal(id) })),
+  ].sort((a, b) => a.name.length - b.name.length).slice(0, mostFound);
+}
+
+/** @param {() => Planned} current @returns {HTMLElement} */
+export function finder(current) {
+  const list = h("div", { class: "found card", hidden: true });
+  /** @type {HTMLInputElement} */
+  const box = h("input", { id: "find", type: "search", placeholder: "Find an order, item or lot", "aria-label": "Find an order, item or lot", autocomplete: "off", size: 24 });
+  const node = h("div", { class: "finder" }, box, list);
+  /** @param {Match} match */
+  function choose(match) {
+    box.value = "";
+    list.hidden = true;
+    match.choose();
+  }
+  box.oninput = () => {
+    const typed = box.value.trim().toLowerCase();
+    const found = typed ? matches(current(), typed) : [];
+    list.hidden = !typed;
+    show(list, found.map((match) => button([chip(match.kind), " ", match.name, " ", h("small", {}, match.note)], () => choose(match), {})),
+      !found.length && h("p", { class: "soft" }, "Nothing in this area has that name."));
+  };
+  node.onkeydown = (/** @type {KeyboardEvent} */ event) => {
+    const stops = [box, ...list.querySelectorAll("button")];
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (step) stops[stops.indexOf(document.activeElement) + step]?.focus();
+    else if (event.key === "Enter" && event.target === box) stops[1]?.click();
+    else if (event.key === "Escape") list.hidden = true;
+    else return;
+    event.preventDefault();
+  };
+  return node;
+}
+
+/** The ids of the lots to light up, or undefined if nothing is chosen. @param {Planned} view */
+export function litLots({ trace, params, schedule }) {
+  if (trace) return new Set(trace.steps.flatMap((step) => step.id ?? []));
+  if (params.item) return new Set(workOf(schedule).filter((job) => contentsOf(job).some((c) => c.item === params.item)).map((job) => job.id));
+  return undefined;
+}
+
+const mostSteps = 60;
+
+/** @param {Planned} view @param {Set<string>} [lit] */
+export function tracePanel(view, lit) {
+  if (!lit) return null;
+  const { trace, params } = view;
+  const clear = h("a", { id: "unlight", class: "button", href: link({ ...params, order: null, item: null }) }, "Show all");
+  if (!trace) return h("div", { class: "row" }, h("span", { class: "grow" }, h("b", {}, params.item), ` is in ${count(lit.size, "lot")}.`), clear);
+  const lines = trace.lines.map((o) => h("div", {}, h("b", {}, orderName(o)), `: ${number(o.quantity)} ${o.item}, due `, due(o.due), " ", status(o.status)));
+  const steps = trace.steps.slice(0, mostSteps).map((step) => h("li", { style: { "--level": step.level } }, `${step.item}: `,
+    step.id && step.run
+      ? [`${number(step.quantity)} from `, lotLink(view, step.id), ` on ${step.machine}${step.area === view.place.area ? "" : ` in ${step.area}`}, until `, when(step.run.end)]
+      : step.from));
+  return [
+    h("div", { class: "row" }, h("div", { class: "grow" }, lines.length ? lines : [h("b", {}, params.order), " is not in this plan."]), clear),
+    h("ul", { class: "steps" }, steps, trace.steps.length > mostSteps && h("li", { class: "soft" }, `and ${number(trace.steps.length - mostSteps)} more`)),
+  ];
+}

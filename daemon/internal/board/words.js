@@ -1,0 +1,68 @@
+// @ts-check
+// Puts lots, loads and orders into words.
+import { chip } from "./dom.js";
+import { number, words } from "./format.js";
+
+/** @type {Fields} */
+const tones = {
+  on_time: "good", published: "good", added: "good", finished: "good", running: "good",
+  at_risk: "warn", draft: "warn", changed: "warn",
+  late: "bad", unplanned: "bad", rejected: "bad", failed: "bad", removed: "bad",
+};
+
+/** @param {string} name */
+export const status = (name) => chip(words(name), tones[name]);
+
+/** @param {string} text */
+export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
+/** @param {{order?: string, line?: string}} o */
+export const orderName = (o) => (o.line ? `${o.order}/${o.line}` : (o.order ?? ""));
+
+/** @param {{order: string, line?: string}} o */
+export const orderKey = (o) => JSON.stringify([o.order, o.line ?? ""]);
+
+/** @param {Schedule} schedule */
+export const workOf = (schedule) => [...schedule.lots, ...(schedule.loads ?? [])];
+
+/** When it will really run. @param {Job} job @returns {Span} */
+export const runOf = (job) => job.expected ?? job;
+
+/** @param {Job} job @returns {Content[]} */
+export const contentsOf = (job) => job.contents ?? (job.item ? [{ item: job.item, quantity: job.quantity ?? 0 }] : []);
+
+/** @param {number[]} values */
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+
+/** @param {Content[]} contents */
+export const quantityOf = (contents) => sum(contents.map((c) => c.quantity));
+
+/** Each item once. @param {Content[]} contents @returns {Content[]} */
+export function byItem(contents) {
+  return [...Map.groupBy(contents, (c) => c.item)].map(([item, parts]) => ({ item, quantity: Math.round(1e6 * quantityOf(parts)) / 1e6 }));
+}
+
+/** @param {Content} c @param {string} [unit] */
+export const contentText = (c, unit) => [number(c.quantity), unit, c.item, c.order && `for ${orderName(c)}`].filter(Boolean).join(" ");
+
+/** @param {Job} job */
+export const whatOf = (job) => contentsOf(job).map((c) => contentText(c, job.unit)).join(", ");
+
+/** @param {View} view @param {Job} job @returns {Progress | undefined} */
+export const progressOf = (view, job) => (Object.hasOwn(view.progress, job.id) ? view.progress[job.id] : undefined);
+
+/** @param {View} view @param {Job} job */
+export function statusOf(view, job) {
+  const progress = progressOf(view, job);
+  if (!progress) return job.status ?? "";
+  return progress.finished ? "finished" : "running";
+}
+
+/** A change in words, as in "order: order SO-7, quantity 5". @param {Fields} change */
+export function changeText({ type, deleted, ...fields }) {
+  const given = Object.entries(fields).filter(([, value]) => value !== "");
+  return `${deleted ? "no " : ""}${words(type)} (${given.map(([name, value]) => (name === type ? value : `${words(name)} ${value}`)).join(", ")})`;
+}
+
+/** Whether what is shown is the plant's own plan, so that a change to it is real. @param {View} view */
+export const isLive = (view) => view.showing === "published" || view.showing === "draft";

@@ -1,0 +1,71 @@
+package daemon
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"mime"
+	"net/http"
+
+	"github.com/lotwise/lotwise/internal/report"
+)
+
+func (d *Daemon) trace(r *http.Request) (any, error) {
+	s, err := d.lookAtPlan(r)
+	if err != nil {
+		return nil, err
+	}
+	return report.NewTrace(s.schedules, r.FormValue("order")), nil
+}
+
+func (d *Daemon) dispatch(r *http.Request) (any, error) {
+	s, err := d.lookAtPlan(r)
+	if err != nil {
+		return nil, err
+	}
+	return s.dispatchList(r), nil
+}
+
+func (s *sight) dispatchList(r *http.Request) *report.Dispatch {
+	return report.NewDispatch(s.snapshots[s.own], s.schedule, r.FormValue("machine"), r.FormValue("day"))
+}
+
+func (d *Daemon) export(w http.ResponseWriter, r *http.Request) {
+	s, err := d.lookAtPlan(r)
+	if err != nil {
+		reply(w, nil, err)
+		return
+	}
+	var file bytes.Buffer
+	format, list := r.FormValue("format"), r.FormValue("list")
+	name := fmt.Sprintf("%s-%s-%d", s.plant, s.area, s.schedule.Version)
+	switch list {
+	case "":
+		err = report.Export(&file, format, s.schedule)
+	case "lots":
+		err = report.ExportSheet(&file, format, report.LotSheet(s.schedule))
+	case "purchases":
+		err = report.ExportSheet(&file, format, report.PurchaseSheet(s.schedule))
+	case "dispatch":
+		err = report.ExportSheet(&file, format, s.dispatchList(r).Sheet(s.schedule))
+	default:
+		err = badRequest(errors.New("the list must be lots, purchases or dispatch"))
+	}
+	if errors.Is(err, report.ErrFormat) {
+		err = badRequest(err)
+	}
+	if err != nil {
+		reply(w, nil, err)
+		return
+	}
+	if list != "" {
+		name += "-" + list
+	}
+	attach(w, name+"."+format, &file)
+}
+
+func attach(w http.ResponseWriter, name string, file *bytes.Buffer) {
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
+	_, _ = file.WriteTo(w) // the client has gone
+}

@@ -1,0 +1,212 @@
+package editing
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Revision is a record as it is stored before an edit and after it. A value with no body is no record.
+type Revision struct {
+	Key    string `json:"key"`
+	Before string `json:"before,omitempty"`
+	After  string `json:"after"`
+}
+
+func (r Revision) kind() *plant.Kind { return plant.KindOf(plant.Entry{Key: r.Key}.Type()) }
+
+// Effects drops the events that would change nothing, and has a revision for each of the others. A count changes something if it is not the stock.
+func (d Desk) Effects(events []plant.Event) (effective []plant.Event, revisions []Revision) {
+	var before *levels
+	for _, e := range events {
+		entry := e.Entry()
+		was := d.State[entry.Key]
+		isNews := bodyOf(was) != bodyOf(entry.Value)
+		if isCount(e.Record) && !e.Deleted {
+			if before == nil {
+				before = d.levels(d.State)
+			}
+			isNews = isNews || math.Abs(before.of(e.Record)-before.counted(e.Record)) > 1e-6
+		}
+		if isNews && entry.Value > was {
+			effective = append(effective, e)
+			revisions = append(revisions, Revision{Key: entry.Key, Before: was, After: entry.Value})
+		}
+	}
+	return effective, revisions
+}
+
+// After is the state with some revisions.
+func (d Desk) After(revisions []Revision) plant.State {
+	state := maps.Clone(d.State)
+	if state == nil {
+		state = plant.State{}
+	}
+	for _, r := range revisions {
+		state.Apply(plant.Entry{Key: r.Key, Value: r.After})
+	}
+	return state
+}
+
+// levels are a plant's stocks and open orders.
+type levels struct {
+	items           map[string]plant.Item
+	stock, untested map[string]float64
+	open            map[[2]string]bool
+}
+
+func (d Desk) levels(state plant.State) *levels {
+	l := &levels{items: map[string]plant.Item{}, stock: map[string]float64{}, untested: map[string]float64{}, open: map[[2]string]bool{}}
+	records, err := state.Records()
+	if err != nil {
+		return l
+	}
+	for _, item := range records.Items {
+		l.items[item.ID] = item
+	}
+	for _, area := range records.Areas {
+		s, _ := records.Snapshot(d.Plant, area.ID, d.Now) // the area is known
+		maps.Copy(l.stock, s.Stock)
+		maps.Copy(l.untested, s.Untested)
+		for _, o := range s.Orders {
+			l.open[[2]string{o.Order, o.Line}] = true
+		}
+	}
+	return l
+}
+
+func isCount(record any) bool {
+	switch record.(type) {
+	case *plant.StockCount, *plant.UntestedCount:
+		return true
+	}
+	return false
+}
+
+// of is what there is of the thing that a count is about.
+func (l *levels) of(count any) float64 {
+	if c, ok := count.(*plant.StockCount); ok {
+		return l.stock[c.Item]
+	}
+	return l.untested[count.(*plant.UntestedCount).Item]
+}
+
+// counted is a count's quantity in its item's unit.
+func (l *levels) counted(count any) float64 {
+	if c, ok := count.(*plant.StockCount); ok {
+		quantity, _ := l.items[c.Item].Convert(c.Quantity, c.Unit) // one that does not convert counts nothing
+		return quantity
+	}
+	return count.(*plant.UntestedCount).Quantity
+}
+
+// Fields is a stored record's columns as text. It is nil for no record.
+func Fields(value string) map[string]string {
+	var stored map[string]any
+	if json.Unmarshal([]byte(bodyOf(value)), &stored) != nil {
+		return nil
+	}
+	fields := make(map[string]string, len(stored))
+	for name, cell := range stored {
+		fields[name] = fmt.Sprint(cell)
+		if number, ok := cell.(float64); ok {
+			fields[name] = strconv.FormatFloat(number, 'f', -1, 64)
+		}
+	}
+	return fields
+}
+
+// Row is a revision in words.
+type Row struct {
+	Table string `json:"table"`
+	// Change is added, changed or removed.
+	Change string `json:"change"`
+	Key    string `json:"key"`
+	Detail string `json:"detail"`
+}
+
+// Rows describes revisions. A count is held against the stock, and not against the count before it.
+func (d Desk) Rows(revisions []Revision) []Row {
+	rows := make([]Row, len(revisions))
+	var now *levels
+	for n, r := range revisions {
+		kind, before, after := r.kind(), Fields(r.Before), Fields(r.After)
+		if record := recordOf(kind, r.After); isCount(record) && before != nil && after != nil {
+			if now == nil {
+				now = d.levels(d.State)
+			}
+			before["quantity"] = strconv.FormatFloat(now.of(record), 'f', -1, 64)
+		}
+		rows[n] = describe(kind, before, after)
+	}
+	return rows
+}
+
+func describe(kind *plant.Kind, before, after map[string]string) Row {
+	row := Row{Table: cmp.Or(kind.Table, kind.Type), Change: "changed"}
+	if before == nil {
+		row.Change = "added"
+	} else if after == nil {
+		row.Change = "removed"
+	}
+	var keys, details []string
+	for _, c := range kind.Columns {
+		was, is := before[c.Name], after[c.Name]
+		switch {
+		case c.Key:
+			keys = append(keys, cmp.Or(is, was))
+		case was == is || after == nil || before == nil && (is == c.Default || is == "0"):
+		case before == nil:
+			details = append(details, words(c.Name)+" "+is)
+		default:
+			details = append(details, fmt.Sprintf("%s %s → %s", words(c.Name), cmp.Or(was, "empty"), cmp.Or(is, "empty")))
+		}
+	}
+	row.Key = strings.Join(slices.DeleteFunc(keys, func(key string) bool { return key == "" }), " ")
+	row.Detail = strings.Join(details, ", ")
+	return row
+}
+
+// longestNote leaves room within the limit on an event's texts.
+const longestNote = 200
+
+// Note is what the log says of some rows.
+func Note(rows []Row) string {
+	first := rows[0]
+	note := strings.TrimSuffix(fmt.Sprintf("%s %s %s: %s", words(first.Table), first.Key, first.Change, first.Detail), ": ")
+	if len(rows) > 1 {
+		return fmt.Sprintf("%s; and %d more", Short(note), len(rows)-1)
+	}
+	return Short(note)
+}
+
+// Short cuts a text to the length of a note.
+func Short(text string) string {
+	if len(text) <= longestNote {
+		return text
+	}
+	return strings.ToValidUTF8(text[:longestNote], "") + "…"
+}
+
+// About names the record with a key, as in "order SO-7".
+func About(key, value string) string {
+	kind, parts := Revision{Key: key}.kind(), strings.Split(key, "\x1f")[1:]
+	keys := 0
+	for _, c := range kind.Columns {
+		if c.Key {
+			keys++
+		}
+	}
+	names := slices.Concat([]string{words(kind.Type)}, parts[:keys])
+	if fields := Fields(value); keys == 0 { // it is known by its event
+		names = append(names, fields["order"], fields["item"])
+	}
+	return strings.Join(slices.DeleteFunc(names, func(name string) bool { return name == "" }), " ")
+}

@@ -1,0 +1,103 @@
+package report
+
+import (
+	"slices"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Trace is all the work behind an order, through its levels and areas.
+type Trace struct {
+	Lines []plant.Pegging `json:"lines"`
+	Steps []traceStep     `json:"steps"`
+}
+
+// traceStep is a lot or a load, or with no id goods that come from elsewhere. Level 0 serves the order itself.
+type traceStep struct {
+	Level    int     `json:"level"`
+	Item     string  `json:"item"`
+	Quantity float64 `json:"quantity"`
+	// From says where goods with no id come from.
+	From    string      `json:"from,omitempty"`
+	ID      string      `json:"id,omitempty"`
+	Area    string      `json:"area,omitempty"`
+	Machine string      `json:"machine,omitempty"`
+	Run     *plant.Span `json:"run,omitempty"`
+}
+
+// NewTrace follows an order through the schedules of linked areas. It goes into each lot once.
+func NewTrace(schedules []*plant.Schedule, order string) Trace {
+	type place struct {
+		task
+		schedule *plant.Schedule
+	}
+	t, work, seen := Trace{Lines: []plant.Pegging{}, Steps: []traceStep{}}, map[string]place{}, map[string]bool{}
+	for _, s := range schedules {
+		for _, own := range tasksOf(s) {
+			work[own.ID] = place{task: own, schedule: s}
+		}
+	}
+	var follow func(level int, p plant.Pegging, of *plant.Schedule)
+	follow = func(level int, p plant.Pegging, of *plant.Schedule) {
+		if other := (plant.Pegging{Stock: p.Stock, Arrivals: p.Arrivals}); p.Stock > 0 || len(p.Arrivals) > 0 {
+			step := traceStep{Level: level, Item: p.Item, Quantity: p.Stock, From: cover(other, zoneOf(of))}
+			for _, a := range p.Arrivals {
+				step.Quantity += a.Quantity
+			}
+			t.Steps = append(t.Steps, step)
+		}
+		for _, share := range p.Lots {
+			w, known := work[share.Lot]
+			if !known {
+				continue
+			}
+			t.Steps = append(t.Steps, traceStep{Level: level, Item: p.Item, Quantity: share.Quantity, ID: w.ID, Area: w.schedule.Area, Machine: w.Machine, Run: new(actual(w.Lot))})
+			if seen[w.ID] {
+				continue
+			}
+			seen[w.ID] = true
+			for _, d := range w.Components {
+				follow(level+1, plant.Pegging{Item: d.Item, Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, w.schedule)
+			}
+			if w.fill != nil && len(w.schedule.Lots) > 0 {
+				follow(level+1, plant.Pegging{Item: p.Item, Lots: tested(w.schedule, w.ID, p.Item)}, w.schedule)
+			}
+		}
+	}
+	for _, s := range schedules {
+		for _, p := range s.Orders {
+			if p.Order == order {
+				t.Lines = append(t.Lines, p)
+				follow(0, p, s)
+			}
+		}
+	}
+	return t
+}
+
+// tested finds the lots whose units a load takes from the buffer. The oldest go first, and the last load has the last lot's.
+func tested(s *plant.Schedule, id, item string) (shares []plant.Share) {
+	var lots, loads []plant.Lot
+	for n, lot := range Work(s) {
+		if lot.Item == item && n < len(s.Lots) {
+			lots = append(lots, lot)
+		} else if lot.Item == item && lot.Status != plant.Running {
+			loads = append(loads, lot)
+		}
+	}
+	for _, list := range [...][]plant.Lot{lots, loads} {
+		slices.SortStableFunc(list, func(a, b plant.Lot) int { return b.Ready().Compare(a.Ready()) })
+	}
+	for _, load := range loads {
+		for n := range lots {
+			if taken := min(load.Quantity, lots[n].Remaining); taken > 0 && !lots[n].Ready().After(actual(load).Start) {
+				lots[n].Remaining -= taken
+				load.Quantity -= taken
+				if load.ID == id {
+					shares = append(shares, plant.Share{Lot: lots[n].ID, Quantity: taken})
+				}
+			}
+		}
+	}
+	return shares
+}
