@@ -155,7 +155,7 @@ func (e *edit) undo(ctx context.Context, id string) (edited, error) {
 	body, err := e.store.Edit(ctx, e.Plant, id)
 	var kept keptEdit
 	if err != nil || json.Unmarshal(body, &kept) != nil {
-		return edited{}, cmp.Or(err, notFound("the edit %.80q can no longer be undone", id))
+		return edited{}, cmp.Or(err, notFound("the edit %.80q cannot be undone: it is too old, too large, or the one that made the plant", id))
 	}
 	events, err := e.Undo(kept.Revisions)
 	if err != nil {
@@ -244,7 +244,8 @@ func (e *edit) send(ctx context.Context, all []plant.Event) (done edited, err er
 }
 
 func (e *edit) write(ctx context.Context, events []plant.Event, kept keptEdit) error {
-	if len(kept.Revisions) <= mostUndone {
+	// An undo of the first workbook would take the whole plant away, with its log.
+	if len(kept.Revisions) <= mostUndone && len(e.State) > 0 {
 		body, _ := json.Marshal(kept) // plain data
 		if err := errors.Join(e.store.SaveEdit(ctx, e.Plant, e.ID, body), e.keepPlans(ctx)); err != nil {
 			return err
@@ -285,14 +286,17 @@ func (e *edit) keepPlans(ctx context.Context) error {
 	return nil
 }
 
-// lastEdit is the newest of a log that is no undo, and has not been undone.
-func lastEdit(log []store.Action) *store.Action {
+// lastEdit is the newest of a log that is no undo and has not been undone, if it can be.
+func (d *Daemon) lastEdit(ctx context.Context, plantID string, log []store.Action) *store.Action {
 	undone := map[string]bool{}
 	for _, action := range log {
 		if !undone[action.ID] {
 			undone[action.Undoes] = true
 		}
 		if action.Action == "edit" && !undone[action.ID] {
+			if kept, _ := d.store.Edit(ctx, plantID, action.ID); len(kept) == 0 { // with Redis away, there is no undo either
+				return nil
+			}
 			return &action
 		}
 	}

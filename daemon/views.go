@@ -211,7 +211,7 @@ func (d *Daemon) areaView(r *http.Request) (any, error) {
 	v.Versions, versionsErr = d.store.History(r.Context(), s.plant, s.area)
 	v.WhatIfs, whatIfsErr = d.store.WhatIfs(r.Context(), s.plant, s.area)
 	log, err := d.store.Actions(r.Context(), s.plant)
-	v.LastEdit = lastEdit(log)
+	v.LastEdit = d.lastEdit(r.Context(), s.plant, log)
 	if err = cmp.Or(versionsErr, whatIfsErr, err); err != nil || s.schedule == nil {
 		return v, err
 	}

@@ -34,18 +34,17 @@ func TestPlannerWorksFromTheBoard(t *testing.T) {
 	b.click("#submit")
 	b.sees("Order what-if-1 could be ready on", "Nothing has changed")
 	b.shoot("what-if")
-	b.click(".banner a.button")
+	b.click("#back")
 	b.sees("version 1, approved")
 
 	b.do(chromedp.Focus(chromedp.CSS("canvas")), chromedp.KeyEvent(kb.ArrowRight+kb.ArrowRight+kb.ArrowRight+"+"))
 	lot := s.schedule(1).Lots[2]
 	b.until("document.querySelector('.detail b')?.textContent === %q", lot.ID)
-	b.do(chromedp.KeyEvent(kb.Enter))
-	b.fill("dialog [name=machine]", "M2")
-	b.fill("dialog [name=start]", "2027-03-02T10:00")
-	b.fill("dialog [name=quantity]", "120")
-	b.click("#submit")
-	b.sees("is not published yet", "120 A on M2, Tue 2 Mar 10:00")
+	b.press("Enter", kb.ModifierNone)
+	b.enter("machine", "M2", "start", "2027-03-02T10:00", "quantity", "120")
+	b.shows("#effects", "It will be pinned there")
+	b.submit()
+	b.sees("is not published yet", "120 pcs A on M2, Tue 2 Mar 10:00")
 	b.shoot("draft")
 	b.click("#approve")
 	b.sees("version 2, approved")
@@ -56,7 +55,7 @@ func TestPlannerWorksFromTheBoard(t *testing.T) {
 	}
 
 	b.click("#tab-log")
-	b.sees("planner-1\tpin", "planner-1\tapprove")
+	b.sees("planner-1\tedit\tpins "+lot.ID+" added", "planner-1\tapprove")
 	b.click("a[href='#/dead-letters']")
 	b.sees(markup + `" is not an event type`)
 	b.until("!document.querySelector('main img')")
@@ -71,7 +70,7 @@ func TestBoardShowsEveryPlanner(t *testing.T) {
 	d := s.serve(monday)
 	s.ask("first")
 	b := openBoard(t, d, "")
-	b.sees("On time", "Ingest lag")
+	b.sees("Orders on time", "Ingest lag")
 	b.shoot("overview")
 	for i, area := range areas {
 		b.until("location.hash = '#/area?plant=p&area=%s'", area)
@@ -81,7 +80,7 @@ func TestBoardShowsEveryPlanner(t *testing.T) {
 		b.until("document.querySelector('#content svg rect')")
 		b.shoot(area + "-stock")
 		b.click("#tab-load")
-		b.sees([]string{"Load on regular shifts", "Load on regular shifts", "Oven fill", "Alloy by shift"}[i])
+		b.sees([]string{"Load on regular shifts", "Load on regular shifts", "Oven fill", "Alloy by shift", "Oven fill"}[i])
 		b.shoot(area + "-load")
 		b.click("#theme")
 	}

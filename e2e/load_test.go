@@ -13,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
 	kafkago "github.com/segmentio/kafka-go"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
@@ -240,33 +239,4 @@ func BenchmarkFiftyPlants(b *testing.B) {
 	daemon, redis := s.memory(d)
 	b.ReportMetric(daemon, "daemon-MiB")
 	b.ReportMetric(redis, "redis-MiB")
-}
-
-// BenchmarkGantt zooms in and out of 5,000 lots on 40 machines.
-func BenchmarkGantt(b *testing.B) {
-	s := loadSite(b)
-	s.load(madeUp("p", 10, "iterations: 1"))
-	schedule := &plant.Schedule{Plant: "p", Area: "line", Planner: "lots", Version: 1, PlannedAt: testbed.Time(monday), Orders: []plant.Pegging{}, LateOrders: []plant.LateOrder{}, Problems: []plant.Problem{}}
-	for n := range 5000 {
-		at := func(minutes int) time.Time {
-			return schedule.PlannedAt.Add(time.Duration(n/40*150+minutes) * time.Minute)
-		}
-		schedule.Lots = append(schedule.Lots, plant.Lot{ID: fmt.Sprint(n), Item: fmt.Sprint("I", n%199), Machine: fmt.Sprint("M", n%40), Quantity: 1, Status: plant.Planned,
-			Span: plant.Span{Start: at(20), End: at(140)}, Changeover: &plant.Setup{Span: plant.Span{Start: at(0), End: at(20)}}})
-	}
-	testbed.Must(b, s.store().Save(b.Context(), schedule, nil))
-	d := s.serve(monday)
-	s.awaitIngest()
-	board := openBoard(b, d, "#/area?plant=p&area=line")
-	board.until("document.querySelector('canvas')?.dataset.paintMilliseconds")
-	board.do(chromedp.Evaluate[chromedp.Void](`(async () => {
-		const canvas = document.querySelector("canvas"), begun = performance.now();
-		for (let frame = 0; frame < 240; frame++) {
-			canvas.dispatchEvent(new WheelEvent("wheel", {ctrlKey: true, deltaY: frame % 60 < 30 ? -8 : 8, clientX: 700}));
-			await new Promise(requestAnimationFrame);
-		}
-		window.rate = 240e3 / (performance.now() - begun);
-	})()`))
-	board.until("window.rate")
-	b.ReportMetric(result(board, chromedp.Evaluate[float64]("window.rate")), "frames/s")
 }

@@ -17,6 +17,23 @@ export function orderChanges(schedule, d) {
     [h("b", {}, orderName(after)), after.item, due(after.due), outlook(before), [outlook(after), reasons.get(orderKey(after))]]);
 }
 
+/** @typedef {{id: string, kind: string, before?: Job[], after?: Job[]}} LotChange */
+
+/** @param {Planned} view @param {Difference} d @returns {LotChange[]} */
+export function lotChanges(view, d) {
+  const before = Map.groupBy(view.was ?? [], (job) => job.id);
+  const after = Map.groupBy(workOf(view.schedule), (job) => job.id);
+  const kinds = /** @type {const} */ (["changed", "added", "removed", "finished"]);
+  return kinds.flatMap((kind) => d[kind].map((id) => ({ id, kind, before: before.get(id), after: after.get(id) })));
+}
+
+/** @param {LotChange[]} lots @param {(id: string) => unknown} named How a lot of the later plan is named. */
+export function lotTable(lots, named = (id) => id) {
+  /** @param {Job[]} [jobs] */
+  const place = (jobs) => (jobs ? `${jobs.map(whatOf).join(", ")} on ${jobs[0].machine}, ${clock(runOf(jobs[0]).start)}` : "–");
+  return table(["Lot", "Change", "Before", "After"], lots, (/** @type {LotChange} */ { id, kind, before, after }) => [after ? named(id) : id, status(kind), place(before), place(after)]);
+}
+
 /** @param {Planned} view */
 function chooser(view) {
   const { schedule, params } = view;
@@ -43,16 +60,11 @@ function chooser(view) {
 export function changesTab(view) {
   const d = view.difference;
   if (!d) return [chooser(view), empty("There is no earlier version to compare with")];
-  const before = Map.groupBy(view.was ?? [], (job) => job.id);
-  const after = Map.groupBy(workOf(view.schedule), (job) => job.id);
-  /** @param {Job[]} [jobs] */
-  const place = (jobs) => (jobs ? `${jobs.map(whatOf).join(", ")} on ${jobs[0].machine}, ${clock(runOf(jobs[0]).start)}` : "–");
-  const lots = /** @type {const} */ (["changed", "added", "removed", "finished"]).flatMap((kind) => d[kind].map((id) => ({ id, kind })));
+  const lots = lotChanges(view, d);
   return [
     chooser(view),
     lots.length + d.orders.length === 0 && empty("Nothing differs"),
     d.orders.length > 0 && [h("h3", {}, "Orders"), orderChanges(view.schedule, d)],
-    lots.length > 0 && [h("h3", {}, "Lots"), table(["Lot", "Change", "Before", "After"], lots, (/** @type {{id: string, kind: string}} */ { id, kind }) =>
-      [after.has(id) ? lotLink(view, id) : id, status(kind), place(before.get(id)), place(after.get(id))])],
+    lots.length > 0 && [h("h3", {}, "Lots"), lotTable(lots, (id) => lotLink(view, id))],
   ];
 }

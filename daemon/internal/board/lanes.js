@@ -1,35 +1,11 @@
 // @ts-check
 // Lays a schedule out for the Gantt chart.
 import { machineLoad } from "./load.js";
+import { palette } from "./palette.js";
 import { byItem, contentsOf, progressOf, quantityOf, runOf, workOf } from "./words.js";
 
 /** @param {Span} span @returns {Stretch} */
 const timed = (span) => ({ from: Date.parse(span.start), to: Date.parse(span.end) });
-
-/** Hues that are this many degrees apart stay apart however many there are. */
-const goldenAngle = 137.5;
-
-/** A lot has the hue of its item, and a load that of its family. A colour with a shade is drawn as dark as that. @param {Item[]} items */
-function palette(items) {
-  const byId = new Map(items.map((item) => [item.id, item]));
-  const shades = items.flatMap((item) => item.shade ?? []);
-  const lightest = Math.min(...new Set(shades), items.length > shades.length ? 0 : Infinity);
-  const darkest = Math.max(...new Set(shades));
-  /** @type {Map<string, number>} */
-  const hues = new Map();
-  /** @param {string} name */
-  function hue(name) {
-    if (!hues.has(name)) hues.set(name, (215 + goldenAngle * hues.size) % 360);
-    return hues.get(name) ?? 0;
-  }
-  for (const item of items) hue(item.id);
-  return (/** @type {Job} */ job) => {
-    const name = contentsOf(job)[0]?.item ?? job.alloy ?? "";
-    const item = byId.get(name);
-    const depth = item && darkest > lightest ? ((item.shade ?? 0) - lightest) / (darkest - lightest) : undefined;
-    return { hue: hue((job.contents && item?.family) || name), depth };
-  };
-}
 
 /** @param {string} id @param {Bar[]} bars @param {Machine} [m] @returns {Lane} */
 function laneOf(id, bars, m) {
@@ -53,9 +29,8 @@ export function lanesOf(view) {
   function barOf(job) {
     const progress = progressOf(view, job);
     const { from, to } = timed(runOf(job));
-    const { hue, depth } = colourOf(job);
     return {
-      job, from, to, hue, depth,
+      job, from, to, ...colourOf(job),
       label: job.item ?? job.alloy ?? byItem(contentsOf(job)).map((c) => c.item).join(", "),
       made: progress && Math.min(1, progress.good / (quantityOf(contentsOf(job)) || Infinity)),
       finished: progress?.finished ?? false,

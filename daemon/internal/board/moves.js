@@ -2,7 +2,7 @@
 // Moving a lot: it is tried on a copy of the plant first, and applied only if the planner likes what comes of it.
 import { ask, complain, edit } from "./actions.js";
 import { get, outcomeOf, post, reasonOf } from "./api.js";
-import { orderChanges } from "./changes.js";
+import { lotChanges, lotTable, orderChanges } from "./changes.js";
 import { amount, dialog, input, select, values } from "./dialog.js";
 import { banner, figures, h, show } from "./dom.js";
 import { clock, local, number, signed } from "./format.js";
@@ -46,11 +46,17 @@ export async function release(view, id) {
   }
 }
 
-/** @param {Difference} d */
-function effects(d) {
+const mostLots = 5;
+
+/** @param {Planned} tried @param {Difference} d @param {string} moved */
+function effects(tried, d, moved) {
   const tone = (/** @type {number} */ change) => (change > 0 ? "bad" : change < 0 ? "good" : "");
-  const others = Math.max(0, d.added.length + d.changed.length + d.removed.length - 1);
-  return [figures([["Late orders", signed(d.late_orders), tone(d.late_orders)], ["Cost", signed(d.cost), tone(d.cost)], ["Other lots that change", number(others)]], "bare")];
+  const others = lotChanges(tried, d).filter(({ id, kind }) => id !== moved && kind !== "finished");
+  return [
+    figures([["Late orders", signed(d.late_orders), tone(d.late_orders)], ["Cost", signed(d.cost), tone(d.cost)], ["Other lots that change", number(others.length)]], "bare"),
+    orderChanges(tried.schedule, d),
+    others.length > 0 && lotTable(others.slice(0, mostLots)),
+  ];
 }
 
 /** @param {View} view @param {Job} job @param {Target} target @param {() => void} [onclose] */
@@ -71,7 +77,7 @@ export async function previewMove(view, job, target, onclose) {
     const tried = await get("area", { ...view.place, what_if: id, against });
     const broken = tried.schedule.problems.find((problem) => problem.kind === "broken_pin" && problem.lot === job.id);
     if (broken) throw new Error(broken.message.replace(/^.*? cannot hold: /, "").replace("it keeps its machine, but starts on", "it could only start on"));
-    show(result, tried.difference && [effects(tried.difference), orderChanges(tried.schedule, tried.difference)],
+    show(result, tried.difference && effects(tried, tried.difference, job.id),
       h("p", { class: "soft" }, "It will be pinned there, until you release it."));
     submit.disabled = false;
     submit.focus();

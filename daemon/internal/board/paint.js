@@ -208,10 +208,10 @@ const lightest = 90;
 const darkest = 24;
 
 /** @param {Bar} bar @param {Fields} theme */
-function coloursOf({ hue, depth }, theme) {
+function coloursOf({ hue, saturation, depth }, theme) {
   if (depth === undefined) return { colour: `hsl(${hue} ${theme.pastel})`, ink: theme.ink };
   const lightness = lightest + depth * (darkest - lightest);
-  return { colour: `hsl(${hue} 38% ${lightness}%)`, ink: lightness < 55 ? "#fff" : "#111" };
+  return { colour: `hsl(${hue} ${saturation}% ${lightness}%)`, ink: lightness < 55 ? "#fff" : "#111" };
 }
 
 /** @param {Pen} pen @param {Bar} bar @param {number} top @param {number} height @param {number} strength */

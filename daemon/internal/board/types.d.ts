@@ -184,6 +184,7 @@ interface Bar extends Stretch {
   label: string;
   hue: number;
   /** How dark a colour is, from 0 to 1. */
+  saturation?: number;
   depth?: number;
   /** The share of it that has been made. */
   made?: number;

@@ -211,6 +211,8 @@ func (r *reasons) byMachines(s areas.Shortage, needed time.Time) (cause, reason 
 		return plant.CauseDowntime, fmt.Sprintf("%s because of downtime on %s", s.Missing, situation.List(down.machines))
 	case kept.units > 0 && kept.units >= planned.units:
 		return plant.CauseFrozen, fmt.Sprintf("%s because running and frozen lots hold %s", s.Missing, situation.List(kept.machines))
+	case planned.units > 0 && idle.units == 0:
+		return plant.CauseCapacity, fmt.Sprintf("%s because planned lots fill %s", s.Missing, situation.List(planned.machines))
 	case planned.units > 0:
 		return plant.CauseCapacity, fmt.Sprintf("%s because planned lots fill %s, which leaves time for only %.4g", s.Missing, situation.List(planned.machines), idle.units)
 	}

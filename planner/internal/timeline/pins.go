@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -66,5 +67,25 @@ func (f *Floor) Missed(pin situation.Pin, lot plant.Lot) []plant.Problem {
 	if pin.Allows(lot.Start) {
 		return nil
 	}
+	if obstacle := f.PinObstacle(pin); obstacle != "" {
+		return []plant.Problem{pin.Broken("it keeps its machine, but starts on %s, not %s: %s", f.Clock(lot.Start), f.Clock(pin.Start), obstacle)}
+	}
 	return []plant.Problem{pin.Broken("it keeps its machine, but starts on %s, not %s", f.Clock(lot.Start), f.Clock(pin.Start))}
+}
+
+// PinObstacle says why a machine cannot start anything when a pin asks, or is empty.
+func (f *Floor) PinObstacle(pin situation.Pin) string {
+	m := f.Machine(pin.Machine)
+	switch {
+	case !pin.Window.End.After(f.Now):
+		return "that time has passed"
+	case len(m.Open().Within(pin.Window)) > 0:
+		if !m.Free.Before(pin.Window.End) {
+			return fmt.Sprintf("%s has no free time before %s", m.ID, f.Clock(m.Free))
+		}
+		return ""
+	case len(m.Down.Within(pin.Window)) > 0:
+		return m.ID + " is down then"
+	}
+	return m.ID + " is closed then"
 }

@@ -1,6 +1,7 @@
 package lots
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -17,7 +18,8 @@ func (a *area) spanOf(w sequencing.Window) plant.Span {
 // propose gives a plan's lots their names, dates and pauses.
 func (a *area) propose(problem *stated, plan sequencing.Plan) (p areas.Proposal) {
 	for _, n := range plan.BrokenPins {
-		p.Problems = append(p.Problems, a.LotPins[n].Broken("%s has too little time in that period", a.LotPins[n].Machine))
+		pin := a.LotPins[n]
+		p.Problems = append(p.Problems, pin.Broken("%s", cmp.Or(a.PinObstacle(pin), pin.Machine+" has too little time in that period")))
 	}
 	p.Lots = make([]plant.Lot, 0, len(plan.Lots))
 	var m *timeline.Machine
