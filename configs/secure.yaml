@@ -25,6 +25,8 @@ redis:
 http:
   listen: 0.0.0.0:8080
   token_file: /run/secrets/http-token
+  # A line for each user, such as: - {name: early-shift, role: operator, token: choose-one}
+  tokens_file: /run/secrets/http-tokens
 
 log:
   format: json

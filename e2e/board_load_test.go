@@ -76,6 +76,6 @@ func BenchmarkBoard(b *testing.B) {
 		return result(board, chromedp.Evaluate[float64](fmt.Sprintf(frameRate, statement), chromedp.EvalAwaitPromise))
 	}
 	b.ReportMetric(rate(`document.querySelector("canvas").dispatchEvent(new WheelEvent("wheel", {ctrlKey: true, deltaY: frame % 60 < 30 ? -8 : 8, clientX: 700}))`), "frames/s")
-	board.do(chromedp.Evaluate[chromedp.Void](asSVG, chromedp.EvalAwaitPromise))
+	board.do(chromedp.Navigate("http://"+d.Address+"/healthz"), chromedp.Evaluate[chromedp.Void](asSVG, chromedp.EvalAwaitPromise))
 	b.ReportMetric(rate(`document.querySelector("svg").setAttribute("viewBox", "0 0 " + 20160 * Math.exp(-0.08 * Math.min(frame % 60, 60 - frame % 60)) + " 2600")`), "frames/s-as-SVG")
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -107,9 +108,11 @@ func checkRoutes(t *testing.T, d *testbed.Process, area string, plan func() *pla
 	schedule := plan()
 	try(202, "POST", "/api/v1/requests", "", `{"id": "w", "plant": "p", "action": "what_if"}`)
 	testbed.Eventually(t, "the what-if", func() bool { status, _ := get(d, "/api/v1/answer?plant=p&id=w"); return status == http.StatusOK })
-	for _, path := range []string{"overview", "area", "log", "dead-letters", "answer"} {
-		try(200, "GET", "/api/v1/"+path, here+"&id=w&what_if=w", "")
+	for _, path := range []string{"overview", "area", "log", "dead-letters", "answer", "user", "standing", "dispatch", "table", "trace"} {
+		try(200, "GET", "/api/v1/"+path, here+"&id=w&what_if=w&type=item&day=all&order="+url.QueryEscape(schedule.Orders[0].Order), "")
 	}
+	try(200, "POST", "/api/v1/edits", "", fmt.Sprintf(`{"plant": "p", "changes": [{"type": "stock_count", "item": %q, "quantity": "1"}]}`, schedule.Orders[0].Item))
+	try(404, "POST", "/api/v1/edits", "", `{"plant": "p", "undo": "none"}`)
 	if schedule.Front != nil {
 		try(200, "GET", "/api/v1/area", here+"&alternative=1", "")
 	}

@@ -49,3 +49,18 @@ func (b *browser) download(d *testbed.Process, selector string) (cells string) {
 	}
 	return cells
 }
+
+func TestEveryTemplateCanBeUploadedAsItIs(t *testing.T) {
+	d := newSite(t).serve("2028-06-14T09:00:00Z")
+	for _, example := range append([]string{"furniture"}, planners...) {
+		_, template := get(d, "/api/v1/template?example="+example)
+		_, preview := call(d, "POST", "/api/v1/uploads", template, "Content-Type", workbookType)
+		testbed.Contains(t, preview, `"errors":[]`, `"warnings":[]`, `"is_new":true`, "due 2028-06-")
+	}
+	_, preview := call(d, "POST", "/api/v1/uploads", "item,quantity\nA,1\n", "Content-Type", workbookType)
+	testbed.Contains(t, preview, `"errors":["`, "workbook")
+	_, template := get(d, "/api/v1/template")
+	if status, text := call(d, "POST", "/api/v1/uploads?apply=other", template, "Content-Type", workbookType); status != http.StatusConflict {
+		t.Errorf("what was not previewed gave %d: %s", status, text)
+	}
+}

@@ -61,6 +61,8 @@ func (r *rolling) live(start time.Time, replans int, seed uint64) {
 	testbed.Must(r.t, err)
 	for now := start; replans > 0; replans-- {
 		r.plan(now)
+		r.wantSoundOnTheBoard(now)
+		r.wantToComeBack(now)
 		for _, schedule := range r.all() {
 			floor.Receive(schedule)
 		}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/lotwise/lotwise/plant"
 )
@@ -22,18 +23,24 @@ type Revision struct {
 
 func (r Revision) kind() *plant.Kind { return plant.KindOf(plant.Entry{Key: r.Key}.Type()) }
 
-// Effects drops the events that would change nothing, and has a revision for each of the others. A count changes something if it is not the stock.
+// Effects drops the events that would change nothing, and has a revision for each of the others.
+// A count that repeats the last one changes something if it is not the stock, and a closing does if its order is open again.
 func (d Desk) Effects(events []plant.Event) (effective []plant.Event, revisions []Revision) {
-	var before *levels
+	before, sent := sync.OnceValue(func() *levels { return d.levels(d.State) }), map[string]bool{}
 	for _, e := range events {
 		entry := e.Entry()
 		was := d.State[entry.Key]
 		isNews := bodyOf(was) != bodyOf(entry.Value)
-		if isCount(e.Record) && !e.Deleted {
-			if before == nil {
-				before = d.levels(d.State)
+		if !isNews && !e.Deleted {
+			switch record := e.Record.(type) {
+			case *plant.StockCount, *plant.UntestedCount:
+				isNews = math.Abs(before().of(record)-before().counted(record)) > 1e-6
+			case *plant.OrderClosed:
+				isNews = sent[record.Order] || before().wouldClose(record)
 			}
-			isNews = isNews || math.Abs(before.of(e.Record)-before.counted(e.Record)) > 1e-6
+		}
+		if order, ok := e.Record.(*plant.Order); ok && isNews {
+			sent[order.ID] = true
 		}
 		if isNews && entry.Value > was {
 			effective = append(effective, e)
@@ -80,6 +87,15 @@ func (d Desk) levels(state plant.State) *levels {
 		}
 	}
 	return l
+}
+
+func (l *levels) wouldClose(closing *plant.OrderClosed) bool {
+	for line := range l.open {
+		if line[0] == closing.Order && cmp.Or(closing.Line, line[1]) == line[1] {
+			return true
+		}
+	}
+	return false
 }
 
 func isCount(record any) bool {

@@ -58,13 +58,15 @@ func (d Desk) inverse(r Revision, n int, was *levels) plant.Event {
 	e := plant.Event{Source: source, ID: fmt.Sprint(d.ID, "-", n+1), Time: d.Now, Plant: d.Plant, Deleted: bodyOf(r.Before) == ""}
 	e.Record = recordOf(r.kind(), cmp.Or(valueWithBody(r.Before), r.After))
 	// A count is true as of its time, so the old one cannot be sent again. The stock that it would have come to can.
-	switch count := e.Record.(type) {
+	switch record := e.Record.(type) {
 	case *plant.StockCount:
-		*count = plant.StockCount{Item: count.Item, Quantity: was.of(count)}
+		*record = plant.StockCount{Item: record.Item, Quantity: was.of(record)}
 		e.Deleted = false
 	case *plant.UntestedCount:
-		count.Quantity = max(0, was.of(count))
+		record.Quantity = max(0, was.of(record))
 		e.Deleted = false
+	case *plant.OrderClosed: // the one before it was overtaken, and would not be if it were sent again
+		e.Deleted = e.Deleted || was.wouldClose(record)
 	}
 	if e.Entry().Key != r.Key { // the record is known by its event's time, or by its source and id
 		timed := e

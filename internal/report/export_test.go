@@ -2,9 +2,11 @@ package report
 
 import (
 	"bytes"
+	"errors"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/xuri/excelize/v2"
 
@@ -56,5 +58,25 @@ O,A,50,2027-03-02
 	o := NewOutlook(p.Snapshot(now), &plant.Schedule{Lots: []plant.Lot{lot}})
 	if m := o.Machines[0]; !slices.Equal(o.Items[0].Stock, []float64{10, 40, -10}) || !slices.Equal(m.Production, []float64{3, 0}) || !slices.Equal(m.Capacity, []float64{12, 24}) {
 		t.Errorf("got %+v and %+v", o.Items, m)
+	}
+}
+
+func TestAnOrderDueOnADayIsPrintedAsThatDay(t *testing.T) {
+	endOfTuesday := testbed.Time("2027-03-03T00:00:00+01:00")
+	line := plant.Pegging{Order: "O1", Item: "A", Quantity: 1, Due: endOfTuesday, Status: "unplanned"}
+	s := &plant.Schedule{
+		Timezone: "Europe/Berlin", PlannedAt: endOfTuesday.Add(-40 * time.Hour), HorizonEnd: endOfTuesday.Add(100 * time.Hour),
+		Orders: []plant.Pegging{line}, LateOrders: []plant.LateOrder{{Order: "O1", Item: "A", Due: endOfTuesday}},
+	}
+	var page, file bytes.Buffer
+	testbed.Must(t, errors.Join(Export(&page, "html", s), Export(&file, "xlsx", s)))
+	if text := page.String(); !strings.Contains(text, "Tue 02 Mar</td>") || strings.Contains(text, "Wed 03 Mar 00:00") {
+		t.Errorf("the page is:\n%s", text)
+	}
+	book, err := excelize.OpenReader(&file)
+	testbed.Must(t, err)
+	rows, _ := book.GetRows("Orders")
+	if !slices.Contains(rows[1], "2027-03-02") {
+		t.Errorf("the order's row is %q", rows[1])
 	}
 }

@@ -91,8 +91,16 @@ func newCourse(snapshots []*plant.Snapshot, schedules []*plant.Schedule) *course
 }
 
 func (c *course) addStock(s *plant.Snapshot, schedule *plant.Schedule) {
+	// What is loaded for an order does not go to make up a stock that is below zero.
+	byOrder := slices.ContainsFunc(schedule.Loads, func(load plant.Load) bool {
+		return slices.ContainsFunc(load.Contents, func(content plant.Content) bool { return content.Order != "" })
+	})
 	for _, item := range s.Items {
-		c.supply[item.ID] = []flow{{quantity: s.UndatedStock(item.ID)}}
+		stock := s.UndatedStock(item.ID)
+		if byOrder {
+			stock = max(0, stock)
+		}
+		c.supply[item.ID] = []flow{{quantity: stock}}
 		for _, a := range s.Arrivals[item.ID] {
 			if a.Expires.IsZero() || a.Expires.After(c.now) {
 				c.supply[item.ID] = append(c.supply[item.ID], flow{at: a.Ready, quantity: a.Quantity})

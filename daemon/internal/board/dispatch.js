@@ -5,7 +5,7 @@ import { banner, button, empty, h, show } from "./dom.js";
 import { clock, date, percent, setZone, timeOfDay, when } from "./format.js";
 import { excelLink } from "./lists.js";
 import { reportButtons } from "./records.js";
-import { contentText, status } from "./words.js";
+import { contentText, dayName, status } from "./words.js";
 
 /** A time on another day than the shift's has its date. @param {string} time @param {Span} shift */
 const timeIn = (time, shift) => (date(time) === date(shift.start) ? timeOfDay(time) : clock(time));
@@ -61,7 +61,6 @@ export function dispatchPage() {
     const { machine = "", day: _, ...which } = params;
     const place = { plant: which.plant, area: which.area };
     const isPublished = Object.keys(which).length === Object.keys(place).length;
-    const dayName = (/** @type {string} */ day) => new Date(day).toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" });
     setZone(list.timezone);
     document.title = `Dispatch list of ${place.area} · Lotwise`;
     const tools = h("div", { class: "row screen" },

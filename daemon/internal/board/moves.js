@@ -7,7 +7,7 @@ import { amount, dialog, input, select, values } from "./dialog.js";
 import { banner, figures, h, show } from "./dom.js";
 import { clock, local, number, signed } from "./format.js";
 import { may } from "./user.js";
-import { byItem, capital, contentsOf, isLive, progressOf, runOf } from "./words.js";
+import { byItem, capital, contentsOf, dayName, isLive, progressOf, runOf } from "./words.js";
 
 /** @typedef {{machine: string, start: string, quantity?: string}} Target */
 
@@ -66,7 +66,7 @@ export async function previewMove(view, job, target, onclose) {
   const inWhatIf = view.showing === "what_if";
   let id = "";
   const apply = () => (inWhatIf ? suppose(view, changes) : edit(view.place, { what_if: id }));
-  const start = /Z|[+-]\d\d:\d\d$/.test(target.start) ? clock(target.start) : target.start.replace("T", " ");
+  const start = /Z|[+-]\d\d:\d\d$/.test(target.start) ? clock(target.start) : `${dayName(target.start.slice(0, 10))} ${target.start.slice(11, 16)}`;
   const { submit } = dialog(`Move ${job.id} to ${target.machine}, ${start}`, result, inWhatIf ? "Add to the what-if" : "Apply", apply, { onclose });
   submit.disabled = true;
   try {

@@ -66,3 +66,6 @@ export function changeText({ type, deleted, ...fields }) {
 
 /** Whether what is shown is the plant's own plan, so that a change to it is real. @param {View} view */
 export const isLive = (view) => view.showing === "published" || view.showing === "draft";
+
+/** @param {string} day A date of the plant's, such as 2027-03-01. */
+export const dayName = (day) => new Date(day).toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" }).replace(",", "");
