@@ -37,10 +37,10 @@ function describe({ plant, is_new: isNew, errors, warnings, tables }, apply) {
   const verdict = isNew ? `This makes a new plant, ${plant}.` : `This changes the plant ${plant}.`;
   return [
     warnings.length > 0 && listed("warn", "These look like mistakes, but they stop nothing.", warnings),
-    tables.map((t) => tableChanges(t, !isNew)),
     tables.length
       ? banner("info", [h("b", {}, verdict), " Nothing has been applied yet."], button("Apply and plan", apply, { id: "apply-upload", class: "primary" }))
       : banner("good", `The plant ${plant} is as this workbook says already.`),
+    tables.map((t) => tableChanges(t, !isNew)),
   ];
 }
 

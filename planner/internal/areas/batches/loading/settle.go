@@ -3,7 +3,7 @@ package loading
 // settle works out what a trial changes in the cost. It reports whether the
 // trial is valid and adds no more than a limit, and gives up as soon as it knows that it is not.
 func (d *draft) settle(limit float64) bool {
-	for n := 0; n < len(d.edits); n++ {
+	for n := 0; n < len(d.edits); n++ { //nolint:intrange // unlinking a load edits its neighbours, so the list grows
 		id := d.edits[n].id
 		l := &d.loads[id]
 		if len(l.pieces) == 0 {

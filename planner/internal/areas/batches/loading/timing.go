@@ -1,7 +1,5 @@
 package loading
 
-import "math"
-
 // timing is when a load runs, and how it leaves its machine. One that does not run leaves it as it found it.
 type timing struct {
 	// free is when the machine is free after it, and ready when its output can be used, or Never.
@@ -99,7 +97,8 @@ func (d *draft) priceLeftOut(l *load) float64 {
 		weight += 1 + p.quantity*j.Space/j.roomiest
 	}
 	if least := d.machines[l.machine].MinSpace; l.space < least {
-		weight *= 1 - fillShare*math.Pow(l.space/least, 2)
+		fill := l.space / least
+		weight *= 1 - fillShare*(fill*fill)
 	}
 	cost := weight*d.leftOut + l.ownLate
 	if d.hasStockCosts {
