@@ -34,7 +34,7 @@ func TestDeskFromTheCommandLine(t *testing.T) {
 	for _, planner := range planners {
 		t.Run(planner, func(t *testing.T) {
 			s := newSite(t)
-			area := s.example(planner, onApproval)
+			area := s.example(planner, onApproval, func(a *plant.Area) { a.TimeLimit = plant.Duration(time.Second) })
 			s.serve(monday)
 			testbed.Contains(t, s.run("replan", "p"), "waits for approval")
 			testbed.Contains(t, s.run("show", "p", "--draft", "--orders", "--outlook"), "not published", "COVERED BY", "Stock at the end")

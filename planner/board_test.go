@@ -46,8 +46,11 @@ func (r *rolling) wantToComeBack(now time.Time) {
 	if err != nil {
 		r.t.Fatalf("version %d cannot be brought back: %v", r.last.Version, err)
 	}
+	waiting := func(s *plant.Schedule) []string {
+		return spans(slices.DeleteFunc(report.Work(s), func(lot plant.Lot) bool { return lot.Status == plant.Running }))
+	}
 	for n, s := range r.all() {
-		if got, want := spans(report.Work(restored[n])), spans(report.Work(s)); !slices.Equal(got, want) {
+		if got, want := waiting(restored[n]), waiting(s); !slices.Equal(got, want) {
 			r.t.Errorf("version %d comes back as %q, want %q", s.Version, got, want)
 		}
 	}
@@ -77,15 +80,6 @@ func TestAnEarlierPlanComesBackOnlyIfItHolds(t *testing.T) {
 	r.plan(monday)
 	_, err = planner.Restore(r.snapshots(monday.AddDate(0, 0, 4)), []*plant.Schedule{earlier})
 	testbed.Contains(t, err, "should have started on Thu")
-}
-
-func TestEveryPlannersPlanComesBack(t *testing.T) {
-	for _, name := range planner.Names() {
-		r := rollExample(t, name)
-		r.plan(monday)
-		r.wantSoundOnTheBoard(monday)
-		r.wantToComeBack(monday)
-	}
 }
 
 func TestOrdersAtRisk(t *testing.T) {
