@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lotwise/lotwise/internal/report"
 	"github.com/lotwise/lotwise/internal/testbed"
