@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -103,4 +104,19 @@ func TestMissingTopicIsNamed(t *testing.T) {
 	s.env = append(s.env, "LOTWISE_TOPICS_STOCK=mistyped")
 	testbed.Contains(t, s.fails("serve", "--http", "127.0.0.1:0"), "mistyped: no such topic", "lotwise topics create")
 	testbed.Contains(t, s.fails("topics"), "missing")
+}
+
+func TestTopicThatAnotherHasJustMadeTakesMessages(t *testing.T) {
+	t.Parallel()
+	s := newSiteOn(t, broker, testbed.Redis(t), 0)
+	other := kafka.New(kafka.Config{Brokers: []string{broker}})
+	defer other.Close()
+	message := kafka.Message{Topic: s.prefix + "orders", Value: []byte("first")}
+	if err := s.kafka.Send(t.Context(), message); !errors.Is(err, kafka.ErrNoTopic) {
+		t.Fatalf("got %v", err)
+	}
+	_, err := other.CreateTopic(t.Context(), message.Topic, 1, 1, nil)
+	testbed.Must(t, err)
+	testbed.Eventually(t, "the topic", func() bool { _, err := other.Partitions(t.Context(), message.Topic); return err == nil })
+	testbed.Must(t, s.kafka.Send(t.Context(), message))
 }

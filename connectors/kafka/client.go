@@ -117,6 +117,10 @@ func (c *Client) Send(ctx context.Context, messages ...Message) error {
 			run = append(run, m)
 		}
 		err := c.writer.WriteMessages(ctx, run...)
+		// This is no WriteErrors, so nothing has been sent yet.
+		if errors.Is(err, kafkago.UnknownTopicOrPartition) && c.learnsOf(ctx, topic) {
+			err = c.writer.WriteMessages(ctx, run...)
+		}
 		if each := (kafkago.WriteErrors{}); errors.As(err, &each) {
 			err = each[slices.IndexFunc(each, func(err error) bool { return err != nil })]
 		}

@@ -26,6 +26,9 @@ type cluster struct {
 	throttled time.Time // until then
 }
 
+// metadataAge is how old the list of topics and leaders may be.
+const metadataAge = 2 * time.Second
+
 func newCluster(config Config) *cluster {
 	c := &cluster{config: config, brokers: config.Brokers}
 	c.transport = c.newTransport()
@@ -39,7 +42,7 @@ func (c *cluster) newTransport(topics ...string) *kafkago.Transport {
 		TLS:            c.config.TLS,
 		SASL:           c.config.SASL,
 		DialTimeout:    dialTimeout,
-		MetadataTTL:    2 * time.Second,
+		MetadataTTL:    metadataAge,
 		MetadataTopics: topics,
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	kafkago "github.com/segmentio/kafka-go"
 )
@@ -51,6 +52,23 @@ func (c *Client) whyUnknown(ctx context.Context, reply *kafkago.MetadataResponse
 		return named, err
 	}
 	return reply, nil
+}
+
+// learnsOf waits until requests can be routed to a topic that somebody has just made. It reports false at once if there is none.
+func (c *Client) learnsOf(ctx context.Context, topic string) bool {
+	named, err := c.cluster.describe(ctx, []string{topic})
+	if err != nil || len(named.Topics) == 0 || named.Topics[0].Error != nil {
+		return false
+	}
+	const looks = 40
+	for range looks {
+		known, err := c.client.Metadata(ctx, &kafkago.MetadataRequest{Topics: []string{topic}})
+		if err != nil || !slices.ContainsFunc(known.Topics, isUnknown) {
+			return err == nil
+		}
+		time.Sleep(2 * metadataAge / looks)
+	}
+	return false
 }
 
 // Edge is an end of a partition's log.
