@@ -35,54 +35,66 @@ func (m *mover) relocate() bool {
 
 func (m *mover) spaceOf(p piece) float64 { return p.quantity * m.jobs[p.job].Space }
 
+// loaded is a piece with its place.
+type loaded struct {
+	piece
+	load  int32
+	index int
+}
+
+func (m *mover) pieceOf(load int32) loaded {
+	index := m.anyPiece(load)
+	return loaded{piece: m.loads[load].pieces[index], load: load, index: index}
+}
+
+// rivals picks a piece, and one of another load whose machine takes the first too.
+func (m *mover) rivals() (p, q loaded, found bool) {
+	p = m.pieceOf(m.anyLoad())
+	other := m.partner(p.load, p.job)
+	if other == None || !m.takes(m.loads[other].machine, p.job) {
+		return p, q, false
+	}
+	return p, m.pieceOf(other), true
+}
+
 // exchange swaps two pieces, or as much of the larger as fits.
 func (m *mover) exchange() bool {
-	a := m.anyLoad()
-	i := m.anyPiece(a)
-	p := m.loads[a].pieces[i]
-	b := m.partner(a, p.job)
-	if b == None || !m.takes(m.loads[b].machine, p.job) {
+	p, q, found := m.rivals()
+	if !found {
 		return false
 	}
-	k := m.anyPiece(b)
-	q := m.loads[b].pieces[k]
-	there := m.jobs[p.job].fitting(p.quantity, m.roomIn(b)+m.spaceOf(q))
-	back := m.jobs[q.job].fitting(q.quantity, m.roomIn(a)+m.spaceOf(p))
-	if there <= 0 || back <= 0 || !m.takes(m.loads[a].machine, q.job) {
+	there := m.jobs[p.job].fitting(p.quantity, m.roomIn(q.load)+m.spaceOf(q.piece))
+	back := m.jobs[q.job].fitting(q.quantity, m.roomIn(p.load)+m.spaceOf(p.piece))
+	if there <= 0 || back <= 0 || !m.takes(m.loads[p.load].machine, q.job) {
 		return false
 	}
-	p = m.take(a, i, there)
-	q = m.take(b, k, back)
-	m.put(b, p)
-	m.put(a, q)
+	moved := m.take(p.load, p.index, there)
+	displaced := m.take(q.load, q.index, back)
+	m.put(q.load, moved)
+	m.put(p.load, displaced)
 	return true
 }
 
 // eject puts a piece in the place of another, which goes on into a third load or a new one.
 func (m *mover) eject() bool {
-	a := m.anyLoad()
-	i := m.anyPiece(a)
-	p := m.loads[a].pieces[i]
-	b := m.partner(a, p.job)
-	if b == None || !m.takes(m.loads[b].machine, p.job) {
+	p, q, found := m.rivals()
+	if !found {
 		return false
 	}
-	k := m.anyPiece(b)
-	q := m.loads[b].pieces[k]
-	if m.spaceOf(p) > m.roomIn(b)+m.spaceOf(q)+speck {
+	if m.spaceOf(p.piece) > m.roomIn(q.load)+m.spaceOf(q.piece)+speck {
 		return false
 	}
-	c := m.host(b, q.job)
-	if c == None || c == a || m.spaceOf(q) > m.roomIn(c)+speck {
-		if len(m.loads[a].pieces) > 1 && !m.oneIn(4) {
+	c := m.host(q.load, q.job)
+	if c == None || c == p.load || m.spaceOf(q.piece) > m.roomIn(c)+speck {
+		if len(m.loads[p.load].pieces) > 1 && !m.oneIn(4) {
 			return false
 		}
-		c = m.create(m.near(m.anyMachine(q.job), m.anyTime(b, q.job)), m.anyLead(b))
+		c = m.create(m.near(m.anyMachine(q.job), m.anyTime(q.load, q.job)), m.anyLead(q.load))
 	}
-	p = m.take(a, i, p.quantity)
-	q = m.take(b, k, q.quantity)
-	m.put(b, p)
-	m.put(c, q)
+	moved := m.take(p.load, p.index, p.quantity)
+	displaced := m.take(q.load, q.index, q.quantity)
+	m.put(q.load, moved)
+	m.put(c, displaced)
 	return true
 }
 
