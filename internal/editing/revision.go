@@ -26,7 +26,7 @@ func (r Revision) kind() *plant.Kind { return plant.KindOf(plant.Entry{Key: r.Ke
 // Effects drops the events that would change nothing, and has a revision for each of the others.
 // A count that repeats the last one changes something if it is not the stock, and a closing does if its order is open again.
 func (d Desk) Effects(events []plant.Event) (effective []plant.Event, revisions []Revision) {
-	before, sent := sync.OnceValue(func() *levels { return d.levels(d.State) }), map[string]bool{}
+	before, sent := d.levelsOnDemand(), map[string]bool{}
 	for _, e := range events {
 		entry := e.Entry()
 		was := d.State[entry.Key]
@@ -87,6 +87,11 @@ func (d Desk) levels(state plant.State) *levels {
 		}
 	}
 	return l
+}
+
+// levelsOnDemand spares most edits a snapshot of every area.
+func (d Desk) levelsOnDemand() func() *levels {
+	return sync.OnceValue(func() *levels { return d.levels(d.State) })
 }
 
 func (l *levels) wouldClose(closing *plant.OrderClosed) bool {
@@ -151,14 +156,11 @@ type Row struct {
 // Rows describes revisions. A count is held against the stock, and not against the count before it.
 func (d Desk) Rows(revisions []Revision) []Row {
 	rows := make([]Row, len(revisions))
-	var now *levels
+	now := d.levelsOnDemand()
 	for n, r := range revisions {
 		kind, before, after := r.kind(), Fields(r.Before), Fields(r.After)
 		if record := recordOf(kind, r.After); isCount(record) && before != nil && after != nil {
-			if now == nil {
-				now = d.levels(d.State)
-			}
-			before["quantity"] = strconv.FormatFloat(now.of(record), 'f', -1, 64)
+			before["quantity"] = strconv.FormatFloat(now().of(record), 'f', -1, 64)
 		}
 		rows[n] = describe(kind, before, after)
 	}
