@@ -179,8 +179,8 @@ func TestFamiliesRunTogether(t *testing.T) {
 	fresh = r.planned(monday)
 	r.wantCost("setup", 11)
 	wantRefusals(t, fresh, spoiling{"lacks the changeover", func(a audited) {
-		a.item("hazel").Family = "milk"
-		a.item("cream").Family = "nut"
+		a.item("hazel").Family = "praline"
+		a.plant.Changeovers = append(slices.Clone(a.plant.Changeovers), plant.Changeover{To: "praline", Minutes: 60})
 	}})
 }
 

@@ -23,7 +23,9 @@ type Planner struct {
 	Objectives []choice.Objective
 	// Validate, which may be nil, refuses an area that the planner cannot take.
 	Validate func(*plant.Snapshot) error
-	// InLoads is true if its machines make items in loads of orders. Its Model is then a Loader.
+	// A planner that Leads chooses the plan, and the shop changes only what it must. Any other's model gives the shop a plan to start from.
+	Leads bool
+	// InLoads is true if its machines make items in loads of orders.
 	InLoads bool
 	// Clock says how its machines keep time.
 	Clock func(*situation.Situation) timeline.Rules
@@ -54,7 +56,7 @@ type Model interface {
 	Price(w situation.Work) Bill
 	// MakingCost is the part of a lot's cost, other than its changeover, that leaves the bill once the lot is kept.
 	MakingCost(lot plant.Lot) float64
-	// Terms state its rules for the joint search.
+	// Terms state its rules for the shop.
 	Terms() Terms
 	Adviser
 }
@@ -71,27 +73,6 @@ type Adviser interface {
 type OrderAdviser interface {
 	// Hindrance gives the cause for an order that would be late on free machines too. Otherwise the cause is empty.
 	Hindrance(o plant.OpenOrder, s *plant.Schedule) (cause, reason string)
-}
-
-// Loader is a Model whose loads the joint search cannot make. It fits them to what the linked work allows, and that work is then fitted to them.
-type Loader interface {
-	// Load is Search within an allowance. The proposal has the decided loads too.
-	Load(ctx context.Context, within Allowance, improved func(func() Proposal)) Proposal
-}
-
-// Allowance is what a Loader is to plan in one turn, and with what.
-type Allowance struct {
-	Search plant.Search
-	// Turn is 0 for the items to plan, below that for those of earlier turns, and above for later ones. If it is nil, all are to be planned.
-	Turn func(item string) int
-	// Decided are its loads of earlier turns, which keep their times.
-	Decided []plant.Load
-	// Parts has what can be had of each component, in order of time. The last quantity may be infinite.
-	Parts map[string][]situation.Supply
-	// Perishable has the components that can expire.
-	Perishable map[string]bool
-	// Taken is what all other work uses of the resources.
-	Taken []timeline.Use
 }
 
 // Chooser is a Model whose search gives a front.

@@ -1,23 +1,33 @@
 package areas
 
 import (
+	"context"
+
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
 
-// Terms are a planner's rules and prices as the joint search takes them. That search plans
-// all linked areas together, and is the one that knows components, waits, shelf life and resources.
+// Terms are a planner's rules and prices as the shop takes them.
 type Terms struct {
 	Ways  []Way
 	Items []ItemTerms // in the order of the situation's
 
-	// A planner that Leads makes the plan, and the joint search changes only what it must. Any other's plan is one to start from.
-	Leads bool
+	// Jobs are what is to be loaded under an order's name, and PinnedLoads the loads that pins decide.
+	Jobs        []Job
+	PinnedLoads []PinnedLoad
+	// Problems are those that any plan has.
+	Problems []plant.Problem
+	// Share is the part of the time that its model deserves for a starting plan, if it does not lead. With 0 it is not asked.
+	Share float64
+	// Named is true if a method has been asked for by name, whose plan is then not improved.
+	Named bool
+	// Prove, which may be nil, looks for a cost that no plan of the area alone is below.
+	Prove func(context.Context) float64
+	// Bound, if set, is a cost that no plan is below which makes at least as much for each order as some work.
+	Bound func(situation.Work) float64
 	// ChangeCost is the price of taking a lot off its machine and period, and ShiftCost of giving it other times.
 	ChangeCost, ShiftCost float64
-	// OvertimeCosts are for a minute, by machine.
-	OvertimeCosts []float64
 
 	// InPeriods keeps each lot within one period, and with MaySlow a lot may take longer than its route does.
 	InPeriods, MaySlow bool
@@ -43,10 +53,27 @@ type Way struct {
 	UnitCost, Weight             float64
 	// MinLot is above 0, and MaxLot may be infinite.
 	MinLot, MaxLot, Multiple float64
-	// Usual is its mean changeover.
-	Usual timeline.Changeover
-	// A way with StandInMinutes stands for a Loader's loads, as if there were always room. Its output is there so long after its start.
-	StandInMinutes float64
+	// MinRun, if it is more, holds after another item. No lot is cut to less than CrumbMinutes of work, if that is more than the usual.
+	MinRun, CrumbMinutes float64
+	// Usual is its mean changeover. Least has the shortest time and the lowest cost of any.
+	Usual, Least timeline.Changeover
+}
+
+// CrumbMinutes is the shortest lot into which a longer one is cut.
+const CrumbMinutes = 5
+
+// Job is what an order still needs of an item that is made in loads.
+type Job struct {
+	Item string
+	situation.Demand
+	Terms    ItemTerms
+	LateCost float64
+}
+
+// PinnedLoad is a load with all but its times, and the pins on its items.
+type PinnedLoad struct {
+	plant.Load
+	Pins []situation.Pin
 }
 
 // ItemTerms are what an item's stock costs.
@@ -59,6 +86,8 @@ type ItemTerms struct {
 	MustMake         bool
 	// Ceiling is the most that new lots may leave at the horizon's end, or nil.
 	Ceiling *float64
+	// Need, if set, is what is left of the item's once its jobs are taken out.
+	Need *situation.Need
 }
 
 // Rater is a Model whose plans have objectives.
@@ -80,6 +109,6 @@ func Backlog(item plant.Item, prices situation.StockCosts) float64 {
 
 // TermsOfFront are for an item of a planner that puts its orders before all of its objectives.
 func TermsOfFront(item plant.Item) ItemTerms {
-	backlog := Backlog(item, situation.Prices(item, 0))
+	backlog := situation.Prices(item, 0).Backlog
 	return ItemTerms{StockCosts: situation.StockCosts{Backlog: backlog}, Closing: item.SafetyStock, EndCost: backlog, MustMake: true}
 }

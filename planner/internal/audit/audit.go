@@ -27,8 +27,8 @@ type Rule func(*Audit) error
 
 // Rules are what a planner adds to the rules that all share.
 type Rules struct {
-	// Overtime is true if machines may work in their overtime windows.
-	Overtime bool
+	// Furnace, if set, is a machine without which no other works.
+	Furnace string
 	// Unattended is true if machines that are so marked run on after their shifts.
 	Unattended bool
 	// InLoads is true if loads make the items, at times of the planner's choice.
@@ -52,6 +52,8 @@ type Audit struct {
 	problems map[[2]string]bool // by kind and lot
 	reported map[string]bool
 	inLoads  bool
+	rules    Rules
+	crews    map[string]crew
 	// linked has the audits of all the areas that are checked together, and claims what their lots take of this one's items.
 	linked []*Audit
 	claims map[string][]claim
@@ -85,13 +87,14 @@ func Check(snapshots []*plant.Snapshot, schedules []*plant.Schedule, rules []Rul
 
 func (a *Audit) check(rules Rules) error {
 	first := []Rule{identities, reports, frozenLots, frozenLoads, oneAtATime, inWorkingTime}
-	last := []Rule{remainders, maxLots, pins, bills, purchases, orders}
+	last := []Rule{overtimeCaps, remainders, maxLots, pins, bills, purchases, orders}
 	for _, rule := range slices.Concat(first, rules.Own, last) {
 		if err := rule(a); err != nil {
 			return err
 		}
 	}
 	costs := rules.Costs(a)
+	costs["overtime"] = a.overtimeCost()
 	costs["late"] = a.lateCosts()
 	return a.compareCosts(costs)
 }
@@ -100,7 +103,7 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) *Audit {
 	a := &Audit{
 		Snapshot: s,
 		Schedule: schedule,
-		Periods:  s.Periods(),
+		rules:    rules,
 		items:    make(map[string]plant.Item, len(s.Items)),
 		routes:   make(map[[2]string]plant.Route, len(s.Routes)),
 		recipes:  s.RecipeBook(),
@@ -109,6 +112,7 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) *Audit {
 		reported: map[string]bool{},
 		inLoads:  rules.InLoads,
 	}
+	a.Periods = a.periods()
 	for _, item := range s.Items {
 		a.items[item.ID] = item
 	}

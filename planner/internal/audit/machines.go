@@ -13,9 +13,8 @@ import (
 // Machine is a machine with its time and its work.
 type Machine struct {
 	plant.Machine
-	plant.WorkingTime
-	// Allowed is the time in which it may work.
-	Allowed plant.Spans
+	// Allowed is the time in which it may work, and Overtime the part of that which is outside the shifts.
+	Allowed, Overtime plant.Spans
 	// RunsIn is the time in which work that has started goes on.
 	RunsIn plant.Spans
 	// Lots are in the order in which they will really run.
@@ -23,6 +22,11 @@ type Machine struct {
 	// Mounted is the item of the last lot that the floor has started on it.
 	Mounted string
 }
+
+// crew is when some people are there.
+type crew struct{ shifts, overtime plant.Spans }
+
+func (c crew) all() plant.Spans { return plant.Union(slices.Concat(c.shifts, c.overtime)...) }
 
 // Real is when a lot will really run.
 func Real(lot plant.Lot) plant.Span { return *cmp.Or(lot.Expected, &lot.Span) }
@@ -54,17 +58,36 @@ func (a *Audit) layOutMachines(rules Rules) {
 		}
 	}
 	a.machines = make(map[string]*Machine, len(a.Machines))
+	byCalendar := map[[2]string]crew{}
 	for _, record := range a.Machines {
-		m := &Machine{Machine: record, WorkingTime: a.WorkingTime(record, known), Mounted: record.InitialItem}
-		m.Allowed = m.Regular
-		if rules.Overtime {
-			m.Allowed = m.Open()
+		key := [2]string{"", record.Calendar}
+		if slices.ContainsFunc(a.Overtime, func(row plant.Overtime) bool { return row.Machine == record.ID }) {
+			key[0] = record.ID
 		}
+		hours, laidOut := byCalendar[key]
+		if !laidOut {
+			hours.shifts, hours.overtime = a.hours(key[0], key[1], known)
+			byCalendar[key] = hours
+		}
+		m, down := &Machine{Machine: record, Mounted: record.InitialItem}, a.Down[record.ID]
+		m.Allowed = hours.all().Without(down)
+		m.Overtime = hours.overtime.Without(down)
 		m.RunsIn = m.Allowed
 		if rules.Unattended && m.Unattended {
-			m.RunsIn = plant.Spans{known}.Without(m.Down)
+			m.RunsIn = plant.Spans{known}.Without(down)
 		}
 		a.machines[m.ID] = m
+	}
+	if furnace := a.machines[rules.Furnace]; furnace != nil {
+		for _, m := range a.machines {
+			m.Overtime = plant.Union(slices.Concat(m.Overtime, furnace.Overtime)...)
+		}
+	}
+	a.crews = map[string]crew{}
+	for _, resource := range a.Resources {
+		var c crew
+		c.shifts, c.overtime = a.hours("", resource.Calendar, known)
+		a.crews[resource.ID] = c
 	}
 	latest := map[string]plant.Progress{}
 	for _, p := range a.Lots {

@@ -81,11 +81,11 @@ func (left *promises) take(item plant.Item, stock float64, lots []plant.Share, a
 			return got, fmt.Errorf("lot %s is promised for more than it makes", share.Lot)
 		}
 		lot.Remaining -= share.Quantity
-		add(share.Quantity, lot.Usable(), item.Expiry(lot.Ready()))
+		add(share.Quantity, lot.Usable(), expiry(item, lot.Ready()))
 	}
 	for _, share := range arrivals {
 		left.arrivals[keyOf(item.ID, share)] -= share.Quantity
-		if left.arrivals[keyOf(item.ID, share)] < -slack || share.Expires.After(item.Expiry(share.Ready)) {
+		if left.arrivals[keyOf(item.ID, share)] < -slack || share.Expires.After(expiry(item, share.Ready)) {
 			return got, fmt.Errorf("more of %s is promised than comes on %s", item.ID, share.Ready.Format(time.DateTime))
 		}
 		add(share.Quantity, share.Ready, share.Expires)
@@ -112,6 +112,9 @@ func orders(a *Audit) error {
 			return fmt.Errorf("order %s is not listed as it was placed", o.Order)
 		}
 		if err := left.keep(a.Item(p.Item), p, s.HorizonEnd); err != nil {
+			return err
+		}
+		if err := left.ties(a, a.Orders[i], p); err != nil {
 			return err
 		}
 		if p.Status != plant.Late && p.Status != plant.Unplanned {
@@ -142,6 +145,18 @@ func (left *promises) keep(item plant.Item, p plant.Pegging, horizonEnd time.Tim
 		return fmt.Errorf("order %s is expected before its goods are there", p.Order)
 	case p.Status == plant.BeyondHorizon && !p.Due.After(horizonEnd):
 		return fmt.Errorf("order %s is due within the horizon, and is put beyond it", p.Order)
+	}
+	return nil
+}
+
+// ties: work that has not started serves an order only if it starts after its release, on its machine. Loads that name orders have their own rule.
+func (left *promises) ties(a *Audit, o plant.OpenOrder, p plant.Pegging) error {
+	for _, share := range p.Lots {
+		lot := left.lots[[2]string{share.Lot, o.Item}]
+		tooSoon := o.Release.After(a.Now.Add(time.Minute)) && Real(*lot).Start.Add(Slop).Before(o.Release)
+		if !a.inLoads && lot.Status != plant.Running && (tooSoon || o.Machine != "" && o.Machine != lot.Machine) {
+			return fmt.Errorf("%s serves order %s, and starts before its release or on another machine than its own", lot.ID, o.Order)
+		}
 	}
 	return nil
 }

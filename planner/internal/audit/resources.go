@@ -57,7 +57,7 @@ func (a *Audit) listTurns(turns map[string][]resourceTurn) error {
 	}
 	ahead := plant.Span{Start: a.Now.Add(time.Minute - 1).Truncate(time.Minute), End: a.Schedule.HorizonEnd}
 	for _, resource := range a.Resources {
-		shifts[resource.ID] = a.WorkingTime(plant.Machine{Calendar: resource.Calendar}, ahead).Regular
+		shifts[resource.ID] = a.crews[resource.ID].all()
 	}
 	book := func(work plant.Lot, items []string) error {
 		rows := map[int]bool{}

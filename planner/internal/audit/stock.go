@@ -13,10 +13,11 @@ import (
 // Book is one item's flows, by period.
 type Book struct {
 	plant.Item
-	Opening  float64
-	In, Out  []float64
-	Orders   []plant.OpenOrder // those that are due within the horizon
-	Supplies []plant.Lot
+	Opening float64
+	In, Out []float64
+	Orders  []plant.OpenOrder // those that are due within the horizon
+	// Supplies are the lots whose output is there within the horizon, and Making all that are not loads.
+	Supplies, Making []plant.Lot
 	// Drawn is the part of Out that planned lots take, and Spoilt the part that expires. DrawnLater is taken after the horizon.
 	Drawn, Spoilt []float64
 	DrawnLater    float64
@@ -26,7 +27,11 @@ type Book struct {
 func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 	periods := len(a.Periods)
 	lots, orders, forecasts := map[string][]plant.Lot{}, map[string][]plant.OpenOrder{}, map[string][]plant.NetForecast{}
+	making := map[string][]plant.Lot{}
 	for _, lot := range supply {
+		if !lot.Blocked && !a.inLoads {
+			making[lot.Item] = append(making[lot.Item], lot)
+		}
 		if !lot.Blocked && a.EndPeriod(lot.Usable()) < periods {
 			lots[lot.Item] = append(lots[lot.Item], lot)
 		}
@@ -49,7 +54,7 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 			for _, list := range [...][]float64{in, out, drawn, spoilt} {
 				clear(list)
 			}
-			b := &Book{Item: item, Opening: a.UndatedStock(item.ID), In: in, Out: out, Drawn: drawn, Spoilt: spoilt, Orders: orders[item.ID], Supplies: lots[item.ID]}
+			b := &Book{Item: item, Opening: a.UndatedStock(item.ID), In: in, Out: out, Drawn: drawn, Spoilt: spoilt, Orders: orders[item.ID], Supplies: lots[item.ID], Making: making[item.ID]}
 			inflows := slices.DeleteFunc(a.inflows(item.ID, b.Supplies, bought[item.ID]), func(f flow) bool { return a.EndPeriod(f.ready) == periods })
 			for _, f := range inflows {
 				in[a.EndPeriod(f.ready)] += f.quantity
@@ -80,12 +85,12 @@ func (a *Audit) inflows(item string, lots []plant.Lot, bought []plant.Purchase) 
 	}
 	for _, p := range bought {
 		if p.Item == item {
-			flows = append(flows, flow{ready: p.Due, expires: a.Item(item).Expiry(p.Due), quantity: p.Quantity})
+			flows = append(flows, flow{ready: p.Due, expires: expiry(a.Item(item), p.Due), quantity: p.Quantity})
 		}
 	}
 	for _, lot := range lots {
 		if lot.Item == item && !lot.Blocked {
-			flows = append(flows, flow{ready: lot.Usable(), expires: a.Item(item).Expiry(lot.Ready()), quantity: lot.Remaining})
+			flows = append(flows, flow{ready: lot.Usable(), expires: expiry(a.Item(item), lot.Ready()), quantity: lot.Remaining})
 		}
 	}
 	return flows
@@ -188,6 +193,9 @@ func (a *Audit) AddStockCosts(costs map[string]float64, b *Book, unitCost float6
 			below += max(0, b.SafetyStock-level)
 		}
 	}
+	for _, lot := range b.Making {
+		held += a.madeBeforeItIsThere(lot)
+	}
 	costs["holding"] += holding * held
 	costs["backlog"] += backlog * owed
 	costs["safety_stock"] += safety * below
@@ -208,4 +216,14 @@ func (a *Audit) weighShortage(b *Book, period int, demanded, short float64) (wei
 		short -= hit
 	}
 	return weight
+}
+
+// madeBeforeItIsThere adds up, over the periods that end before a lot's output is there, what it has made of its remaining quantity by then.
+func (a *Audit) madeBeforeItIsThere(lot plant.Lot) (units float64) {
+	work := a.Ahead(Running(lot))
+	for _, period := range a.Periods[a.Period(Real(lot).Start):a.EndPeriod(slices.MaxFunc([]time.Time{lot.Usable(), Real(lot).Start.Add(1)}, time.Time.Compare))] {
+		toDo := work.Within(plant.Span{Start: period.End, End: plant.Forever}).Length()
+		units += lot.Remaining * (1 - toDo.Seconds()/max(work.Length().Seconds(), 1e-9))
+	}
+	return units
 }

@@ -3,13 +3,13 @@ package buckets
 import (
 	"slices"
 
-	"github.com/lotwise/lotwise/planner/internal/stages"
+	"github.com/lotwise/lotwise/planner/internal/shop"
 )
 
 // family is the routes that share a setup on a machine.
 type family struct {
 	machine int
-	setup   stages.Setup
+	setup   shop.Setup
 	// A head's parts are the families down its bills, which have it among their heads. rivals are the others of its machine.
 	parts, heads, rivals []int
 }
@@ -17,18 +17,18 @@ type family struct {
 func (m *model) findFamilies() {
 	places, ofItem := map[[2]int]int{}, make([][]int, len(m.Items))
 	for r, route := range m.Routes {
-		if !isRegular(&route) || route.Usual == (stages.Setup{}) {
+		if !isRegular(&route) || route.Usual == (shop.Setup{}) {
 			continue
 		}
-		key := [2]int{route.Machine, route.Family}
+		key := [2]int{route.Machine, m.Items[m.routes[r].item].Family}
 		if _, known := places[key]; !known {
 			places[key] = len(m.families)
 			m.families = append(m.families, family{machine: route.Machine})
 		}
 		f := &m.families[places[key]]
-		f.setup = stages.Setup{Seconds: max(f.setup.Seconds, route.Usual.Seconds), Cost: max(f.setup.Cost, route.Usual.Cost)}
+		f.setup = shop.Setup{Seconds: max(f.setup.Seconds, route.Usual.Seconds), Cost: max(f.setup.Cost, route.Usual.Cost)}
 		m.routes[r].family = places[key]
-		ofItem[route.Item] = append(ofItem[route.Item], places[key])
+		ofItem[m.routes[r].item] = append(ofItem[m.routes[r].item], places[key])
 	}
 	for f := range m.families {
 		for other := range m.families {

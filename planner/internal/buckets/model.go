@@ -1,9 +1,9 @@
-// Package buckets plans a small plant with components by the period, to help the joint search.
+// Package buckets plans a small plant with components by the period, to help the shop.
 //
 // Once it is chosen in which periods each family is set up on each machine, the best quantities at all levels are a linear
 // programme. The search anneals those setups, and solves the programme again after each move, from the solution that it had.
 // It pays where machines are full, since one move can then shift quantities through the whole horizon. The result
-// is a sketch, which the joint search makes valid on the clock.
+// is a sketch, which the shop makes valid on the clock.
 //
 // The programme has rows only for machines and for items with stock or orders of their own. All other components are
 // made within the columns of what takes them (Dantzig and Wolfe's decomposition), so its size does not grow with the bills.
@@ -14,28 +14,27 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/lotwise/lotwise/planner/internal/stages"
+	"github.com/lotwise/lotwise/planner/internal/shop"
 )
 
 // Beyond these sizes of the programme and of a recipe, a search of seconds gets nowhere.
 const mostRows, mostSteps = 600, 200
 
-// Helps reports whether a problem is small enough, and has nothing that periods cannot show.
-func Helps(p *stages.Problem) bool {
-	if len(p.Areas) != 1 || len(p.Resources)+len(p.Pins) > 0 || p.Areas[0].Admits != nil {
+// Helps reports whether a problem is small enough, and is planned by the period. Its sketch is made to keep the rules that it does not know.
+func Helps(p *shop.Problem) bool {
+	if len(p.Areas) != 1 || len(p.Pins) > 0 || p.Areas[0].Furnace != nil {
 		return false
 	}
 	// Where lots must follow each other within a period, a plan by periods misleads the search.
-	byPeriod := p.Areas[0].DrawsByPeriod && !slices.ContainsFunc(p.Machines, func(m stages.Machine) bool { return !m.ByPeriod })
-	hasParts := slices.ContainsFunc(p.Items, func(it stages.Item) bool {
-		return slices.ContainsFunc(it.Components, func(c stages.Component) bool { return p.Items[c.Item].BoughtFrom == stages.Never })
+	byPeriod := p.Areas[0].DrawsByPeriod && !slices.ContainsFunc(p.Machines, func(m shop.Machine) bool { return !m.ByPeriod })
+	hasParts := slices.ContainsFunc(p.Items, func(it shop.Item) bool {
+		return slices.ContainsFunc(it.Components, func(c shop.Component) bool { return p.Items[c.Item].BoughtFrom == shop.Never })
 	})
-	perishes := slices.ContainsFunc(p.Items, func(it stages.Item) bool { return it.Shelf != stages.Never })
-	inBatches := slices.ContainsFunc(p.Routes, func(r stages.Route) bool { return r.UnitSeconds == 0 })
-	return byPeriod && hasParts && !perishes && !inBatches && isSmall(p)
+	inBatches := slices.ContainsFunc(p.Routes, func(r shop.Route) bool { return r.UnitSeconds == 0 })
+	return byPeriod && hasParts && !inBatches && isSmall(p)
 }
 
-func isSmall(p *stages.Problem) bool {
+func isSmall(p *shop.Problem) bool {
 	_, order := p.Levels()
 	rows, steps := len(p.Machines)*len(p.Areas[0].PeriodEnds), make([]int, len(p.Items))
 	for _, i := range slices.Backward(order) {
@@ -55,22 +54,22 @@ func isSmall(p *stages.Problem) bool {
 	return rows <= mostRows
 }
 
-func hasRows(it *stages.Item) bool {
-	return len(it.Demands)+len(it.Supplies)+len(it.Draws) > 0 || it.Owed+it.SafetyStock > 0 || it.BoughtFrom != stages.Never
+func hasRows(it *shop.Item) bool {
+	return len(it.Demands)+len(it.Supplies)+len(it.Draws) > 0 || it.Owed+it.SafetyStock > 0 || it.BoughtFrom != shop.Never
 }
 
 // rowsOf leaves out the periods in which a bought item can be had.
-func rowsOf(it *stages.Item, a *stages.Area) int { return sort.SearchInts(a.PeriodEnds, it.BoughtFrom) }
+func rowsOf(it *shop.Item, a *shop.Area) int { return sort.SearchInts(a.PeriodEnds, it.BoughtFrom) }
 
 // isRegular is false for a route with overtime, and for one that no lot can take.
-func isRegular(r *stages.Route) bool {
-	return r.Producing.Calendar == r.Regular && r.MinLot <= r.MaxLot
+func isRegular(r *shop.Route) bool {
+	return r.Producing.Calendar == r.Producing.Regular && r.MinRun <= r.MaxLot
 }
 
 // model is what all programmes of a problem share. A machine's time is scaled to its longest period, and an item to a period's usage.
 type model struct {
-	*stages.Problem
-	area         *stages.Area
+	*shop.Problem
+	area         *shop.Area
 	periods      int
 	levels       []int
 	deepestFirst []int
@@ -103,7 +102,7 @@ type item struct {
 
 type route struct {
 	item, family int
-	components   []stages.Component
+	components   []shop.Component
 	// firstRow is that of its machine's time, of which a unit takes time. Its output comes lag periods later.
 	firstRow, lag int
 	time          float64
@@ -111,7 +110,7 @@ type route struct {
 	costs []float64
 }
 
-func newModel(p *stages.Problem) *model {
+func newModel(p *shop.Problem) *model {
 	m := &model{Problem: p, area: &p.Areas[0], periods: len(p.Areas[0].PeriodEnds), items: make([]item, len(p.Items)), idleCost: 1}
 	m.addMachines()
 	m.addRoutes()
@@ -151,11 +150,18 @@ func (m *model) addMachines() {
 }
 
 func (m *model) addRoutes() {
+	itemOf := make([]int, len(m.Routes))
+	for i, it := range m.Items {
+		for _, r := range it.Routes {
+			itemOf[r] = i
+		}
+	}
 	for r, stated := range m.Routes {
+		item := itemOf[r]
 		laid := route{
-			item:       stated.Item,
+			item:       item,
 			family:     none,
-			components: m.Items[stated.Item].Components,
+			components: m.Items[item].Components,
 			firstRow:   stated.Machine * m.periods,
 			lag:        stated.Wait * m.periods / m.area.PeriodEnds[m.periods-1],
 			time:       stated.UnitSeconds / m.longest[stated.Machine],
@@ -167,8 +173,8 @@ func (m *model) addRoutes() {
 			}
 		}
 		m.routes = append(m.routes, laid)
-		if it := &m.Items[stated.Item]; isRegular(&stated) && laid.lag < m.periods && it.BoughtFrom == stages.Never {
-			m.items[stated.Item].routes = append(m.items[stated.Item].routes, r)
+		if it := &m.Items[item]; isRegular(&stated) && laid.lag < m.periods && it.BoughtFrom == shop.Never {
+			m.items[item].routes = append(m.items[item].routes, r)
 			if hasRows(it) {
 				m.topRoutes = append(m.topRoutes, r)
 			}
@@ -228,24 +234,24 @@ func (m *model) addStock(i int, change, demand []float64) {
 		}
 		demanded += demand[t]
 		if demanded > 0 {
-			m.addColumn(unit*(it.Backlog+it.SafetyCost+atEnd), demanded/unit, owed...)
+			m.addColumn(unit*(it.BacklogPrice()+it.SafetyCost+atEnd), demanded/unit, owed...)
 		}
 		m.idleCost += (demanded + it.SafetyStock) * (it.Holding + it.Backlog + it.SafetyCost + atEnd)
 	}
 }
 
 // openIn is the time of a route's machine in a period.
-func (m *model) openIn(route *stages.Route, t int) (open []stages.Window) {
+func (m *model) openIn(route *shop.Route, t int) (open []shop.Window) {
 	period := m.area.Period(t)
-	for _, w := range m.Calendars[route.Regular] {
+	for _, w := range m.Calendars[route.Producing.Regular] {
 		if w.Start < period.End && w.End > period.Start {
-			open = append(open, stages.Window{Start: max(w.Start, period.Start), End: min(w.End, period.End)})
+			open = append(open, shop.Window{Start: max(w.Start, period.Start), End: min(w.End, period.End)})
 		}
 	}
 	return open
 }
 
-func seconds(open []stages.Window) (total int) {
+func seconds(open []shop.Window) (total int) {
 	for _, w := range open {
 		total += w.End - w.Start
 	}

@@ -7,37 +7,38 @@ import (
 	"testing"
 
 	"github.com/lotwise/lotwise/planner/internal/mip"
+	"github.com/lotwise/lotwise/planner/internal/shop"
 	"github.com/lotwise/lotwise/planner/internal/simplex"
-	"github.com/lotwise/lotwise/planner/internal/stages"
 	"github.com/lotwise/lotwise/plant"
 )
 
 const periodSeconds = 1000
 
 // randomProblem has two products, and parts that they share. Some parts have stock, and some two routes.
-func randomProblem(random *rand.Rand, items, periods int) *stages.Problem {
-	p := &stages.Problem{Areas: []stages.Area{{DrawsByPeriod: true}}, Calendars: [][]stages.Window{{{End: periods * periodSeconds}}}}
-	p.Machines = []stages.Machine{{ByPeriod: true}, {ByPeriod: true}}
+func randomProblem(random *rand.Rand, items, periods int) *shop.Problem {
+	p := &shop.Problem{Areas: []shop.Area{{DrawsByPeriod: true}}, Calendars: [][]shop.Window{{{End: periods * periodSeconds}}}}
+	p.Machines = []shop.Machine{{ByPeriod: true}, {ByPeriod: true}}
 	for t := range periods {
 		p.Areas[0].PeriodEnds = append(p.Areas[0].PeriodEnds, (t+1)*periodSeconds)
 	}
 	for i := range items {
-		it := stages.Item{BoughtFrom: stages.Never, Shelf: stages.Never, Holding: 0.1 + random.Float64(), Backlog: 5 + 10*random.Float64()}
+		it := shop.Item{Product: shop.Product{Family: i}, BoughtFrom: shop.Never, Shelf: shop.Never, Holding: 0.1 + random.Float64(), Backlog: 5 + 10*random.Float64()}
 		for t := 0; i < 2 && t < periods; t++ {
-			it.Demands = append(it.Demands, stages.Demand{At: (t + 1) * periodSeconds, Quantity: float64(random.IntN(3) * random.IntN(30))})
+			it.Demands = append(it.Demands, shop.Demand{At: (t + 1) * periodSeconds, Quantity: float64(random.IntN(3) * random.IntN(30))})
 		}
 		for part := max(2, i+1); part < items; part++ {
 			if part == max(2, i+1) || random.IntN(3) == 0 {
-				it.Components = append(it.Components, stages.Component{Item: part, Quantity: 0.5 + random.Float64()})
+				it.Components = append(it.Components, shop.Component{Item: part, Quantity: 0.5 + random.Float64()})
 			}
 		}
 		if random.IntN(4) == 0 {
-			it.Supplies = []stages.Supply{{Quantity: 40}}
+			it.Supplies = []shop.Supply{{Quantity: 40}}
 		}
 		p.Items = append(p.Items, it)
 		for _, k := range random.Perm(2)[:1+random.IntN(4)/3] {
-			setup := stages.Setup{Seconds: random.IntN(140), Cost: 1 + 30*random.Float64()}
-			p.Routes = append(p.Routes, stages.Route{Item: i, Machine: k, Family: i, UnitSeconds: 1 + 5*random.Float64(), UnitCost: random.Float64(), MaxLot: math.Inf(1), Usual: setup})
+			p.Items[i].Routes = append(p.Items[i].Routes, len(p.Routes))
+			setup := shop.Setup{Seconds: random.IntN(140), Cost: 1 + 30*random.Float64()}
+			p.Routes = append(p.Routes, shop.Route{Machine: k, UnitSeconds: 1 + 5*random.Float64(), UnitCost: random.Float64(), MaxLot: math.Inf(1), Usual: setup})
 		}
 	}
 	// Otherwise the plain programme would turn a part's stock into something that nobody needs.
@@ -85,8 +86,8 @@ func plainCost(m *model, made setups) (cost float64) {
 			left[route.Machine] -= float64(route.Usual.Seconds)
 			column := plain.Continuous(route.UnitCost, plenty)
 			loads[route.Machine] = loads[route.Machine].Plus(route.UnitSeconds, column)
-			plain.Extend(rows[route.Item][t], 1, column)
-			for _, c := range m.Items[route.Item].Components {
+			plain.Extend(rows[m.routes[r].item][t], 1, column)
+			for _, c := range m.Items[m.routes[r].item].Components {
 				plain.Extend(rows[c.Item][t], -c.Quantity, column)
 			}
 		}
@@ -132,7 +133,12 @@ func TestEveryTrialThatIsKeptCostsWhatThePlainProgrammeDoes(t *testing.T) {
 func TestSearchFindsTheBestSetupsOfASmallProblem(t *testing.T) {
 	for seed := range uint64(6) {
 		p := randomProblem(rand.New(rand.NewPCG(seed, 1)), 3, 4)
-		p.Routes = slices.CompactFunc(p.Routes, func(a, b stages.Route) bool { return a.Item == b.Item })
+		var routes []shop.Route
+		for i := range p.Items {
+			routes = append(routes, p.Routes[p.Items[i].Routes[0]])
+			p.Items[i].Routes = []int{i}
+		}
+		p.Routes = routes
 		m := newModel(p)
 		made, least := m.setupsOf(nil), math.Inf(1)
 		for bits := range 1 << (3 * 4) {
@@ -141,8 +147,8 @@ func TestSearchFindsTheBestSetupsOfASmallProblem(t *testing.T) {
 			}
 			least = min(least, plainCost(m, made))
 		}
-		var found []stages.Lot
-		Solve(t.Context(), p, nil, plant.Search{Iterations: 2, Threads: 1}, func(sketch []stages.Lot) { found = sketch })
+		var found []shop.Lot
+		Solve(t.Context(), p, nil, plant.Search{Iterations: 2, Threads: 1}, func(sketch []shop.Lot) { found = sketch })
 		if cost := plainCost(m, m.setupsOf(found)); cost > least*(1+1e-6) {
 			t.Errorf("seed %d: it costs %g, and the best %g", seed, cost, least)
 		}

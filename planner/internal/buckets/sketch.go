@@ -5,11 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lotwise/lotwise/planner/internal/stages"
+	"github.com/lotwise/lotwise/planner/internal/shop"
 )
 
 // sketchOf runs each period's lots back to back, a family together, and components before what takes them.
-func (m *model) sketchOf(steps []step) (sketch []stages.Lot) {
+func (m *model) sketchOf(steps []step) (sketch []shop.Lot) {
 	const speck, places = 1e-5, 1e6
 	var routes []int
 	depth := make([]int, len(m.families))
@@ -27,13 +27,13 @@ func (m *model) sketchOf(steps []step) (sketch []stages.Lot) {
 		if f := m.routes[r].family; f != none {
 			return depth[f]
 		}
-		return m.levels[m.Routes[r].Item]
+		return m.levels[m.routes[r].item]
 	}
 	slices.SortStableFunc(routes, func(a, b int) int {
-		return cmp.Or(depthOf(b)-depthOf(a), m.routes[a].family-m.routes[b].family, m.levels[m.Routes[b].Item]-m.levels[m.Routes[a].Item])
+		return cmp.Or(depthOf(b)-depthOf(a), m.routes[a].family-m.routes[b].family, m.levels[m.routes[b].item]-m.levels[m.routes[a].item])
 	})
 	for t := range m.periods {
-		used, last := make([]int, len(m.Machines)), slices.Repeat([]int{stages.None}, len(m.Machines))
+		used, last := make([]int, len(m.Machines)), slices.Repeat([]int{shop.None}, len(m.Machines))
 		for _, r := range routes {
 			route, quantity := &m.Routes[r], math.Round(made[r][t]*places)/places
 			if quantity < speck {
@@ -46,14 +46,14 @@ func (m *model) sketchOf(steps []step) (sketch []stages.Lot) {
 			}
 			start := timeAt(open, used[k]+1) - 1
 			used[k] += max(1, int(quantity*route.UnitSeconds))
-			sketch = append(sketch, stages.Lot{Route: r, Quantity: quantity, Window: stages.Window{Start: start, End: timeAt(open, used[k])}, Pin: stages.None})
+			sketch = append(sketch, shop.Lot{Item: m.routes[r].item, Route: r, Quantity: quantity, Window: shop.Window{Start: start, End: timeAt(open, used[k])}, Pin: shop.None})
 		}
 	}
 	return sketch
 }
 
 // timeAt is when so many seconds of some open time have passed, or its end.
-func timeAt(open []stages.Window, seconds int) int {
+func timeAt(open []shop.Window, seconds int) int {
 	for _, w := range open {
 		if seconds <= w.End-w.Start {
 			return w.Start + seconds

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
-	"github.com/lotwise/lotwise/planner/internal/stages"
+	"github.com/lotwise/lotwise/planner/internal/shop"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -65,7 +65,7 @@ func (s *search) cores() int {
 }
 
 // Solve starts from the setups of a plan, and calls improved with a sketch each time that it has a better one.
-func Solve(ctx context.Context, p *stages.Problem, start stages.Plan, options plant.Search, improved func([]stages.Lot)) {
+func Solve(ctx context.Context, p *shop.Problem, start shop.Plan, options plant.Search, improved func([]shop.Lot)) {
 	s := &search{Search: options, whole: newModel(p), random: budget.Random(options.Seed, 0), records: make([]record, len(moves)*int(reaches))}
 	whole := s.runnerOf(s.whole)
 	best, solved := whole.run(ctx, s.whole.setupsOf(start), 0, course{})
@@ -144,7 +144,7 @@ func turn(n int) int {
 }
 
 // shortened is a problem with only its first periods.
-func shortened(p *stages.Problem, periods int, lasting float64) *stages.Problem {
+func shortened(p *shop.Problem, periods int, lasting float64) *shop.Problem {
 	short, after := *p, len(p.Areas[0].PeriodEnds)-periods
 	short.Areas = slices.Clone(p.Areas)
 	short.Areas[0].PeriodEnds = p.Areas[0].PeriodEnds[:periods]
@@ -156,7 +156,7 @@ func shortened(p *stages.Problem, periods int, lasting float64) *stages.Problem 
 }
 
 // setupsOf has a plan's setups, as far as each period has the time for them.
-func (m *model) setupsOf(plan stages.Plan) setups {
+func (m *model) setupsOf(plan shop.Plan) setups {
 	made, used := make(setups, len(m.families)), map[[2]int]float64{}
 	for f := range made {
 		made[f] = make([]bool, m.periods)

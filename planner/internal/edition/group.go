@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
-	"github.com/lotwise/lotwise/planner/internal/linked"
 	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/statement"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -16,7 +16,7 @@ import (
 // Group is the editions of linked areas, or of one area that stands alone.
 type Group struct {
 	Editions []*Edition
-	// hasStages is true if the joint search must make the plan.
+	// hasStages is true if there are components, purchases, waits, shelf life or resources.
 	hasStages  bool
 	situations []*situation.Situation
 	planners   []areas.Planner
@@ -43,7 +43,7 @@ func (g *Group) fit() {
 	}
 	g.Editions = nil
 	var fingerprints []string
-	for n, floor := range linked.Floors(g.situations, rules, g.released) {
+	for n, floor := range statement.Floors(g.situations, rules, g.released) {
 		g.Editions = append(g.Editions, newEdition(floor, g.planners[n]))
 		fingerprints = append(fingerprints, g.Editions[n].fingerprint)
 	}
@@ -67,7 +67,7 @@ func (g *Group) floors() []*timeline.Floor {
 // Choose takes a plan of the latest front, if the request names one, or only asks for another ranking of a plant that has not
 // changed. Otherwise it returns nil. Linked work must be fitted to such a plan, so there Search does that.
 func (g *Group) Choose(ctx context.Context) ([]*plant.Schedule, error) {
-	if g.hasStages {
+	if !g.isModelled() {
 		return nil, nil
 	}
 	e := g.Editions[0]
@@ -113,12 +113,9 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 		reports := newThrottle(improved)
 		offer, stop = reports.offer, reports.stop
 	}
-	search := g.searchAlone
-	if g.hasStages {
-		search = g.searchJointly
-	}
-	if g.hasStages && slices.ContainsFunc(g.planners, func(p areas.Planner) bool { return p.InLoads }) {
-		search = g.searchInTurns
+	search := g.searchInShop
+	if g.isModelled() {
+		search = g.takeModelsPlan
 	}
 	schedules, err := search(ctx, offer)
 	stop()
@@ -128,7 +125,13 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 	return schedules, err
 }
 
-func (g *Group) searchAlone(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {
+// isModelled reports whether one area's own model chooses the plan, and knows all of its rules. The shop would change nothing of that.
+func (g *Group) isModelled() bool {
+	e := g.Editions[0]
+	return e.planner.Leads && !g.hasStages && !e.HasTies() && !e.HasOvertime()
+}
+
+func (g *Group) takeModelsPlan(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {
 	best, err := g.Editions[0].search(ctx, func(build func() areas.Proposal) {
 		offer(func() []*plant.Schedule { return g.write([]areas.Proposal{build()}) })
 	})

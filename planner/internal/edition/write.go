@@ -5,8 +5,8 @@ import (
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/explain"
-	"github.com/lotwise/lotwise/planner/internal/linked"
 	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/statement"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -23,9 +23,9 @@ func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 	if g.hasStages {
 		floors := g.floors()
 		for n, e := range editions {
-			claims[n] = linked.Claims(floors, planned, e.Floor)
+			claims[n] = statement.Claims(floors, planned, e.Floor)
 		}
-		unmade := linked.Unmade(floors, schedules, claims)
+		unmade := statement.Unmade(floors, schedules, claims)
 		for n, e := range editions {
 			schedules[n].Purchases = e.Purchases(slices.Concat(claims[n], unmade))
 			editions[n] = e.under(e.Settled(claims[n], schedules[n].Purchases))
@@ -88,7 +88,7 @@ func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedu
 func (e *Edition) complete(s *plant.Schedule, planned situation.Work, p areas.Proposal) {
 	bill, held := e.model.Price(planned), s.Basis.Alloy
 	s.Problems = append(s.Problems, bill.Problems...)
-	e.setCosts(s, bill)
+	e.setCosts(s, planned, bill)
 	if p.Bound != nil {
 		setBound(s, *p.Bound+e.certainLateCost())
 	}
@@ -102,9 +102,12 @@ func (e *Edition) complete(s *plant.Schedule, planned situation.Work, p areas.Pr
 	s.Basis.Alloy = held
 }
 
-func (e *Edition) setCosts(s *plant.Schedule, bill areas.Bill) {
+func (e *Edition) setCosts(s *plant.Schedule, planned situation.Work, bill areas.Bill) {
 	for kind, cost := range bill.Costs {
 		s.Costs[kind] = situation.Tidy(cost)
+	}
+	if e.HasOvertime() {
+		s.Costs["overtime"] = situation.Tidy(e.OvertimeCostOf(planned.Operations()...))
 	}
 	if e.HasLateCosts() {
 		s.Costs[lateKind] = situation.Tidy(e.lateCost(s.LateOrders))
@@ -148,12 +151,13 @@ func (e *Edition) committedCost() float64 {
 		}
 	}
 	for _, lot := range previous.Lots {
-		count(lot.ID, lot.Status, func() float64 { return areas.ChangeoverCost(lot) + e.model.MakingCost(lot) })
+		count(lot.ID, lot.Status, func() float64 { return areas.ChangeoverCost(lot) + e.OvertimeCostOf(lot) + e.model.MakingCost(lot) })
 	}
 	for _, load := range previous.Loads {
 		if oven := e.Machine(load.Machine); oven != nil {
 			count(load.ID, load.Status, func() float64 {
-				return oven.LoadCost + areas.RunningCost(e.Floor, load) + areas.ChangeoverCost(plant.Lot{Changeover: load.Changeover})
+				whole := situation.Work{Loads: []plant.Load{load}}.Operations()[0]
+				return oven.LoadCost + areas.RunningCost(e.Floor, load) + areas.ChangeoverCost(whole) + e.OvertimeCostOf(whole)
 			})
 		}
 	}

@@ -84,12 +84,18 @@ func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Peggin
 		}
 		short[i] = o.Quantity
 		if o.Refused == "" {
-			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], owned[&f.Orders[i]], supplies[o.Item], claims)
+			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], tieOf(f.Situation, o), owned[&f.Orders[i]], supplies[o.Item], claims)
+		}
+	}
+	for i, o := range f.Orders { // they have less to choose from, and so choose first
+		if tieOf(f.Situation, o) != (situation.Tie{}) {
+			serve(i, true)
 		}
 	}
 	// An order that is late in any case has no claim by its late cost, and waits for its turn by due date.
 	for _, lines := range f.Claims() {
-		if f.Orders[lines[0]].Priority <= 0 && !canBeOnTime(f.Situation, lines, supplies) {
+		lines = slices.DeleteFunc(lines, func(i int) bool { return pegged[i].Status != "" })
+		if len(lines) == 0 || f.Orders[lines[0]].Priority <= 0 && !canBeOnTime(f.Situation, lines, supplies) {
 			continue
 		}
 		for _, i := range lines {
@@ -102,6 +108,14 @@ func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Peggin
 		}
 	}
 	return pegged, short
+}
+
+// tieOf is nothing where loads name their orders, since those have kept to it.
+func tieOf(s *situation.Situation, o plant.OpenOrder) situation.Tie {
+	if s.InLoads {
+		return situation.Tie{}
+	}
+	return s.TieOf(o)
 }
 
 // setAside takes what has been loaded for an order out of the supplies.
@@ -147,12 +161,12 @@ func inTime(supplies []supply, due time.Time) (quantity float64) {
 // cover takes an order's quantity from its own goods and then from the supplies, and returns what is left of
 // them and how much is missing at the due date. An order that claims takes the last
 // supply that is in time, which leaves the earlier for others.
-func cover(s *situation.Situation, p *plant.Pegging, own, supplies []supply, claims bool) (rest []supply, short float64) {
+func cover(s *situation.Situation, p *plant.Pegging, tie situation.Tie, own, supplies []supply, claims bool) (rest []supply, short float64) {
 	missing, expected := p.Quantity, s.Now
 	var taken sources
 	take := func(from *supply) {
 		quantity := min(missing, from.Quantity)
-		if quantity <= situation.Crumb || !from.KeepsUntil(p.Due) {
+		if quantity <= situation.Crumb || !from.KeepsUntil(p.Due) || !tie.Allows(from.Supply) {
 			return
 		}
 		missing -= quantity

@@ -62,7 +62,7 @@ func (r *reasons) withRoom(l lack, machine string, during situation.Phase, resou
 		}
 		if count > 0 {
 			busy := r.crews().fullTime(resource, r.Resource(resource).Count-count).Within(plant.Span{End: l.by})
-			open = r.Present(resource, open).Without(busy.Without(r.ownUse(l, resource)))
+			open = r.Present(resource, open, false).Without(busy.Without(r.ownUse(l, resource)))
 		}
 	}
 	return open

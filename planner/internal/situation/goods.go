@@ -16,8 +16,8 @@ type Goods struct {
 	Owner *plant.OpenOrder
 }
 
-// GoodsOf lists each item's supply by time, given some work and purchases. Backlog has been served, from what has no owner first.
-func (s *Situation) GoodsOf(schedule *plant.Schedule) map[string][]Goods {
+// AllGoods lists each item's supply by time, given some work and purchases.
+func (s *Situation) AllGoods(schedule *plant.Schedule) map[string][]Goods {
 	goods := make(map[string][]Goods, len(s.Items))
 	arrive := func(item string, a plant.Arrival) {
 		if arriving := (Supply{Ready: a.Ready, Expires: a.Expires, Quantity: a.Quantity, UnderWay: true}); arriving.KeepsUntil(s.Now) {
@@ -43,8 +43,16 @@ func (s *Situation) GoodsOf(schedule *plant.Schedule) map[string][]Goods {
 	if s.InLoads {
 		s.earmark(goods, schedule.Loads)
 	}
-	for item, list := range goods {
+	for _, list := range goods {
 		slices.SortStableFunc(list, func(a, b Goods) int { return a.Ready.Compare(b.Ready) })
+	}
+	return goods
+}
+
+// GoodsOf is AllGoods once backlog has been served, from what has no owner first.
+func (s *Situation) GoodsOf(schedule *plant.Schedule) map[string][]Goods {
+	goods := s.AllGoods(schedule)
+	for item, list := range goods {
 		backlog := max(0, -s.UndatedStock(item))
 		for _, owned := range [...]bool{false, true} {
 			for i := 0; i < len(list) && backlog > 0; i++ {

@@ -18,12 +18,25 @@ func LineOf(c plant.Content) Line { return Line{Order: c.Order, Line: c.Line, It
 // indexLoads makes an item's ovens its makers, and a full load their recipe.
 func (s *Situation) indexLoads() {
 	s.makers = make(map[string][]string, len(s.Items))
+	listed, alike := map[string]bool{}, map[plant.Item][]string{}
+	for _, row := range s.OvenItems {
+		listed[row.Item] = true
+	}
 	for _, item := range s.Items {
-		for _, m := range s.Machines {
-			if s.fullLoad(item, &m) > 0 {
-				s.makers[item.ID] = append(s.makers[item.ID], m.ID)
+		// Items that no oven tells apart share one list.
+		class := plant.Item{Space: item.Space, LotMultiple: item.LotMultiple, Unit: item.Unit}
+		if listed[item.ID] || item.MinMinutes == 0 || item.LeadDays != nil {
+			class.ID = item.ID
+		}
+		if _, known := alike[class]; !known {
+			alike[class] = nil
+			for k := range s.Machines {
+				if s.fullLoad(item, &s.Machines[k]) > 0 {
+					alike[class] = append(alike[class], s.Machines[k].ID)
+				}
 			}
 		}
+		s.makers[item.ID] = alike[class]
 	}
 	s.recipe = func(id string, oven *plant.Machine) (plant.Recipe, bool) {
 		item := s.Item(id)
@@ -108,4 +121,13 @@ func (s *Situation) LoadDraws(load plant.Load) (draws []plant.Draw) {
 // LoadBegins is when a load first takes its machine, as published.
 func LoadBegins(load plant.Load) time.Time {
 	return Begins(plant.Lot{Span: load.Span, Changeover: load.Changeover})
+}
+
+// Joined adds a content to that of the same order, if there is one.
+func Joined(contents []plant.Content, c plant.Content) []plant.Content {
+	if n := slices.IndexFunc(contents, func(other plant.Content) bool { return LineOf(other) == LineOf(c) }); n >= 0 {
+		contents[n].Quantity = Tidy(contents[n].Quantity + c.Quantity)
+		return contents
+	}
+	return append(contents, c)
 }

@@ -20,6 +20,26 @@ type Demand struct {
 	Surcharge float64
 	// Forecast marks a period's share of a forecast, which is due as the period ends.
 	Forecast bool
+	Tie
+}
+
+// Tie is what an order asks of the work that serves it: to start at Release or later, and to run on Machine. Either may be zero.
+type Tie struct {
+	Release time.Time
+	Machine string
+}
+
+// TieOf leaves out a release that has passed.
+func (s *Situation) TieOf(o plant.OpenOrder) Tie {
+	if o.Release.After(s.Horizon.Start) {
+		return Tie{Release: o.Release, Machine: o.Machine}
+	}
+	return Tie{Machine: o.Machine}
+}
+
+// Allows reports whether a supply keeps to a tie. Goods that are there or under way on the floor keep to any.
+func (t Tie) Allows(s Supply) bool {
+	return s.Machine == "" || !s.Start.Before(t.Release) && (t.Machine == "" || t.Machine == s.Machine)
 }
 
 // mostSteps is the highest priority that an order can have.
@@ -37,6 +57,9 @@ type Supply struct {
 	Quantity float64
 	// UnderWay is true of running and frozen work, and false of a pin.
 	UnderWay bool
+	// These are of work that has not started.
+	Start   time.Time
+	Machine string
 }
 
 // Need is an item's stock, demand and decided supply. Both lists are in order of time.
@@ -44,6 +67,8 @@ type Need struct {
 	Stock  float64 // negative is backlog
 	Demand []Demand
 	Supply []Supply
+	// Unfinished adds up what its lots have made at each period's end, before that is supply.
+	Unfinished float64
 }
 
 func (s *Situation) readDemand() {
@@ -54,7 +79,7 @@ func (s *Situation) readDemand() {
 			s.lateCosts[o.Order] = o.LateCost
 		}
 		if o.Refused == "" && !o.Due.After(s.Horizon.End) {
-			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority, Order: o.Order, Line: o.Line})
+			s.demand[o.Item] = append(s.demand[o.Item], Demand{Due: o.Due, Quantity: o.Quantity, Priority: o.Priority, Order: o.Order, Line: o.Line, Tie: s.TieOf(o)})
 		}
 	}
 	for _, f := range s.Forecasts {
@@ -158,6 +183,9 @@ func (s *Situation) Needs(decided []plant.Lot) []Need {
 	for _, lot := range decided {
 		if !lot.Blocked {
 			add(lot.Item, s.SupplyOf(lot))
+		}
+		if i, known := s.items[lot.Item]; known && !lot.Blocked && !s.InLoads {
+			needs[i].Unfinished += s.unfinished(lot)
 		}
 	}
 	for _, need := range needs {

@@ -36,6 +36,7 @@ const roundingError = 1e-5
 // Outcome prices an item's stock at each period's end. The need must hold all supply.
 func (s *Situation) Outcome(item plant.Item, need Need, prices StockCosts) (o Outcome) {
 	stock, demanded := need.Stock, max(0, -need.Stock)
+	o.Costs.Holding = prices.Holding * need.Unfinished
 	var urgent []Demand
 	if item.ShelfDays > 0 {
 		need.Demand = slices.SortedStableFunc(slices.Values(slices.Concat(need.Demand, s.spoilt(need))), byDue)
@@ -73,4 +74,26 @@ func prioritySteps(urgent []Demand, served float64) (steps float64) {
 		served -= d.Quantity
 	}
 	return steps
+}
+
+// unfinished adds up what a lot has made of its remaining quantity at each period's end before its output is there.
+func (s *Situation) unfinished(lot plant.Lot) (units float64) {
+	run := Actual(lot)
+	for t := s.PeriodAt(run.Start); t < len(s.Periods) && s.Periods[t].End.Before(lot.Usable()); t++ {
+		ahead := plant.Union(plant.Span{Start: Latest(run.Start, s.Now), End: run.End}).Without(lot.Pauses)
+		share := 1.0
+		if ahead.Length() > 0 {
+			share = float64(ahead.Within(plant.Span{End: s.Periods[t].End}).Length()) / float64(ahead.Length())
+		}
+		units += share * lot.Remaining
+	}
+	return units
+}
+
+// leastOvertimeCost keeps a plant with no costs from working overtime for nothing.
+const leastOvertimeCost = 0.01
+
+// OvertimeCost is for a minute of a machine. By default it is half of what the dearest minute of its routes costs.
+func (s *Situation) OvertimeCost(machine string) float64 {
+	return Or(s.Machines[s.machines[machine]].OvertimeCost, max(s.dearestMinutes[machine]/2, leastOvertimeCost))
 }

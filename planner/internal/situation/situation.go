@@ -28,17 +28,18 @@ type Situation struct {
 	// Wishes are the pins on work that has not finished.
 	Wishes []Pin
 
-	items     map[string]int
-	machines  map[string]int
-	routes    map[link]plant.Route
-	makers    map[string][]string
-	ovenItems map[string]map[string]bool
-	recipe    func(item string, vat *plant.Machine) (plant.Recipe, bool)
-	demand    map[string][]Demand
-	lateCosts map[string]float64 // by order
-	finished  map[string]bool    // of every lot and load that has been reported on
-	lastItems map[string]string
-	lines     map[Line]int // places in Orders, where loads hold them
+	items          map[string]int
+	machines       map[string]int
+	routes         map[link]plant.Route
+	dearestMinutes map[string]float64 // by machine
+	makers         map[string][]string
+	ovenItems      map[string]map[string]bool
+	recipe         func(item string, vat *plant.Machine) (plant.Recipe, bool)
+	demand         map[string][]Demand
+	lateCosts      map[string]float64 // by order
+	finished       map[string]bool    // of every lot and load that has been reported on
+	lastItems      map[string]string
+	lines          map[Line]int // places in Orders, where loads hold them
 
 	components    map[string][]plant.Component
 	waits         map[link]float64
@@ -84,7 +85,11 @@ func (s *Situation) index() {
 	}
 	s.routes = make(map[link]plant.Route, len(s.Routes))
 	s.makers = make(map[string][]string, len(s.Items))
+	s.dearestMinutes = make(map[string]float64, len(s.Machines))
 	for _, route := range s.Routes {
+		if route.MinutesPerUnit > 0 {
+			s.dearestMinutes[route.Machine] = max(s.dearestMinutes[route.Machine], route.UnitCost/route.MinutesPerUnit)
+		}
 		s.routes[link{route.Item, route.Machine}] = route
 		s.makers[route.Item] = append(s.makers[route.Item], route.Machine)
 	}

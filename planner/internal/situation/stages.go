@@ -23,7 +23,18 @@ func (s *Situation) indexStages() {
 // HasStages reports whether the area has anything that no planner's own model knows: components, purchases, waits, shelf life or resources.
 func (s *Situation) HasStages() bool {
 	lists := len(s.Linked) + len(s.Components) + len(s.Unmakeable) + len(s.Waits) + len(s.ResourceNeeds)
-	return lists > 0 || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || item.ShelfDays > 0 })
+	return lists > 0 || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || s.CanExpire(item) })
+}
+
+// CanExpire reports whether any of an item can expire within the horizon. A longer shelf life is no rule at all.
+func (s *Situation) CanExpire(item plant.Item) bool {
+	expires := func(a plant.Arrival) bool { return !a.Expires.IsZero() && !a.Expires.After(s.Horizon.End) }
+	return item.ShelfDays > 0 && (!item.Expiry(s.Now).After(s.Horizon.End) || slices.ContainsFunc(s.Arrivals[item.ID], expires))
+}
+
+// HasTies reports whether any order has a release to come, or a machine of its own.
+func (s *Situation) HasTies() bool {
+	return slices.ContainsFunc(s.Orders, func(o plant.OpenOrder) bool { return s.TieOf(o) != Tie{} })
 }
 
 // ComponentsOf lists what a unit of an item takes.
@@ -120,7 +131,12 @@ func (s *Situation) Arriving(item string) (supply []Supply) {
 // SupplyOf is a lot's output.
 func (s *Situation) SupplyOf(lot plant.Lot) Supply {
 	underWay := lot.Status == plant.Running || lot.Status == plant.Frozen
-	return Supply{Ready: lot.Usable(), Expires: s.Item(lot.Item).Expiry(lot.Ready()), Quantity: lot.Remaining, UnderWay: underWay}
+	supply := Supply{Ready: lot.Usable(), Expires: s.Item(lot.Item).Expiry(lot.Ready()), Quantity: lot.Remaining, UnderWay: underWay}
+	if lot.Status != plant.Running {
+		supply.Start = Actual(lot).Start
+		supply.Machine = lot.Machine
+	}
+	return supply
 }
 
 // KeepsUntil reports whether a supply can still be used at a time.

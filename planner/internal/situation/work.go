@@ -25,6 +25,19 @@ func (w Work) Contents() (lots []plant.Lot) {
 // All is the lots and the loads' contents.
 func (w Work) All() []plant.Lot { return slices.Concat(w.Lots, w.Contents()) }
 
+// Operations is the lots, and one for each load that has its times and its first item.
+func (w Work) Operations() []plant.Lot {
+	lots := slices.Clip(w.Lots)
+	for _, load := range w.Loads {
+		lot := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
+		if len(load.Contents) > 0 {
+			lot.Item = load.Contents[0].Item
+		}
+		lots = append(lots, lot)
+	}
+	return lots
+}
+
 // Actual is when a lot will really run.
 func Actual(lot plant.Lot) plant.Span { return *cmp.Or(lot.Expected, &lot.Span) }
 

@@ -20,8 +20,6 @@ type Rules struct {
 	Setups Setups
 	// Unbroken lots and changeovers never pause, so each needs one stretch of open time.
 	Unbroken bool
-	// Overtime lets machines work in their overtime windows.
-	Overtime bool
 	// Leader, if set, is a machine without which no other works.
 	Leader string
 	// Objection, if set, may say why a frozen lot cannot stay beside those that are kept so far.
@@ -43,8 +41,9 @@ type Floor struct {
 	// Findings are the problems of the kept work and the pins.
 	Findings []plant.Problem
 
-	machines []Machine
-	present  map[string]plant.Spans // by resource, for those with a calendar
+	machines    []Machine
+	hasOvertime bool
+	present     map[string]plant.WorkingTime // by resource, for those with a calendar
 }
 
 // Machine is a machine as the kept work leaves it.
@@ -80,6 +79,7 @@ func NewFloor(s *situation.Situation, rules Rules) *Floor {
 	f.machines = make([]Machine, len(s.Machines))
 	for k, m := range s.Machines {
 		f.machines[k] = Machine{Machine: m, WorkingTime: f.Calendar(m, known), Free: s.Horizon.Start, LastItem: s.LastItem(m.ID)}
+		f.hasOvertime = f.hasOvertime || len(f.machines[k].Overtime) > 0
 	}
 	f.layOutResources(known)
 	f.keepRunningLots()
@@ -108,12 +108,11 @@ func (f *Floor) Machine(id string) *Machine {
 // Calendar is when a machine can work within a span, under the planner's rules.
 func (f *Floor) Calendar(m plant.Machine, span plant.Span) plant.WorkingTime {
 	working := f.WorkingTime(m, span)
-	if !f.Rules.Overtime {
-		working.Overtime = nil
-	}
 	if k, led := f.MachineIndex(f.Rules.Leader); led && m.ID != f.Rules.Leader {
 		leader := f.WorkingTime(f.Machines[k], span)
+		open := both(working.Open(), leader.Open())
 		working.Regular = both(working.Regular, leader.Regular)
+		working.Overtime = open.Without(working.Regular)
 		working.Down = plant.Union(slices.Concat(working.Down, leader.Down)...)
 	}
 	return working

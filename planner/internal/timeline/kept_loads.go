@@ -23,29 +23,37 @@ func (f *Floor) spaceOf(load plant.Load) (space float64) {
 
 // Slots has, by period, when an oven's one load of it would run. A period with no such time has an empty span.
 func (f *Floor) Slots(oven *Machine) []plant.Span {
-	var lastStart time.Time
-	for _, p := range f.Loads {
-		if p.Machine == oven.ID && p.Finished {
-			lastStart = situation.Latest(lastStart, p.Started)
-		}
-	}
-	for _, load := range f.Kept.Loads {
-		if load.Machine == oven.ID && !load.Blocked {
-			lastStart = situation.Latest(lastStart, situation.ActualLoad(load).Start)
-		}
-	}
+	lastStart := f.lastStart(oven)
 	slots, free := make([]plant.Span, len(f.Periods)), oven.Free
 	for t, period := range f.Periods {
 		if lastStart.Before(period.Start) {
-			slots[t] = f.slot(oven, period, free)
+			slots[t] = f.slot(oven, period, after(oven.Regular, free))
 			free = situation.Latest(free, slots[t].End)
 		}
 	}
 	return slots
 }
 
-func (f *Floor) slot(oven *Machine, period plant.Span, free time.Time) plant.Span {
-	length, open := f.loadTime(oven, period), after(oven.Regular, free).Within(period)
+// SlotsWithOvertime lists an oven's slots, and one in each other period whose overtime has room for a load between them.
+func (f *Floor) SlotsWithOvertime(oven *Machine) (slots []plant.Span) {
+	regular, free, lastStart := f.Slots(oven), oven.Free, f.lastStart(oven)
+	for t, slot := range regular {
+		if slot.End.IsZero() && lastStart.Before(f.Periods[t].Start) && len(oven.shifts[t].Overtime) > 0 {
+			slot = f.slot(oven, f.Periods[t], after(oven.Allowed(), free))
+			if slices.ContainsFunc(regular[t:], func(later plant.Span) bool { return !later.End.IsZero() && later.Start.Before(slot.End) }) {
+				continue
+			}
+		}
+		if !slot.End.IsZero() {
+			slots = append(slots, slot)
+			free = slot.End
+		}
+	}
+	return slots
+}
+
+func (f *Floor) slot(oven *Machine, period plant.Span, open plant.Spans) plant.Span {
+	length, open := f.loadTime(oven, period), open.Within(period)
 	if oven.LoadMinutes == 0 { // it takes a whole shift, but the load before may have started a little late
 		if i := slices.IndexFunc(open, func(shift plant.Span) bool { return shift.Length() >= length-grace }); i >= 0 {
 			return open[i]
@@ -154,7 +162,7 @@ func (f *Floor) isOpenFor(oven *Machine, begins time.Time, run plant.Span) bool 
 	if oven.Unattended {
 		attended.End = run.Start
 	}
-	closed := after(plant.Union(attended), f.Now).Without(oven.Regular)
+	closed := after(plant.Union(attended), f.Now).Without(oven.Open())
 	return len(closed)+len(oven.Down.Within(run)) == 0 && f.canStart(oven, run.Start) && !run.End.After(f.Horizon.End)
 }
 
@@ -172,4 +180,19 @@ func (f *Floor) canFill(load plant.Load, by time.Time, taken map[string]float64)
 		}
 	}
 	return f.Fill(load) <= 1+situation.Crumb
+}
+
+// lastStart is that of an oven's last load that has run or is kept.
+func (f *Floor) lastStart(oven *Machine) (lastStart time.Time) {
+	for _, p := range f.Loads {
+		if p.Machine == oven.ID && p.Finished {
+			lastStart = situation.Latest(lastStart, p.Started)
+		}
+	}
+	for _, load := range f.Kept.Loads {
+		if load.Machine == oven.ID && !load.Blocked {
+			lastStart = situation.Latest(lastStart, situation.ActualLoad(load).Start)
+		}
+	}
+	return lastStart
 }

@@ -72,5 +72,5 @@ func (f *Floor) producingTime(m *Machine, item string, open plant.Spans) plant.S
 
 // canStart reports whether somebody is there at a time to start an unattended machine. What should have started is taken to have.
 func (f *Floor) canStart(m *Machine, start time.Time) bool {
-	return !m.Unattended || start.Before(f.Now) || len(m.Regular.Within(plant.Span{Start: start, End: start.Add(time.Second)})) > 0
+	return !m.Unattended || start.Before(f.Now) || len(m.Open().Within(plant.Span{Start: start, End: start.Add(time.Second)})) > 0
 }

@@ -20,10 +20,11 @@ type Hold struct {
 func (h Hold) Releases() bool { return h.Reason != "" && h.Begins.IsZero() && h.Starts.IsZero() }
 
 func (f *Floor) layOutResources(known plant.Span) {
-	f.present = map[string]plant.Spans{}
+	f.present = map[string]plant.WorkingTime{}
 	for _, resource := range f.Resources {
 		if resource.Calendar != "" {
-			f.present[resource.ID] = f.WorkingTime(plant.Machine{Calendar: resource.Calendar}, known).Regular
+			f.present[resource.ID] = f.WorkingTime(plant.Machine{Calendar: resource.Calendar}, known)
+			f.hasOvertime = f.hasOvertime || len(f.present[resource.ID].Overtime) > 0
 		}
 	}
 }
@@ -33,12 +34,16 @@ func (f *Floor) Resource(id string) plant.Resource {
 	return f.Resources[slices.IndexFunc(f.Resources, func(r plant.Resource) bool { return r.ID == id })]
 }
 
-// Present is the part of some time in which a resource is there.
-func (f *Floor) Present(resource string, open plant.Spans) plant.Spans {
-	if shifts, hasCalendar := f.present[resource]; hasCalendar {
-		return both(open, shifts)
+// Present is the part of some time in which a resource is there: in its shifts, or in its overtime too.
+func (f *Floor) Present(resource string, open plant.Spans, overtime bool) plant.Spans {
+	working, hasCalendar := f.present[resource]
+	switch {
+	case !hasCalendar:
+		return open
+	case overtime:
+		return both(open, working.Open())
 	}
-	return open
+	return both(open, working.Regular)
 }
 
 // Staffed is the part of some time in which all that an item needs on a machine is there.
@@ -47,7 +52,7 @@ func (f *Floor) Staffed(item, machine string, during situation.Phase, open plant
 		return open
 	}
 	for _, n := range f.Uses(item, machine, during) {
-		open = f.Present(f.ResourceNeeds[n].Resource, open)
+		open = f.Present(f.ResourceNeeds[n].Resource, open, true)
 	}
 	return open
 }
@@ -93,7 +98,7 @@ func (f *Floor) isStaffed(load plant.Load, run plant.Span) bool {
 	isThere := func(during situation.Phase, times plant.Spans) bool {
 		ahead := after(times, f.Now)
 		return !slices.ContainsFunc(f.needsOfLoad(load, during), func(n int) bool {
-			return f.Present(f.ResourceNeeds[n].Resource, ahead).Length() < ahead.Length()
+			return f.Present(f.ResourceNeeds[n].Resource, ahead, true).Length() < ahead.Length()
 		})
 	}
 	return isThere(situation.Production, plant.Spans{run}) && isThere(situation.Changeover, Preparing(plant.Lot{Changeover: load.Changeover}))
@@ -149,11 +154,4 @@ func (f *Floor) Under(s *situation.Situation) *Floor {
 	under := *f
 	under.Situation = s
 	return &under
-}
-
-// With is the floor with more loads among its kept work, as linked work must see it. Its machines are left as they are.
-func (f *Floor) With(loads []plant.Load) *Floor {
-	with := *f
-	with.Kept.Loads = slices.Concat(f.Kept.Loads, loads)
-	return &with
 }

@@ -21,6 +21,8 @@ type Setups struct {
 	EachPeriod bool
 	// ByFamily lets the items of a family share that one setup.
 	ByFamily bool
+	// Table, if set, says which items have the same changeovers.
+	Table *Changeovers
 }
 
 // NoSetups is for machines that go from one item to the next at once.
@@ -44,6 +46,7 @@ func FamilySetups(s *situation.Situation) Setups {
 	return Setups{
 		EachPeriod: true,
 		ByFamily:   true,
+		Table:      table,
 		Between:    func(machine, _, to string) Changeover { return table.To(machine, to).After("", "") },
 	}
 }
@@ -51,7 +54,7 @@ func FamilySetups(s *situation.Situation) Setups {
 // SequencedSetups takes the most specific row of the changeovers, and else the route's own setup.
 func SequencedSetups(s *situation.Situation) Setups {
 	table := NewChangeovers(s)
-	return Setups{Between: func(machine, from, to string) Changeover {
+	return Setups{Table: table, Between: func(machine, from, to string) Changeover {
 		if from == to {
 			return Changeover{}
 		}

@@ -24,8 +24,8 @@ func (m *Machine) Shifts(period int) Shifts { return m.shifts[period] }
 
 func (f *Floor) divideShifts() {
 	worked := map[string][]plant.Span{}
-	for _, lot := range f.Kept.Lots {
-		worked[lot.Machine] = append(worked[lot.Machine], Worked(lot)...)
+	for _, lot := range f.Kept.Operations() {
+		worked[lot.Machine] = append(worked[lot.Machine], slices.Concat(Preparing(lot), f.attended(lot))...)
 	}
 	for k := range f.machines {
 		m := &f.machines[k]

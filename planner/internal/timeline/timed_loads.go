@@ -15,7 +15,7 @@ import (
 // LoadSetups takes the most specific row of the changeovers, also between two loads of one item.
 func LoadSetups(s *situation.Situation) Setups {
 	table := NewChangeovers(s)
-	return Setups{Between: func(machine, from, to string) Changeover { return table.To(machine, to).After(from, s.Family(from)) }}
+	return Setups{Table: table, Between: func(machine, from, to string) Changeover { return table.To(machine, to).After(from, s.Family(from)) }}
 }
 
 // Length is a changeover's time in whole seconds.

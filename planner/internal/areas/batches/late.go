@@ -15,9 +15,9 @@ import (
 
 // soonest is when the first load of a want could be ready on free machines, with no changeover. It is zero if there can be none.
 func (a *area) soonest(w want) (ready time.Time) {
-	length, _ := a.LoadTime(w.Content)
+	length, _ := a.LoadTime(w.content())
 	for _, oven := range a.ovensFor(w) {
-		if run, fits := timeline.FirstRun(a.openings[oven], w.release, 0, length); fits {
+		if run, fits := timeline.FirstRun(a.openings[oven], w.Release, 0, length); fits {
 			end := run.End.Add(situation.Minutes(a.Wait(w.Item, oven)))
 			ready = situation.Earliest(end, cmp.Or(ready, end))
 		}
@@ -72,12 +72,12 @@ func (a *area) findLongestShifts() map[string]time.Duration {
 }
 
 func (a *area) Hindrance(o plant.OpenOrder, s *plant.Schedule) (cause, reason string) {
-	w := a.wantOf(plant.Content{Item: o.Item, Quantity: o.Quantity, Order: o.Order, Line: o.Line}, o.Due)
+	w := a.wantOf(o, o.Quantity)
 	if a.IsBought(o.Item) || a.Unmakeable[o.Item] != "" {
 		return "", ""
 	}
 	ovens := a.ovensFor(w)
-	length, _ := a.LoadTime(w.Content)
+	length, _ := a.LoadTime(w.content())
 	switch {
 	case o.Machine != "" && a.Machine(o.Machine) == nil:
 		return plant.CauseNoRoute, fmt.Sprintf("it must use %s, which is no machine of area %s", o.Machine, a.Area.ID)
@@ -99,7 +99,7 @@ func (a *area) tooLittle(w want, ovens []string, u *use) (cause, reason string) 
 	for _, oven := range ovens {
 		least = min(least, a.Machine(oven).MinSpace)
 	}
-	left := u.leftOut[situation.LineOf(w.Content)] * a.Space(w.Item)
+	left := u.leftOut[situation.LineOf(w.content())] * a.Space(w.Item)
 	if left <= situation.Crumb || left >= least || len(a.ComponentsOf(w.Item)) > 0 && w.Quantity*a.Space(w.Item) >= least {
 		return "", ""
 	}
@@ -164,9 +164,9 @@ func (h *holdUp) add(machine string, times plant.Spans) {
 
 // Explain looks at how the order's machines spend their time, from its release until it is due.
 func (a *area) Explain(s areas.Shortage) (cause, reason string) {
-	w, u := a.wantOf(plant.Content{Item: s.Item, Quantity: s.Short, Order: s.Order, Line: s.Line}, s.Due), a.useOf(s.Schedule)
-	length, _ := a.LoadTime(w.Content)
-	window, ovens := plant.Span{Start: situation.Latest(w.release, a.Horizon.Start), End: s.Due}, a.ovensFor(w)
+	w, u := a.wantOf(s.OpenOrder, s.Short), a.useOf(s.Schedule)
+	length, _ := a.LoadTime(w.content())
+	window, ovens := plant.Span{Start: situation.Latest(w.Release, a.Horizon.Start), End: s.Due}, a.ovensFor(w)
 	var stopped, kept, planned holdUp
 	var idle []string
 	room, fitsOnce := 0.0, false

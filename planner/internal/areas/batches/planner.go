@@ -1,14 +1,12 @@
-// Package batches loads orders into ovens and vats. It states a floor as the problem of package loading.
+// Package batches loads orders into ovens and vats. The model of package ovens gives it a starting plan and a bound.
 package batches
 
 import (
-	"context"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
-	"github.com/lotwise/lotwise/planner/internal/areas/batches/loading"
 	"github.com/lotwise/lotwise/planner/internal/areas/batches/rules"
 	"github.com/lotwise/lotwise/planner/internal/choice"
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -36,6 +34,8 @@ type area struct {
 	lastUse  atomic.Pointer[use]
 
 	longestShifts func() map[string]time.Duration
+	netted        func() netting
+	stated        func() *stated
 }
 
 func newArea(f *timeline.Floor) *area {
@@ -45,42 +45,7 @@ func newArea(f *timeline.Floor) *area {
 		a.openings[m.ID] = f.Openings(m, m.Ahead(m.Regular))
 	}
 	a.longestShifts = sync.OnceValue(a.findLongestShifts)
+	a.netted = sync.OnceValue(a.net)
+	a.stated = sync.OnceValue(func() *stated { return a.state(a.netted().wants) })
 	return a
 }
-
-func (a *area) Search(ctx context.Context, improved func(func() areas.Proposal)) (areas.Proposal, error) {
-	return a.Load(ctx, areas.Allowance{Search: a.Snapshot.Search()}, improved), nil
-}
-
-func (a *area) Load(ctx context.Context, within areas.Allowance, improved func(func() areas.Proposal)) areas.Proposal {
-	s := a.state(within)
-	return s.propose(loading.Solve(ctx, &s.problem, within.Search, func(plan loading.Plan) {
-		improved(func() areas.Proposal { return s.propose(plan) })
-	}))
-}
-
-// standInPace is the minutes that a unit takes of a machine that always has room.
-const standInPace = 1e-6
-
-func (a *area) Terms() (t areas.Terms) {
-	for _, item := range a.Items {
-		for _, oven := range a.Makers(item.ID) {
-			t.Ways = append(t.Ways, areas.Way{
-				Item:           item.ID,
-				Machine:        oven,
-				MinutesPerUnit: standInPace,
-				StandInMinutes: item.MinMinutes,
-				MinLot:         2 * situation.Crumb,
-				MaxLot:         mostUnits,
-			})
-		}
-		prices := situation.Prices(item, 0)
-		prices.Backlog = max(areas.Backlog(item, prices), 1) // what can be loaded always is
-		prices.Safety = 0
-		t.Items = append(t.Items, areas.ItemTerms{StockCosts: prices, EndCost: areas.ForbiddenFactor * prices.Backlog, MustMake: true})
-	}
-	return t
-}
-
-// mostUnits is the largest number that a table can hold.
-const mostUnits = 1e12

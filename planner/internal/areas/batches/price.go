@@ -2,10 +2,11 @@ package batches
 
 import (
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
-	"github.com/lotwise/lotwise/planner/internal/areas/batches/loading"
+	"github.com/lotwise/lotwise/planner/internal/ovens"
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -33,21 +34,29 @@ func (a *area) Price(w situation.Work) areas.Bill {
 func (a *area) MakingCost(plant.Lot) float64 { return 0 }
 
 // bound is a cost that no plan is below which loads at least as much of each order. It leaves out the orders that are lost for any planner.
-func (s *statement) bound(loaded []float64) float64 {
-	// When an order's components come is a choice, so only its own release counts.
-	relaxed := s.problem
-	relaxed.Jobs = slices.Clone(relaxed.Jobs)
-	for j, w := range s.wants {
-		relaxed.Jobs[j].Release = max(0, s.nextSecond(w.release))
+func (a *area) bound(w situation.Work) float64 {
+	if !a.suitsModel() || a.HasOvertime() {
+		return a.fullLoadsCost(w)
 	}
-	certain := loading.NewBound(&relaxed, loaded)
-	cost, late, soonest := certain.Loads, maps.Clone(s.lost), s.Kept.All()
+	byLine := map[situation.Line]float64{}
+	for _, load := range w.Loads {
+		for _, c := range load.Contents {
+			byLine[situation.LineOf(c)] += c.Quantity
+		}
+	}
+	s := a.stated()
+	loaded := make([]float64, len(s.wants))
+	for j, w := range s.wants {
+		loaded[j] = byLine[situation.LineOf(w.content())]
+	}
+	certain := ovens.NewBound(&s.problem, loaded)
+	cost, late, soonest := certain.Loads, maps.Clone(a.netted().lost), s.Kept.All()
 	for _, w := range s.unfit {
 		late[w.Order] = true
 	}
 	for j, w := range s.wants {
-		late[w.Order] = late[w.Order] || certain.Ready[j] > s.second(w.due)
-		if certain.Ready[j] != loading.Never {
+		late[w.Order] = late[w.Order] || certain.Ready[j] > s.second(w.Due)
+		if certain.Ready[j] != ovens.Never {
 			soonest = append(soonest, plant.Lot{Item: w.Item, Remaining: w.Quantity, Span: plant.Span{End: s.timeAt(certain.Ready[j])}})
 		}
 	}
@@ -65,10 +74,25 @@ func (s *statement) bound(loaded []float64) float64 {
 		drawn[row.Component] = true
 	}
 	for i, need := range s.Needs(soonest) {
-		if item := s.Items[i]; item.ShelfDays == 0 && item.LeadDays == nil && !drawn[item.ID] && len(s.ComponentsOf(item.ID)) == 0 {
+		if item := s.Items[i]; !s.CanExpire(item) && item.LeadDays == nil && !drawn[item.ID] && len(s.Linked) == 0 && need.Stock >= 0 && len(s.ComponentsOf(item.ID)) == 0 {
 			cost += s.Outcome(item, need.WithoutForecasts(), s.pricesOf(item)).Costs.Backlog
 			cost += s.Outcome(item, nothingNew[i].WithoutForecasts(), s.pricesOf(item)).Costs.Holding
 		}
+	}
+	return cost
+}
+
+// fullLoadsCost is what some work's contents would cost if every load were full, and as cheap as any oven's.
+func (a *area) fullLoadsCost(w situation.Work) (cost float64) {
+	perLoad, perMinute := math.Inf(1), math.Inf(1) // for a unit of space
+	for _, m := range a.Machines {
+		if m.Space > 0 {
+			perLoad = min(perLoad, m.LoadCost/m.Space)
+			perMinute = min(perMinute, m.RunCost/m.Space)
+		}
+	}
+	for _, lot := range w.Contents() {
+		cost += lot.Quantity * a.Space(lot.Item) * (perLoad + perMinute*a.Item(lot.Item).MinMinutes)
 	}
 	return cost
 }

@@ -17,6 +17,7 @@ import (
 
 // Planner plans lots together with the oven loads that test them.
 var Planner = areas.Planner{
+	Leads:      true,
 	Methods:    burnin.Methods(),
 	Objectives: []choice.Objective{{Name: "setup"}, {Name: "holding"}, {Name: "oven"}},
 	Clock:      func(s *situation.Situation) timeline.Rules { return timeline.Rules{Setups: timeline.RouteSetups(s)} },
@@ -129,9 +130,8 @@ func (a *area) Price(w situation.Work) areas.Bill {
 
 // holdingCost prices the buffer at each period's end. A running load has left it already.
 func (a *area) holdingCost(w situation.Work) (cost float64) {
-	var flows [][]float64
-	for i, need := range a.Needs(w.Lots) {
-		flows = append(flows, a.Receipts(need))
+	flows := a.outputOf(w.Lots)
+	for i := range flows {
 		for t, quantity := range a.arrivals[i] {
 			flows[i][t] += quantity
 		}

@@ -16,6 +16,8 @@ import (
 // area states a floor as a burn-in problem.
 type area struct {
 	*timeline.Floor
+	// whole is the floor with its overtime, which only the shop plans.
+	whole     *timeline.Floor
 	ranking   choice.Ranking
 	problem   burnin.Problem
 	ovens     []*timeline.Machine
@@ -26,7 +28,8 @@ type area struct {
 }
 
 func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
-	a := &area{Floor: f, ranking: ranking, frozen: map[string]float64{}}
+	a := &area{Floor: f.InRegularTime(), whole: f, ranking: ranking, frozen: map[string]float64{}}
+	f = a.Floor
 	a.problem = burnin.Problem{Periods: len(f.Periods), Weights: ranking.Weights, ChangeCost: choice.ChangeCost(f.Situation)}
 	for k, routes := range f.RoutesByMachine() {
 		m := f.Machine(f.Machines[k].ID)
@@ -38,8 +41,8 @@ func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 	if f.Area.Buffer != nil {
 		a.problem.Buffer = slices.Repeat([]float64{math.Floor(*f.Area.Buffer)}, len(f.Periods))
 	}
-	for i, need := range f.Needs(f.Kept.Lots) {
-		a.arrivals = append(a.arrivals, a.stillToArrive(f.Items[i].ID, need))
+	for i, arrivals := range a.outputOf(f.Kept.Lots) {
+		a.arrivals = append(a.arrivals, a.stillToArrive(f.Items[i].ID, arrivals))
 	}
 	for _, content := range f.Kept.Contents() {
 		if content.Status == plant.Frozen {
@@ -102,10 +105,25 @@ func (a *area) ovensFor(item string) (ovens []int) {
 	return ovens
 }
 
+// outputOf is what some lots put into the buffer, by item and period. What is bought or received has been tested, and never goes there.
+func (a *area) outputOf(lots []plant.Lot) [][]float64 {
+	output := make([][]float64, len(a.Items))
+	for i := range output {
+		output[i] = make([]float64, len(a.Periods))
+	}
+	for _, lot := range lots {
+		i, known := a.ItemIndex(lot.Item)
+		if t := a.PeriodEnding(lot.Usable()); known && !lot.Blocked && t < len(a.Periods) {
+			output[i][t] += lot.Remaining
+		}
+	}
+	return output
+}
+
 // stillToArrive is the kept lots' output by period. A buffer below zero means that
 // an oven took goods before their lot was reported, so those do not come again.
-func (a *area) stillToArrive(item string, need situation.Need) []float64 {
-	arrivals, taken := a.Receipts(need), max(0, -a.Untested[item])
+func (a *area) stillToArrive(item string, arrivals []float64) []float64 {
+	taken := max(0, -a.Untested[item])
 	for t, quantity := range arrivals {
 		arrivals[t] = max(0, quantity-taken)
 		taken = max(0, taken-quantity)

@@ -3,7 +3,6 @@ package burnin
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -11,9 +10,9 @@ import (
 )
 
 func (a *area) Terms() areas.Terms {
-	t := areas.Terms{Leads: true, InPeriods: true, Slots: map[string][]plant.Span{}, Room: a.Area.Buffer}
-	for f, oven := range a.ovens {
-		t.Slots[oven.ID] = slices.DeleteFunc(slices.Clone(a.slots[f]), func(slot plant.Span) bool { return slot.End.IsZero() })
+	t := areas.Terms{InPeriods: true, Slots: map[string][]plant.Span{}, Room: a.Area.Buffer}
+	for _, oven := range a.ovens {
+		t.Slots[oven.ID] = a.whole.SlotsWithOvertime(a.whole.Machine(oven.ID))
 	}
 	for _, item := range a.Items {
 		multiple := cmp.Or(item.Multiple(), 1)

@@ -19,6 +19,7 @@ import (
 
 // Planner fills vats with batches of colours.
 var Planner = areas.Planner{
+	Leads:      true,
 	Methods:    dyehouse.Methods(),
 	Objectives: []choice.Objective{{Name: "cost"}, {Name: "deviation"}, {Name: "weight", MoreIsBetter: true}},
 	Clock: func(s *situation.Situation) timeline.Rules {

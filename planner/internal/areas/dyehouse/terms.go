@@ -7,7 +7,7 @@ import (
 )
 
 func (a *area) Terms() areas.Terms {
-	t := areas.Terms{Leads: true}
+	var t areas.Terms
 	for _, item := range a.Items {
 		for _, vat := range a.Makers(item.ID) {
 			if recipe, _ := a.Recipe(item.ID, vat); withinMaxLot(item, recipe) {

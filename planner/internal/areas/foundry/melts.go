@@ -16,6 +16,16 @@ func (a *area) meltable(span plant.Span) float64 {
 	return a.furnace.KgPerHour * a.furnace.Regular.Within(span).Within(a.Horizon).Length().Hours()
 }
 
+// melting is a furnace's shifts, and its overtime for as long as some lots cast in that.
+func melting(furnace *timeline.Machine, lots []plant.Lot) plant.Spans {
+	times := furnace.Regular
+	for n := 0; n < len(lots) && len(furnace.Overtime) > 0; n++ {
+		casting := timeline.Producing(lots[n])
+		times = plant.Union(slices.Concat(times, casting.Without(casting.Without(furnace.Overtime)))...)
+	}
+	return times
+}
+
 // currentMelt is the alloy as last reported, or as last published for a time that has come, whichever is later.
 func (a *area) currentMelt() plant.Melt {
 	current := plant.Melt{Alloy: a.furnace.Alloy, Span: plant.Span{Start: a.AlloySince}}
@@ -73,9 +83,9 @@ func (a *area) melts(lots []plant.Lot) (melts []plant.Melt) {
 			alloys[t] = max(alloys[t], lot.Alloy) // whatever the order of the lots, should running ones differ
 		}
 	}
-	last := a.inFurnace.Alloy
+	last, melted := a.inFurnace.Alloy, melting(a.furnace, lots)
 	for t, period := range a.Periods {
-		open := a.furnace.Regular.Within(period)
+		open := melted.Within(period)
 		alloy := cmp.Or(alloys[t], last)
 		if kg[t] == 0 || alloy == "" || len(open) == 0 {
 			continue

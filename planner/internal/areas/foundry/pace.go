@@ -141,7 +141,7 @@ func keepsPace(f *timeline.Floor, period int, given, lots []plant.Lot) bool {
 		}
 	}
 	furnace := furnaceOf(f)
-	add(furnace.Regular, furnace.KgPerHour/60, 0)
+	add(melting(furnace, slices.Concat(given, lots)), furnace.KgPerHour/60, 0)
 	for _, lot := range given {
 		add(ahead(f, lot), -draw(f, lot), 0)
 	}

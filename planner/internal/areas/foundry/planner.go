@@ -18,6 +18,7 @@ import (
 
 // Planner chooses a furnace's alloys, and what the moulding machines cast from them.
 var Planner = areas.Planner{
+	Leads:    true,
 	Methods:  foundry.Methods(),
 	Validate: validate,
 	Clock:    clock,

@@ -40,6 +40,7 @@ type area struct {
 
 func newArea(f *timeline.Floor) *area {
 	begun := time.Now()
+	f = f.InRegularTime()
 	a := &area{Floor: f, furnace: furnaceOf(f), casts: map[string][]int{}, lines: map[string][]foundry.Line{}}
 	a.inFurnace = a.currentMelt()
 	for _, row := range f.Alloys {

@@ -10,13 +10,15 @@ import (
 
 func (a *area) Terms() areas.Terms {
 	t := areas.Terms{
-		Leads:           true,
 		InPeriods:       true,
 		MaySlow:         true,
 		Admits:          a.admits,
-		Feed:            a.metal,
+		Feed:            slices.Clone(a.metal),
 		Alloy:           a.inFurnace.Alloy,
 		AlloyChangeCost: a.furnace.AlloyChangeCost,
+	}
+	for n, period := range a.Periods {
+		t.Feed[n] += a.furnace.KgPerHour * a.furnace.Overtime.Within(period).Length().Hours()
 	}
 	for _, item := range a.Items {
 		for _, machine := range a.Makers(item.ID) {
@@ -34,9 +36,7 @@ func (a *area) Terms() areas.Terms {
 				})
 			}
 		}
-		prices := situation.Prices(item, 0)
-		prices.Backlog = areas.Backlog(item, prices)
-		t.Items = append(t.Items, areas.ItemTerms{StockCosts: prices, SafetyStock: item.SafetyStock, Closing: item.SafetyStock, MustMake: true})
+		t.Items = append(t.Items, areas.ItemTerms{StockCosts: situation.Prices(item, 0), SafetyStock: item.SafetyStock, Closing: item.SafetyStock, MustMake: true})
 	}
 	return t
 }

@@ -1,12 +1,11 @@
 package lots
 
 import (
-	"math"
+	"cmp"
 	"slices"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
-	"github.com/lotwise/lotwise/planner/internal/sequencing"
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/planner/lots"
@@ -67,7 +66,7 @@ func (a *area) modelSetup(machine, from, to string) lots.Setup {
 
 func (a *area) modelMachine(m *timeline.Machine, k int) lots.Machine {
 	routes := a.routes[k]
-	machine := lots.Machine{OvertimeCost: a.overtimeCosts[k]}
+	machine := lots.Machine{OvertimeCost: a.OvertimeCost(m.ID)}
 	machine.Capacity, machine.MaxOvertime = a.Capacity(m, nil) // lots pause at a break, and waste no time there
 	for _, route := range routes {
 		i, _ := a.ItemIndex(route.Item)
@@ -141,35 +140,35 @@ func joined(all []lots.Lot) (runs []lots.Lot) {
 // periodSize is about the number of columns that the model by period has.
 func (a *area) periodSize() int { return (len(a.Routes) + 2*len(a.Items)) * len(a.Periods) }
 
-// sketchOf runs each period's lots back to back. Those that stand for pins are left out, since the search has them already.
-func (a *area) sketchOf(p *lots.Problem, plan lots.Plan, routeOf map[link]int) (s sequencing.Sketch) {
-	used := make([][]float64, len(a.Machines))
-	last := make([]string, len(a.Machines))
-	for k, m := range a.Machines {
-		used[k] = make([]float64, len(a.Periods))
-		last[k] = a.Machine(m.ID).LastItem
+// workOf runs each period's lots back to back, in as much overtime as they need. Those that stand for pins are left out, since the shop has them already.
+func (a *area) workOf(p *lots.Problem, plan lots.Plan) (w situation.Work) {
+	type cell struct{ machine, period int }
+	// Lots begin and end on whole seconds, and lose no time by that.
+	spans, used, last := make([][2]time.Duration, len(plan.Lots)), map[cell]time.Duration{}, map[int]string{}
+	for n, lot := range plan.Lots {
+		at, machine, item := cell{machine: lot.Machine, period: lot.Period}, a.Machines[lot.Machine].ID, a.Items[lot.Item].ID
+		route, _ := a.Route(item, machine)
+		used[at] += wholeSeconds(a.modelSetup(machine, cmp.Or(last[lot.Machine], a.Machine(machine).LastItem), item).Time)
+		spans[n][0] = used[at]
+		used[at] += max(time.Second, wholeSeconds(lot.Quantity*route.MinutesPerUnit))
+		spans[n][1] = used[at]
+		last[lot.Machine] = item
 	}
-	for _, lot := range plan.Lots {
-		k, t, item := lot.Machine, lot.Period, a.Items[lot.Item].ID
-		route, _ := a.Route(item, a.Machines[k].ID)
-		used[k][t] += a.modelSetup(route.Machine, last[k], item).Time
-		start := a.Periods[t].Start
-		if before, _ := a.Machine(route.Machine).Shifts(t).Regular.Take(situation.Minutes(used[k][t])); len(before) > 0 {
-			start = before[len(before)-1].End
-		}
-		used[k][t] += lot.Quantity * route.MinutesPerUnit
-		last[k] = item
-		if !slices.ContainsFunc(p.Pins, func(pin lots.Lot) bool { return cellOf(pin) == cellOf(lot) }) {
-			window := sequencing.Window{Start: a.second(start), End: a.second(a.Periods[t].End)}
-			s.Lots = append(s.Lots, sequencing.Lot{Route: routeOf[link{item, route.Machine}], Quantity: lot.Quantity, Window: window})
+	for n, lot := range plan.Lots {
+		m := a.Machine(a.Machines[lot.Machine].ID)
+		shifts := m.Shifts(lot.Period)
+		overtime, _ := shifts.Overtime.Take(used[cell{machine: lot.Machine, period: lot.Period}] - shifts.Regular.Length())
+		_, ahead := plant.Union(slices.Concat(shifts.Regular, overtime)...).Take(spans[n][0])
+		run, _ := ahead.Take(spans[n][1] - spans[n][0])
+		if len(run) > 0 && !slices.ContainsFunc(p.Pins, func(pin lots.Lot) bool { return cellOf(pin) == cellOf(lot) }) {
+			when := timeline.Within(run, plant.Span{Start: run[0].Start, End: run[len(run)-1].End})
+			w.Lots = append(w.Lots, plant.Lot{Item: a.Items[lot.Item].ID, Machine: m.ID, Quantity: situation.Tidy(lot.Quantity), Span: when.Span, Pauses: when.Pauses})
 		}
 	}
-	for k, machine := range p.Machines {
-		overtime := make([]int, len(a.Periods))
-		for t := range overtime {
-			overtime[t] = max(0, int(math.Ceil(60*(used[k][t]-machine.Capacity[t])-0.01)))
-		}
-		s.Overtime = append(s.Overtime, overtime)
-	}
-	return s
+	return w
+}
+
+func wholeSeconds(minutes float64) time.Duration {
+	const instant = 10 * time.Millisecond
+	return (situation.Minutes(minutes) + instant).Truncate(time.Second)
 }

@@ -27,9 +27,9 @@ var Planner = areas.Planner{
 
 func clock(s *situation.Situation) timeline.Rules {
 	if s.Area.Setups == "by-period" {
-		return timeline.Rules{Setups: timeline.FamilySetups(s), Overtime: true}
+		return timeline.Rules{Setups: timeline.FamilySetups(s)}
 	}
-	return timeline.Rules{Setups: timeline.SequencedSetups(s), Overtime: true}
+	return timeline.Rules{Setups: timeline.SequencedSetups(s)}
 }
 
 // area is a floor with its prices.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/situation"
-	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/planner/lots"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -19,7 +18,6 @@ func (a *area) Price(w situation.Work) areas.Bill {
 	}
 	for _, lot := range w.Lots {
 		costs["production"] += a.productionCost(lot)
-		costs["overtime"] += a.overtimeCost(lot)
 	}
 	forbidden := 0.0
 	for i, need := range a.Needs(slices.Concat(a.Kept.Lots, w.Lots)) {
@@ -40,21 +38,11 @@ func (a *area) Price(w situation.Work) areas.Bill {
 	return bill
 }
 
-func (a *area) MakingCost(lot plant.Lot) float64 { return a.productionCost(lot) + a.overtimeCost(lot) }
+func (a *area) MakingCost(lot plant.Lot) float64 { return a.productionCost(lot) }
 
 func (a *area) productionCost(lot plant.Lot) float64 {
 	route, _ := a.Route(lot.Item, lot.Machine)
 	return lot.Quantity * route.UnitCost
-}
-
-func (a *area) overtimeCost(lot plant.Lot) float64 {
-	k, known := a.MachineIndex(lot.Machine)
-	if !known || len(a.Machine(lot.Machine).Overtime) == 0 {
-		return 0
-	}
-	worked := timeline.Worked(lot)
-	overtime := worked.Length() - worked.Without(a.Machine(lot.Machine).Overtime).Length()
-	return overtime.Minutes() * a.overtimeCosts[k]
 }
 
 // undone counts the published lots that are taken off their machine and period. A part of one counts as that part.

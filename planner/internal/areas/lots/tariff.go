@@ -9,31 +9,20 @@ import (
 
 // tariff has the area's prices, with the defaults of those that the tables leave out.
 type tariff struct {
-	changeCost    float64
-	shiftCost     float64   // the least saving for which a published lot gets other times
-	overtimeCosts []float64 // by machine, for a minute
-	stockPrices   []situation.StockCosts
-	endCosts      []float64 // by item
+	changeCost  float64
+	shiftCost   float64 // the least saving for which a published lot gets other times
+	stockPrices []situation.StockCosts
+	endCosts    []float64 // by item
 }
 
-// The least that a default may be, so that a plant with no costs still avoids overtime and needless change.
-const (
-	leastOvertimeCost = 0.01
-	leastSetupCost    = 0.1
-)
+// leastSetupCost keeps a plant with no costs from needless change.
+const leastSetupCost = 0.1
 
 func (a *area) newTariff() (t tariff) {
 	usualSetup, dearestSetups := a.setupCosts()
 	usualChange := max(usualSetup, leastSetupCost) / 10
 	t.changeCost = situation.Or(a.Area.ChangeCost, usualChange)
 	t.shiftCost = min(t.changeCost, usualChange) / 2
-	for k, m := range a.Machines {
-		dearestMinute := 0.0
-		for _, route := range a.routes[k] {
-			dearestMinute = max(dearestMinute, route.UnitCost/route.MinutesPerUnit)
-		}
-		t.overtimeCosts = append(t.overtimeCosts, situation.Or(m.OvertimeCost, max(dearestMinute/2, leastOvertimeCost)))
-	}
 	for i, need := range a.needs {
 		item := a.Items[i]
 		var unitCost, smallest float64

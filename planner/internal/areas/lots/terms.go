@@ -1,35 +1,28 @@
 package lots
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
 )
 
 func (a *area) Terms() areas.Terms {
-	t := areas.Terms{ChangeCost: a.changeCost, ShiftCost: a.shiftCost, OvertimeCosts: a.overtimeCosts, Room: a.Area.Warehouse}
+	t := areas.Terms{ChangeCost: a.changeCost, ShiftCost: a.shiftCost, Room: a.Area.Warehouse}
 	if a.sequenced() {
 		t.LotsPerPeriod = a.Area.LotsPerPeriod
 	}
+	a.offerHelp(&t)
 	for k, routes := range a.routes {
 		for r, route := range routes {
-			item := a.Item(route.Item)
-			t.Ways = append(t.Ways, areas.Way{
-				Item:           route.Item,
-				Machine:        route.Machine,
-				MinutesPerUnit: route.MinutesPerUnit,
-				UnitCost:       route.UnitCost,
-				MinLot:         situation.InMultiples(max(a.MinLot(route), 2*situation.Crumb), item.Multiple()),
-				MaxLot:         situation.MaxLot(item),
-				Multiple:       item.Multiple(),
-				Usual:          a.approaches[k][r].mean,
-			})
+			t.Ways = append(t.Ways, a.wayOf(route, &a.approaches[k][r]))
 		}
 	}
 	for i, item := range a.Items {
-		prices := a.stockPrices[i]
-		prices.Backlog = areas.Backlog(item, prices)
 		t.Items = append(t.Items, areas.ItemTerms{
-			StockCosts:  prices,
+			StockCosts:  a.stockPrices[i],
 			SafetyStock: item.SafetyStock,
 			Closing:     item.SafetyStock,
 			EndCost:     a.endCosts[i],
@@ -37,4 +30,26 @@ func (a *area) Terms() areas.Terms {
 		})
 	}
 	return t
+}
+
+// A lot is a crumb if it is less than crumbShare of its item's smallest demand, and takes less than longestCrumb minutes.
+const crumbShare, longestCrumb = 0.05, 30
+
+func (a *area) wayOf(route plant.Route, changeovers *approach) areas.Way {
+	i, _ := a.ItemIndex(route.Item)
+	item := a.Items[i]
+	w := areas.Way{
+		Item: route.Item, Machine: route.Machine, MinutesPerUnit: route.MinutesPerUnit, UnitCost: route.UnitCost,
+		MinRun: situation.InMultiples(max(a.MinLot(route), 2*situation.Crumb), item.Multiple()),
+		MaxLot: situation.MaxLot(item), Multiple: item.Multiple(), Usual: changeovers.mean, Least: changeovers.least,
+	}
+	w.MinLot = w.MinRun
+	if a.Area.MinLotRule == "after-changeover" && a.sequenced() {
+		w.MinLot = situation.InMultiples(2*situation.Crumb, item.Multiple())
+	}
+	if demand := a.needs[i].Demand; len(demand) > 0 {
+		smallest := slices.MinFunc(demand, func(x, y situation.Demand) int { return cmp.Compare(x.Quantity, y.Quantity) })
+		w.CrumbMinutes = min(longestCrumb, crumbShare*smallest.Quantity*route.MinutesPerUnit)
+	}
+	return w
 }

@@ -15,8 +15,14 @@ import (
 const meltSlop = 10 * time.Second
 
 // For returns the rules of an area.
-func For(*plant.Snapshot) audit.Rules {
-	return audit.Rules{Own: []audit.Rule{alloys, whileMelting, pace, audit.EnoughTime, audit.Multiples, melts}, Costs: costs}
+func For(s *plant.Snapshot) audit.Rules {
+	rules := audit.Rules{Own: []audit.Rule{alloys, whileMelting, pace, audit.EnoughTime, audit.Multiples, melts}, Costs: costs}
+	for _, m := range slices.Backward(s.Machines) {
+		if m.KgPerHour > 0 {
+			rules.Furnace = m.ID
+		}
+	}
+	return rules
 }
 
 func furnaceOf(a *audit.Audit) *audit.Machine {

@@ -36,13 +36,9 @@ func newPrices(a *audit.Audit, table changeovers) *prices {
 
 func (p *prices) costs() map[string]float64 {
 	costs := map[string]float64{"setup": p.SetupCost()}
-	everything := plant.Span{End: plant.Forever}
 	for _, lot := range p.Planned() {
 		route, _ := p.Route(lot.Item, lot.Machine)
 		costs["production"] += lot.Quantity * route.UnitCost
-		if m := p.Machine(lot.Machine); len(m.Overtime) > 0 {
-			costs["overtime"] += overtimeOf(m, lot, everything).Minutes() * p.overtimeCost(m)
-		}
 	}
 	for b := range p.Books(p.Schedule.Lots) {
 		unitCost := 0.0
@@ -58,17 +54,6 @@ func (p *prices) costs() map[string]float64 {
 		costs["change"] = undone * p.changeCost()
 	}
 	return costs
-}
-
-func (p *prices) overtimeCost(m *audit.Machine) float64 {
-	if m.OvertimeCost != nil {
-		return *m.OvertimeCost
-	}
-	usual := 0.01
-	for _, route := range p.ofMachine[m.ID] {
-		usual = max(usual, route.UnitCost/route.MinutesPerUnit/2)
-	}
-	return usual
 }
 
 func (p *prices) meanChangeover() float64 {

@@ -4,7 +4,6 @@ package rules
 import (
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/audit"
@@ -24,9 +23,8 @@ func For(s *plant.Snapshot) audit.Rules {
 		own = append(own, lotMinimums)
 	}
 	return audit.Rules{
-		Overtime: true,
-		Own:      append(own, overtimeCaps, warehouse, forbiddenBacklog),
-		Costs:    func(a *audit.Audit) map[string]float64 { return newPrices(a, table).costs() },
+		Own:   append(own, warehouse, forbiddenBacklog),
+		Costs: func(a *audit.Audit) map[string]float64 { return newPrices(a, table).costs() },
 	}
 }
 
@@ -89,46 +87,6 @@ func lotsPerPeriod(a *audit.Audit) error {
 		}
 	}
 	return nil
-}
-
-func overtimeOf(m *audit.Machine, lot plant.Lot, within plant.Span) time.Duration {
-	return audit.Overlap(audit.Running(lot).Within(within), m.Overtime) + audit.Overlap(audit.SettingUp(lot).Within(within), m.Overtime)
-}
-
-// overtimeCaps: new lots add no overtime beyond a machine's cap in a period.
-func overtimeCaps(a *audit.Audit) error {
-	for _, record := range a.Machines {
-		m := a.Machine(record.ID)
-		for _, period := range a.Periods {
-			if len(m.Overtime.Within(period)) == 0 {
-				continue
-			}
-			var all, added time.Duration
-			for _, lot := range m.Lots {
-				overtime := overtimeOf(m, lot, period)
-				all += overtime
-				if lot.Status == plant.Planned {
-					added += overtime
-				}
-			}
-			if added > audit.Slop && (all-audit.Slop).Minutes() > overtimeCap(a, m, period) {
-				return fmt.Errorf("machine %s: it works %.0f minutes of overtime from %s, above its cap", m.ID, all.Minutes(), period.Start.Format(time.DateOnly))
-			}
-		}
-	}
-	return nil
-}
-
-func overtimeCap(a *audit.Audit, m *audit.Machine, period plant.Span) float64 {
-	limit := audit.Given(m.MaxOvertime, math.Inf(1))
-	for _, row := range a.OvertimeCaps {
-		day := a.During(row.Date)
-		day.End = day.Start.Add(max(day.Length(), time.Nanosecond))
-		if row.Machine == m.ID && len(plant.Union(day).Within(period)) > 0 {
-			limit = row.Minutes
-		}
-	}
-	return limit
 }
 
 // warehouse: the sum of all stock fits at each period's end, unless it would not fit with nothing new planned either.

@@ -1,0 +1,61 @@
+package edition
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/shop"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/statement"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// bound gives each area with one objective a bound by prices, unless its terms have one.
+func (j *joint) bound(ctx context.Context) {
+	for n, a := range j.plant.Areas {
+		if !a.HasFront && a.Terms.Bound == nil {
+			j.step(ctx, 1/float64(len(j.plant.Areas)-n), func(step context.Context) { j.bounds[n] = append(j.bounds[n], j.solver.Bound(step, n)) })
+		}
+	}
+}
+
+// prove asks the model of an area that stands alone for a better bound.
+func (j *joint) prove(ctx context.Context) {
+	if e := j.Editions[0]; j.isRelaxedByModel() && !j.solver.IsOptimal() && ctx.Err() == nil {
+		if j.hasStages {
+			e = e.under(e.Facing(nil))
+		}
+		if prove := e.model.Terms().Prove; prove != nil {
+			j.raise(prove(ctx))
+		}
+	}
+}
+
+// raise notes a bound that the only area's model has found.
+func (j *joint) raise(bound float64) {
+	j.bounds[0] = append(j.bounds[0], func(shop.Plan) float64 { return bound })
+	j.solver.Raise(bound)
+}
+
+// isRelaxedByModel reports whether there is one area, and its own model could make each of its plans at no more cost. That model's bound then holds.
+func (j *joint) isRelaxedByModel() bool {
+	e := j.Editions[0]
+	onlyBought := !slices.ContainsFunc(e.Components, func(row plant.Component) bool { return !e.IsBought(row.Component) })
+	usesOvertime := e.planner.Leads && e.HasOvertime()
+	return len(j.Editions) == 1 && onlyBought && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime
+}
+
+// boundOf is the best that is known for an area's part of a plan, or nil where it has several objectives.
+func boundOf(a *statement.Area, known []shop.Bound, plan shop.Plan, work situation.Work) *float64 {
+	if a.HasFront {
+		return nil
+	}
+	best := 0.0
+	if a.Terms.Bound != nil {
+		best = a.Terms.Bound(work)
+	}
+	for _, bound := range known {
+		best = max(best, bound(plan))
+	}
+	return &best
+}

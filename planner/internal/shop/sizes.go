@@ -1,0 +1,108 @@
+package shop
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// sizing is memory for choosing lot sizes.
+type sizing struct {
+	lacking []need
+	costs   []float64
+	next    []int
+}
+
+// mostJoined bounds the needs that one lot is tried for.
+const mostJoined = 200
+
+// wishFor adds wishes for what an item's needs lack, in the cheapest lots by Wagner and Whitin's method.
+func (m *mover) wishFor(i int, needs []need) {
+	it, z := &m.items[i], &m.sizing
+	z.lacking = z.lacking[:0]
+	total := 0.0
+	for _, need := range needs {
+		if need.unmet > 0 {
+			z.lacking = append(z.lacking, need)
+			total += need.unmet
+		}
+	}
+	if total <= speck/2 {
+		return
+	}
+	r := slices.MinFunc(it.routes[:min(len(it.routes), mostRoutes)], func(a, b *route) int { return cmp.Compare(a.MinRun, b.MinRun) })
+	keeps := it.Shelf - r.Wait
+	m.chooseLots(it, r, keeps)
+	carried, last := 0.0, tie{} // what the last lot makes beyond its needs, and what it keeps to
+	for first := 0; first < len(z.lacking); {
+		if !last.covers(z.lacking[first].tie) {
+			carried = 0
+		}
+		if lack := z.lacking[first].unmet; lack <= carried+speck/100 {
+			carried -= lack
+			first++
+			continue
+		}
+		w := wish{item: it, quantity: -carried, purpose: z.lacking[first].purpose, pin: None}.by(z.lacking[first].aim)
+		end := z.next[first]
+		for ; first < len(z.lacking) && (first < end || w.covers(z.lacking[first].tie) && z.isCrumb(first, r, w.at+keeps)); first++ {
+			need := &z.lacking[first]
+			w.quantity += need.unmet
+			w.due = min(w.due, need.due)
+			w.priority = max(w.priority, need.priority)
+			w.tie = w.and(need.tie)
+			w.fresh = need.aim - it.Shelf
+		}
+		carried = 0
+		last = w.tie
+		if w.at+keeps > z.lacking[min(first, len(z.lacking)-1)].aim {
+			carried = r.roundUp(max(w.quantity, r.MinRun)) - w.quantity
+		}
+		m.wishes = append(m.wishes, w)
+	}
+}
+
+// isCrumb reports whether the lot for the needs from one on would be too small to be worth making, and all of them are due by a time.
+func (z *sizing) isCrumb(first int, r *route, by int) bool {
+	quantity := 0.0
+	for _, need := range z.lacking[first:z.next[first]] {
+		quantity += need.unmet
+		if need.aim > by || quantity >= r.Crumb {
+			return false
+		}
+	}
+	return true
+}
+
+// chooseLots finds, for each lacking need, up to which one a lot that starts with it should reach.
+func (m *mover) chooseLots(it *item, r *route, keeps int) {
+	z := &m.sizing
+	setup := 0.0
+	if m.setupWeight > 0 {
+		setup = m.setupWeight*(it.setup+r.machine.LoadCost) + m.lotCost
+	}
+	if r.Usual.Seconds > 0 {
+		setup += m.timeWeight * it.Holding * it.usage
+	}
+	count := len(z.lacking)
+	z.costs = slices.Grow(z.costs[:0], count+1)[:count+1]
+	z.next = slices.Grow(z.next[:0], count)[:count]
+	z.costs[count] = 0
+	for first := count - 1; first >= 0; first-- {
+		z.costs[first] = math.Inf(1)
+		at := z.lacking[first].aim
+		holding, period := 0.0, it.area.periodEnding(at)
+		for last := first; last < min(count, first+mostJoined); last++ {
+			need := &z.lacking[last]
+			extra := it.Holding * need.unmet * float64(it.area.periodEnding(need.aim)-period)
+			if need.aim > at && (extra >= setup || need.aim-at > keeps) || !z.lacking[first].covers(need.tie) {
+				break
+			}
+			holding += extra
+			if cost := setup + holding + z.costs[last+1]; cost <= z.costs[first] {
+				z.costs[first] = cost
+				z.next[first] = last + 1
+			}
+		}
+	}
+}

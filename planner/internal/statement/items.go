@@ -1,0 +1,231 @@
+package statement
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/planner/internal/shop"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+const secondsInDay = 24 * 60 * 60
+
+// named is what one of the shop's items stands for. An order that is loaded under its own name is an item by itself.
+type named struct {
+	plant.Content
+	area int
+}
+
+// made is the item that an area's lots yield: the item itself, or its untested twin.
+func (p *Plant) made(a *Area, item string) int {
+	if a.isBuffered() {
+		return p.items[item] + len(a.Items)
+	}
+	return p.items[item]
+}
+
+// numbering gives names their indices.
+type numbering map[string]int
+
+func (n numbering) of(name string) int {
+	if _, known := n[name]; !known {
+		n[name] = len(n)
+	}
+	return n[name]
+}
+
+func (p *Plant) productOf(a *Area, item string, kind int) shop.Product {
+	setups, family := a.Rules.Setups, item
+	if setups.ByFamily || a.InLoads {
+		family = a.Family(item)
+	}
+	product := shop.Product{Kind: kind, Origin: kind, Target: kind, Family: a.families.of(family), Space: a.Space(item), Longest: shop.Never}
+	if setups.Table != nil {
+		product.Origin = a.origins.of(setups.Table.Origin(item))
+		product.Target = a.targets.of(setups.Table.Target(item))
+	}
+	if a.InLoads {
+		least, most := a.LoadTime(plant.Content{Item: item})
+		product.Shortest = int(least / time.Second)
+		product.Longest = int(most / time.Second)
+	}
+	return product
+}
+
+func (p *Plant) addItems(a *Area, index int) {
+	kept := map[string][]situation.Supply{}
+	for _, lot := range a.stockOf(a.Kept) {
+		if !lot.Blocked {
+			kept[lot.Item] = append(kept[lot.Item], a.SupplyOf(lot))
+		}
+	}
+	for i, need := range a.Needs(nil) {
+		item, terms := a.Items[i], a.Terms.Items[i]
+		need.Supply = slices.Concat(a.Arriving(item.ID), kept[item.ID])
+		if terms.Need != nil {
+			need = *terms.Need
+		}
+		it := p.itemOf(a, index, item, terms)
+		it.Supplies = p.supplies(max(0, need.Stock), need.Supply)
+		it.Demands = p.demands(a, need.Demand)
+		it.Owed = max(0, -need.Stock)
+		if a.isBuffered() {
+			it.Family = shop.None // any items may share a slot
+			it.Components = []shop.Component{{Item: p.made(a, item.ID), Quantity: 1}}
+		}
+		p.problem.Items[a.firstItem+i] = it
+	}
+	if a.isBuffered() {
+		p.addUntested(a, index)
+	}
+	for n, job := range a.Terms.Jobs {
+		it := p.itemOf(a, index, a.Item(job.Item), job.Terms)
+		it.Demands = []shop.Demand{p.demand(a, job.Demand, job.LateCost)}
+		it.Exact = true
+		it.Ceiling = 0
+		p.problem.Items[a.firstJob+n] = it
+	}
+}
+
+// itemOf is an item with no stock, demand or routes yet.
+func (p *Plant) itemOf(a *Area, index int, item plant.Item, terms areas.ItemTerms) shop.Item {
+	it := shop.Item{
+		Area: index, Product: p.productOf(a, item.ID, p.items[item.ID]), Components: p.componentsOf(a, item.ID),
+		BoughtFrom: shop.Never, Shelf: shop.Never,
+		Holding: terms.Holding, Backlog: terms.Backlog, NoBacklog: item.Backlog == "forbidden", SafetyStock: terms.SafetyStock, SafetyCost: terms.Safety,
+		Closing: terms.Closing, EndCost: terms.EndCost, MustMake: terms.MustMake, Ceiling: situation.Or(terms.Ceiling, math.Inf(1)),
+		Stored: !a.isBuffered() && item.LeadDays == nil,
+	}
+	if a.CanExpire(item) {
+		it.Shelf = int(item.ShelfDays * secondsInDay)
+	}
+	if item.LeadDays != nil {
+		it.BoughtFrom = p.nextSecond(a.FirstDelivery(item.ID))
+		it.Holding = situation.Prices(item, 0).Holding
+	}
+	return it
+}
+
+// addUntested adds each item's twin. A buffer below zero means that an oven took goods before their lot was reported, so those do not come again.
+func (p *Plant) addUntested(a *Area, index int) {
+	kept, taken := map[string][]situation.Supply{}, map[string]float64{}
+	for _, lot := range slices.SortedStableFunc(slices.Values(a.Kept.Lots), func(x, y plant.Lot) int { return x.Usable().Compare(y.Usable()) }) {
+		if !lot.Blocked {
+			gone := min(lot.Remaining, max(0, -a.Untested[lot.Item]-taken[lot.Item]))
+			taken[lot.Item] += gone
+			kept[lot.Item] = append(kept[lot.Item], situation.Supply{Ready: lot.Usable(), Quantity: lot.Remaining - gone})
+		}
+	}
+	for _, item := range a.Items {
+		twin := p.made(a, item.ID)
+		p.problem.Items[twin] = shop.Item{
+			Area: index, Product: p.productOf(a, item.ID, twin), Components: p.componentsOf(a, item.ID),
+			Supplies:   p.supplies(max(0, a.Untested[item.ID]), kept[item.ID]),
+			BoughtFrom: shop.Never, Shelf: shop.Never, Ceiling: math.Inf(1), Stored: true,
+		}
+	}
+}
+
+func (p *Plant) componentsOf(a *Area, item string) (components []shop.Component) {
+	for _, row := range a.ComponentsOf(item) {
+		if i, known := p.items[row.Component]; known {
+			components = append(components, shop.Component{Item: i, Quantity: row.Quantity})
+		}
+	}
+	return components
+}
+
+// isMakeable is false for an item whose components are faulty, or are in no area.
+func (p *Plant) isMakeable(a *Area, item string) bool {
+	return a.Unmakeable[item] == "" && len(p.componentsOf(a, item)) == len(a.ComponentsOf(item))
+}
+
+func (p *Plant) supplies(stock float64, others []situation.Supply) (supplies []shop.Supply) {
+	all := slices.Concat([]situation.Supply{{Ready: p.origin, Quantity: stock}}, others)
+	slices.SortStableFunc(all[1:], func(a, b situation.Supply) int { return a.Ready.Compare(b.Ready) })
+	for _, s := range all {
+		supply := shop.Supply{At: max(0, p.nextSecond(s.Ready)), Expires: shop.Never, Start: shop.Never, Machine: shop.None, Quantity: s.Quantity}
+		if !s.Expires.IsZero() {
+			supply.Expires = p.second(s.Expires)
+		}
+		if s.Machine != "" {
+			supply.Start = max(0, p.second(s.Start))
+			supply.Machine = p.supplier(s.Machine)
+		}
+		if s.Quantity > 0 {
+			supplies = append(supplies, supply)
+		}
+	}
+	return supplies
+}
+
+// supplier is the machine of an id whose work is stock. An id that has none gets an index that no route has.
+func (p *Plant) supplier(id string) int {
+	for _, isOven := range [...]bool{true, false} {
+		if k, known := p.machines[machineKey{id: id, isOven: isOven}]; known {
+			return k
+		}
+	}
+	return len(p.machines) + p.strangers.of(id)
+}
+
+func (p *Plant) demands(a *Area, demand []situation.Demand) []shop.Demand {
+	demands := make([]shop.Demand, len(demand))
+	for n, d := range demand {
+		demands[n] = p.demand(a, d, a.LateCost(d.Order))
+	}
+	return demands
+}
+
+func (p *Plant) demand(a *Area, d situation.Demand, lateCost float64) shop.Demand {
+	stated := shop.Demand{At: max(0, p.second(d.Due)), Quantity: d.Quantity, Priority: d.Priority, Order: shop.None, Machine: shop.None}
+	if d.Release.After(p.origin) {
+		stated.Release = p.nextSecond(d.Release)
+	}
+	if d.Machine != "" {
+		stated.Machine = p.supplier(d.Machine)
+	}
+	if lateCost > 0 {
+		stated.Order = p.orders.of(a.Area.ID + "\n" + d.Order) // each area's schedule pays for its own lines
+		if stated.Order == len(p.problem.LateCosts) {
+			p.problem.LateCosts = append(p.problem.LateCosts, 0)
+		}
+		p.problem.LateCosts[stated.Order] = max(p.problem.LateCosts[stated.Order], lateCost)
+	}
+	return stated
+}
+
+// addDraws gives each item what frozen lots and loads will take of it.
+func (p *Plant) addDraws() {
+	type decided struct {
+		shop.Draw
+		item int
+		by   string
+	}
+	var all []decided
+	for _, a := range p.Areas {
+		for _, lot := range a.Making(a.Kept) {
+			for _, claim := range a.ClaimsOf(lot) {
+				if i, known := p.items[claim.Item]; known {
+					draw := shop.Draw{At: p.second(claim.Needed), Start: p.second(claim.Start), Quantity: claim.Quantity}
+					all = append(all, decided{Draw: draw, item: i, by: lot.ID})
+				}
+			}
+		}
+		for _, content := range a.Kept.Contents() {
+			if _, known := a.ItemIndex(content.Item); known && content.Status == plant.Frozen && a.isBuffered() {
+				start := max(0, p.second(situation.Actual(content).Start))
+				all = append(all, decided{Draw: shop.Draw{At: start, Start: start, Quantity: content.Quantity}, item: p.made(a, content.Item), by: content.ID})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b decided) int { return cmp.Compare(a.At, b.At) })
+	for _, d := range all {
+		p.problem.Items[d.item].Draws = append(p.problem.Items[d.item].Draws, d.Draw)
+		p.drawers[d.item] = append(p.drawers[d.item], d.by)
+	}
+}
