@@ -215,21 +215,26 @@ func (d *Daemon) areaView(r *http.Request) (any, error) {
 	if err = cmp.Or(versionsErr, whatIfsErr, err); err != nil || s.schedule == nil {
 		return v, err
 	}
-	v.Standing = s.standing(v.Outlook)
+	if v.Standing, err = s.standing(v.Outlook); err != nil {
+		return nil, err
+	}
 	v.Schedule = new(*s.schedule)
 	v.Schedule.Basis = nil
 	return v, s.compare(r, v)
 }
 
-func (s *sight) standing(outlook *report.Outlook) *report.Standing {
-	standing := report.NewStanding(s.snapshots, s.schedules, s.own, outlook)
+func (s *sight) standing(outlook *report.Outlook) (*report.Standing, error) {
+	standing, err := report.NewStanding(s.snapshots, s.schedules, s.own, outlook)
+	if err != nil {
+		return nil, err
+	}
 	standing.AddHistory(s.state, s.records, s.snapshots[s.own], s.schedule)
 	if s.showing == "published" || s.showing == "draft" {
 		snapshot := *s.snapshots[s.own]
 		snapshot.Previous = s.schedule
 		standing.Overtaken = snapshot.Disruption()
 	}
-	return standing
+	return standing, nil
 }
 
 func (d *Daemon) standing(r *http.Request) (any, error) {
@@ -237,7 +242,7 @@ func (d *Daemon) standing(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return s.standing(report.NewOutlook(s.snapshots[s.own], s.schedule)), nil
+	return s.standing(report.NewOutlook(s.snapshots[s.own], s.schedule))
 }
 
 // compare holds a version against the one before, and anything else against the published one, unless the query names another.

@@ -11,12 +11,21 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
+func (r *rolling) standing(snapshots []*plant.Snapshot, own int) *report.Standing {
+	r.t.Helper()
+	standing, err := report.NewStanding(snapshots, r.all(), own, report.NewOutlook(snapshots[own], r.all()[own]))
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	return standing
+}
+
 // wantSoundOnTheBoard holds for any plan that has just been made: it puts no order at risk, and all that it has planned is on a dispatch list.
 func (r *rolling) wantSoundOnTheBoard(now time.Time) {
 	r.t.Helper()
 	snapshots, schedules := r.snapshots(now), r.all()
 	for n, s := range schedules {
-		if risks := report.NewStanding(snapshots, schedules, n, report.NewOutlook(snapshots[n], s)).Risks; len(risks) > 0 {
+		if risks := r.standing(snapshots, n).Risks; len(risks) > 0 {
 			r.t.Errorf("version %d of %s is new, and has the risks %+v", s.Version, s.Area, risks)
 		}
 		listed := map[string]bool{}
@@ -89,10 +98,10 @@ func TestOrdersAtRisk(t *testing.T) {
 		"with 60 of 10": `"type": "lot_finished", "lot": "line-1-1", "good": 60`,
 	} {
 		r := roll(t, workshop, orders("O1,A,100,2027-03-04"))
-		s := r.plan(monday)
+		r.plan(monday)
 		r.Apply(monday.Add(time.Minute), "%s", event)
 		snapshots := r.snapshots(monday.Add(time.Hour))
-		standing := report.NewStanding(snapshots, r.all(), 0, report.NewOutlook(snapshots[0], s))
+		standing := r.standing(snapshots, 0)
 		if standing.OnTime != 0 || standing.AtRisk != 1 {
 			t.Fatalf("after %s, got %+v", event, standing)
 		}

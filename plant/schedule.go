@@ -184,7 +184,7 @@ type Share struct {
 
 // The causes of a late order.
 const (
-	CauseRefused  = "refused"  // its item is unknown, or its unit does not fit
+	CauseRefused  = "refused"  // its item is unknown, its unit does not fit, or it takes too many lots
 	CauseNoRoute  = "no_route" // no machine can make the item
 	CausePastDue  = "past_due"
 	CauseDowntime = "downtime"

@@ -39,7 +39,7 @@ type Snapshot struct {
 	// Components are those of the area's items, and Waits the routes that have a wait.
 	Components []Component `json:",omitempty"`
 	Waits      []Route     `json:",omitempty"`
-	// Unmakeable says, by item, what is wrong with its components.
+	// Unmakeable says, by item, what is wrong with its components or with the size of its lots.
 	Unmakeable    map[string]string `json:",omitempty"`
 	Resources     []Resource        `json:",omitempty"`
 	ResourceNeeds []Need            `json:",omitempty"`
@@ -151,6 +151,7 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 		s.Routes = nil
 		s.readDyehouse(l)
 	}
+	s.refuseAbsurdSizes()
 	s.Links = keep(r.Links, func(link Link) bool { return s.hasItem(link.Item) && s.hasMachine(link.Machine) })
 	return s, nil
 }

@@ -49,9 +49,13 @@ type actualLot struct {
 }
 
 // NewStanding takes some linked areas with their schedules, and the place and the outlook of the one that is meant.
-func NewStanding(snapshots []*plant.Snapshot, schedules []*plant.Schedule, own int, outlook *Outlook) *Standing {
+func NewStanding(snapshots []*plant.Snapshot, schedules []*plant.Schedule, own int, outlook *Outlook) (*Standing, error) {
 	snapshot, schedule := snapshots[own], schedules[own]
-	s := &Standing{Risks: newCourse(snapshots, schedules).risks(snapshot, schedule), Latest: []event{}, Actuals: []actualLot{}}
+	risks, err := risksOf(snapshots, schedules, own)
+	if err != nil {
+		return nil, err
+	}
+	s := &Standing{Risks: risks, Latest: []event{}, Actuals: []actualLot{}}
 	open, orders, days, atRisk := map[[2]string]bool{}, map[string]bool{}, map[string]float64{}, map[string]bool{}
 	for _, o := range snapshot.Orders {
 		open[[2]string{o.Order, o.Line}] = true
@@ -83,7 +87,7 @@ func NewStanding(snapshots []*plant.Snapshot, schedules []*plant.Schedule, own i
 			s.ItemsShort++
 		}
 	}
-	return s
+	return s, nil
 }
 
 const (

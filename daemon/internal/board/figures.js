@@ -74,6 +74,7 @@ export function freshness(view) {
   const happened = events > 0 && h("details", { id: "happened" }, h("summary", {}, `${count(events, "event")} since the plan was made, on `, when(view.schedule.planned_at)),
     h("ul", {}, latest.map((event) => h("li", {}, when(event.time), `: ${event.what}`)), more(events - latest.length)));
   const atRisk = risks.length > 0 && h("ul", { id: "risks" },
-    risks.slice(0, mostRisks).map((risk) => h("li", {}, orderLink(view, risk), ` is at risk: ${risk.reason}.`)), more(risks.length - mostRisks));
+    risks.slice(0, mostRisks).map((risk) => h("li", {}, orderLink(view, risk), ` is at risk: ${risk.reason}. `,
+      risk.expected ? ["It would be ready on ", when(risk.expected), "."] : "It would not be ready within the horizon.")), more(risks.length - mostRisks));
   return h("div", { class: `banner news ${tone}` }, overtaken && h("div", {}, h("b", {}, "This plan is out of date: "), `${overtaken}.`), atRisk, happened);
 }

@@ -37,7 +37,7 @@ export function ordersTab(view) {
     const risk = risks.get(orderKey(o));
     const change = () => openRecord(view.place, "order", { order: o.order, line: o.line ?? "" });
     return [
-      orderLink(view, o), o.item, number(o.quantity), due(o.due), [when(o.expected ?? why?.expected), why?.estimated && " (estimated)"], status(risk ? "at_risk" : o.status),
+      orderLink(view, o), o.item, number(o.quantity), due(o.due), [when(risk ? risk.expected : o.expected ?? why?.expected), why?.estimated && " (estimated)"], status(risk ? "at_risk" : o.status),
       [cover(view, o), (why ?? risk) && h("div", { class: "reason" }, `Why: ${(why ?? risk)?.reason}.`)],
       may("planner") && isLive(view) && button("Change…", change, { class: "link change" }),
     ];

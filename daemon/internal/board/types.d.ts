@@ -90,7 +90,7 @@ interface Standing {
   at_risk: number;
   days_late: number;
   items_short: number;
-  risks: { order: string; line?: string; reason: string }[];
+  risks: { order: string; line?: string; reason: string; expected?: string }[];
   overtaken?: string;
   events: number;
   latest: { time: string; what: string }[];

@@ -10,6 +10,7 @@ import (
 	"github.com/lotwise/lotwise/planner/internal/shop"
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/statement"
+	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -62,7 +63,7 @@ func (j *joint) consult(ctx context.Context, asked []int) error {
 	defer cancel()
 	for turn, n := range asked {
 		step, cancel := budget.Step(all, j.options, 1/float64(len(asked)-turn))
-		err := j.ask(step, n, statement.Claims(j.floors(), current, j.Editions[n].Floor))
+		err := j.ask(step, n, timeline.Claims(j.floors(), current, j.Editions[n].Floor))
 		cancel()
 		if err != nil {
 			return err

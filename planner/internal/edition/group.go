@@ -8,7 +8,6 @@ import (
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/situation"
-	"github.com/lotwise/lotwise/planner/internal/statement"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -43,7 +42,7 @@ func (g *Group) fit() {
 	}
 	g.Editions = nil
 	var fingerprints []string
-	for n, floor := range statement.Floors(g.situations, rules, g.released) {
+	for n, floor := range (timeline.Replay{Released: g.released}).Floors(g.situations, rules) {
 		g.Editions = append(g.Editions, newEdition(floor, g.planners[n]))
 		fingerprints = append(fingerprints, g.Editions[n].fingerprint)
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/explain"
-	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -119,7 +118,7 @@ func (e *Edition) pursuable() map[string]float64 {
 // run plans with some surcharges, and prices the result without them. A front is judged by its late costs alone, since its orders come before its objectives.
 func (p *pursuit) run(ctx context.Context, surcharges map[string]float64) (r round, err error) {
 	givenUp := func(order string) bool { return len(surcharges) > 0 && p.units[order] > 0 && surcharges[order] == 0 }
-	model := p.planner.Fit(timeline.NewFloor(p.Pursuing(surcharges, givenUp), p.Rules), p.ranking)
+	model := p.planner.Fit(p.Under(p.Pursuing(surcharges, givenUp)), p.ranking)
 	r = round{surcharges: surcharges, short: map[string]float64{}}
 	r.Proposal, err = model.Search(ctx, func(func() areas.Proposal) {})
 	if err != nil {

@@ -6,7 +6,6 @@ import (
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/explain"
 	"github.com/lotwise/lotwise/planner/internal/situation"
-	"github.com/lotwise/lotwise/planner/internal/statement"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -23,9 +22,9 @@ func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 	if g.hasStages {
 		floors := g.floors()
 		for n, e := range editions {
-			claims[n] = statement.Claims(floors, planned, e.Floor)
+			claims[n] = timeline.Claims(floors, planned, e.Floor)
 		}
-		unmade := statement.Unmade(floors, schedules, claims)
+		unmade := unmadeClaims(floors, schedules, claims)
 		for n, e := range editions {
 			schedules[n].Purchases = e.Purchases(slices.Concat(claims[n], unmade))
 			editions[n] = e.under(e.Settled(claims[n], schedules[n].Purchases))
@@ -70,12 +69,7 @@ func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedu
 	}
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
 	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
-	for n := range s.Lots {
-		s.Lots[n].Components = e.Draws(s.Lots[n])
-	}
-	for n := range s.Loads {
-		s.Loads[n].Components = e.LoadDraws(s.Loads[n])
-	}
+	listDraws(e.Floor, s)
 	s.Changes = s.Compare(e.Previous, e.Finished)
 	s.Basis = &plant.Basis{}
 	if melter, ok := e.model.(areas.Melter); ok {
@@ -156,10 +150,20 @@ func (e *Edition) committedCost() float64 {
 	for _, load := range previous.Loads {
 		if oven := e.Machine(load.Machine); oven != nil {
 			count(load.ID, load.Status, func() float64 {
-				whole := situation.Work{Loads: []plant.Load{load}}.Operations()[0]
+				whole := situation.OperationOf(load)
 				return oven.LoadCost + areas.RunningCost(e.Floor, load) + areas.ChangeoverCost(whole) + e.OvertimeCostOf(whole)
 			})
 		}
 	}
 	return situation.Tidy(total)
+}
+
+// listDraws gives a schedule's work the components that it has still to take.
+func listDraws(f *timeline.Floor, s *plant.Schedule) {
+	for n := range s.Lots {
+		s.Lots[n].Components = f.Draws(s.Lots[n])
+	}
+	for n := range s.Loads {
+		s.Loads[n].Components = f.LoadDraws(s.Loads[n])
+	}
 }

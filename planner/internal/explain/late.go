@@ -113,6 +113,9 @@ func (r *reasons) late(o plant.OpenOrder, p plant.Pegging, short float64) (cause
 			return cause, reason
 		}
 	}
+	if cause, reason = r.tied(o, short); cause != "" {
+		return cause, reason
+	}
 	if !o.Due.After(r.Horizon.Start) {
 		reason = fmt.Sprintf("it was due %s, and stock does not cover it", r.ByDue(o.Due))
 		return plant.CausePastDue, reason + r.laterStill(o, p, short)
@@ -120,13 +123,51 @@ func (r *reasons) late(o plant.OpenOrder, p plant.Pegging, short float64) (cause
 	if cause, reason = r.tracer.why(p, o.Due); cause != "" {
 		return cause, reason
 	}
-	wait := r.leastWait(o.Item)
-	if wait == 0 {
-		return r.adviser.Explain(r.shortage(o, short, p.Expected != nil))
+	wait, explained := r.leastWait(o.Item), o
+	explained.Due = situation.Latest(o.Due.Add(-wait), r.Horizon.Start)
+	cause, reason = r.adviser.Explain(r.shortage(explained, short, p.Expected != nil))
+	if cause == plant.CauseCheaper {
+		if binding, why := r.tracer.binds(o, p, short); binding != "" {
+			return binding, why
+		}
 	}
-	o.Due = situation.Latest(o.Due.Add(-wait), r.Horizon.Start)
-	cause, reason = r.adviser.Explain(r.shortage(o, short, p.Expected != nil))
-	return cause, fmt.Sprintf("%s must wait %s after it is made; %s", o.Item, situation.Hours(wait), reason)
+	if wait > 0 {
+		reason = fmt.Sprintf("%s must wait %s after it is made; %s", o.Item, situation.Hours(wait), reason)
+	}
+	return cause, reason
+}
+
+// tied gives the cause for an order whose own machine or release leaves it no way to be on time. Otherwise that is empty.
+func (r *reasons) tied(o plant.OpenOrder, short float64) (cause, reason string) {
+	tie, machines := tieOf(r.Situation, o), r.Makers(o.Item)
+	switch {
+	case tie == situation.Tie{} || r.IsBought(o.Item):
+		return "", ""
+	case tie.Machine != "" && r.Machine(tie.Machine) == nil:
+		return plant.CauseNoRoute, fmt.Sprintf("it must use %s, which is no machine of area %s", tie.Machine, r.Area.ID)
+	case tie.Machine != "" && r.IsBuffered() && (!r.IsOven(tie.Machine) || !r.Accepts(tie.Machine, o.Item)):
+		return plant.CauseNoRoute, fmt.Sprintf("it must use %s, which is no oven that tests %s", tie.Machine, o.Item)
+	case tie.Machine != "" && !r.IsBuffered() && !slices.Contains(machines, tie.Machine):
+		return plant.CauseNoRoute, fmt.Sprintf("it must use %s, which does not make %s", tie.Machine, o.Item)
+	}
+	inTime := func(from time.Time) bool {
+		return slices.ContainsFunc(r.machinesFor(o), func(id string) bool {
+			when, fits := r.LayRun(r.Machine(id), r.Machine(id).Regular, from, r.workFor(o.Item, id, short))
+			return fits && !when.End.After(o.Due)
+		})
+	}
+	if !tie.Release.IsZero() && !inTime(tie.Release) && (inTime(r.Horizon.Start) || !tie.Release.Before(o.Due)) {
+		return plant.CauseMaterial, fmt.Sprintf("its parts arrive on %s, too late to make %.6g of %s %s", r.Clock(tie.Release), short, o.Item, r.ByDue(o.Due))
+	}
+	return "", ""
+}
+
+// machinesFor lists those that may make an order.
+func (r *reasons) machinesFor(o plant.OpenOrder) []string {
+	if slices.Contains(r.Makers(o.Item), o.Machine) {
+		return []string{o.Machine}
+	}
+	return r.Makers(o.Item)
 }
 
 func (r *reasons) shortage(o plant.OpenOrder, short float64, covered bool) areas.Shortage {
@@ -190,7 +231,7 @@ func (s *share) add(machine string, length time.Duration, unitsPerMinute float64
 
 func (r *reasons) byMachines(s areas.Shortage, needed time.Time) (cause, reason string) {
 	var down, kept, planned, idle share
-	for _, id := range r.Makers(s.Item) {
+	for _, id := range r.machinesFor(s.OpenOrder) {
 		route, _ := r.Route(s.Item, id)
 		rate, gap := 1/route.MinutesPerUnit, time.Duration(0)
 		if recipe, ok := r.Recipe(s.Item, id); ok {
@@ -216,5 +257,5 @@ func (r *reasons) byMachines(s areas.Shortage, needed time.Time) (cause, reason 
 	case planned.units > 0:
 		return plant.CauseCapacity, fmt.Sprintf("%s because planned lots fill %s, which leaves time for only %.4g", s.Missing, situation.List(planned.machines), idle.units)
 	}
-	return plant.CauseCapacity, fmt.Sprintf("%s because the shifts of %s leave time for only %.4g", s.Missing, situation.List(r.Makers(s.Item)), idle.units)
+	return plant.CauseCapacity, fmt.Sprintf("%s because the shifts of %s leave time for only %.4g", s.Missing, situation.List(r.machinesFor(s.OpenOrder)), idle.units)
 }

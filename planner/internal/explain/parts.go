@@ -84,8 +84,8 @@ func (t *tracer) why(p plant.Pegging, by time.Time) (cause, reason string) {
 
 // awaited says which component or resource keeps a lack from being made in time.
 func (t *tracer) awaited(l lack) (cause, what string) {
-	r, parts := t.owners[l.item], t.partsOf(l)
-	for _, part := range parts {
+	r, parts := t.owners[l.item], t.partsOf(l, false)
+	for _, part := range t.partsOf(l, true) {
 		if text := t.outOfReach(part); text != "" {
 			return plant.CauseMaterial, text
 		}
@@ -96,7 +96,7 @@ func (t *tracer) awaited(l lack) (cause, what string) {
 	if text := r.busyOvens(l); text != "" {
 		return plant.CauseResource, text
 	}
-	if r.possible(l, nil) < l.quantity-situation.Crumb { // its own machines are the first cause
+	if r.possible(l, nil) < l.quantity-situation.Crumb || t.isStopped(l) { // its own machines are the first cause
 		return "", ""
 	}
 	if text := r.busyResource(l); text != "" {
@@ -108,6 +108,11 @@ func (t *tracer) awaited(l lack) (cause, what string) {
 		}
 	}
 	return "", ""
+}
+
+// isStopped reports whether a lack's machines are down for so long that it would have to start before its components can be there.
+func (t *tracer) isStopped(l lack) bool {
+	return slices.ContainsFunc(t.partsOf(l, false), func(part lack) bool { return t.outOfReach(part) != "" })
 }
 
 func (l lack) String() string { return fmt.Sprintf("%.6g of %s", l.quantity, l.item) }
@@ -131,7 +136,7 @@ func (t *tracer) outOfReach(l lack) string {
 	if obstacle != "" {
 		return fmt.Sprintf("%v, and %s", l, obstacle)
 	}
-	for _, part := range t.partsOf(l) {
+	for _, part := range t.partsOf(l, true) {
 		if text := t.outOfReach(part); text != "" {
 			return fmt.Sprintf("%v; they wait for %s", l, text)
 		}
@@ -160,12 +165,13 @@ func (t *tracer) heldUp(l lack) string {
 }
 
 // partsOf is what a lack's components lack in their turn, by the last time at which it could have been started.
-func (t *tracer) partsOf(l lack) (parts []lack) {
+// That may be as if its machines had no stops: a purchase is not to blame for coming too late to get ahead of a breakdown.
+func (t *tracer) partsOf(l lack, unstopped bool) (parts []lack) {
 	r := t.owners[l.item]
 	if len(r.ComponentsOf(l.item)) == 0 {
 		return nil
 	}
-	by := r.PartsNeeded(r.lastStart(l))
+	by := r.PartsNeeded(r.lastStart(l, unstopped))
 	for _, row := range r.ComponentsOf(l.item) {
 		if t.steps <= 0 || t.owners[row.Component] == nil {
 			continue
@@ -208,10 +214,13 @@ func (r *reasons) workFor(item, machine string, quantity float64) time.Duration 
 }
 
 // lastStart is the last time at which a free machine could begin a lack, and have it ready in time.
-func (r *reasons) lastStart(l lack) time.Time {
+func (r *reasons) lastStart(l lack, unstopped bool) time.Time {
 	last := r.Horizon.Start
 	for _, id := range r.Makers(l.item) {
 		open, left := r.Machine(id).Regular, r.workFor(l.item, id, l.quantity)
+		if m := r.Machine(id); unstopped && len(m.Down) > 0 {
+			open = r.Unstopped(m.Machine, r.Horizon)
+		}
 		end := l.by.Add(-situation.Minutes(r.Wait(l.item, id)))
 		for n := sort.Search(len(open), func(n int) bool { return !open[n].Start.Before(end) }) - 1; n >= 0 && left > 0; n-- {
 			until := situation.Earliest(open[n].End, end)

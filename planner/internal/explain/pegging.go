@@ -23,8 +23,11 @@ type Area struct {
 	Adviser  areas.Adviser
 }
 
-// Orders shares the stock and the lots of linked areas among the lots that draw them and the open orders, and explains the orders that are late.
-func Orders(all []Area) {
+// Peg shares the stock and the lots of linked areas among the lots that draw them and the open orders.
+func Peg(all []Area) { shareOut(all) }
+
+// shareOut is Peg, and returns the supply that is left, and what each order lacks when it is due.
+func shareOut(all []Area) (free map[string][]supply, shorts [][]float64) {
 	draws, free, shorts := drawsOf(all), map[string][]supply{}, make([][]float64, len(all))
 	for n, a := range all {
 		supplies, ordered := a.GoodsOf(a.Schedule), map[string]bool{}
@@ -39,6 +42,12 @@ func Orders(all []Area) {
 		a.Schedule.Orders, shorts[n] = peg(a.Floor, supplies)
 		maps.Copy(free, supplies)
 	}
+	return free, shorts
+}
+
+// Orders is Peg, and explains the orders that are late.
+func Orders(all []Area) {
+	free, shorts := shareOut(all)
 	why := sync.OnceValue(func() []*reasons { return newReasons(all, free) })
 	for n, a := range all {
 		a.Schedule.LateOrders = []plant.LateOrder{}

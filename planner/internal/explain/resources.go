@@ -23,17 +23,9 @@ type crowd struct {
 
 func newCrews(all []Area) *crews {
 	c := &crews{uses: map[string][]timeline.Use{}, full: map[crowd]plant.Spans{}}
-	note := func(uses []timeline.Use) {
-		for _, use := range uses {
-			c.uses[use.Resource] = append(c.uses[use.Resource], use)
-		}
-	}
 	for _, a := range all {
-		for _, lot := range a.Schedule.Lots {
-			note(a.UsesOf(lot))
-		}
-		for _, load := range a.Schedule.Loads {
-			note(a.UsesOfLoad(load))
+		for _, use := range a.UsesOfAll(situation.Work{Lots: a.Schedule.Lots, Loads: a.Schedule.Loads}) {
+			c.uses[use.Resource] = append(c.uses[use.Resource], use)
 		}
 	}
 	return c
@@ -91,13 +83,17 @@ func (l lack) ownTime(machine string) plant.Spans {
 }
 
 // possible is how much of a lack's item its machines could make in time beside the other lots, if only some resources mattered.
-func (r *reasons) possible(l lack, resources []string) (quantity float64) {
+func (r *reasons) possible(l lack, resources []string) float64 {
+	return r.possibleOn(l, r.Makers(l.item), resources)
+}
+
+func (r *reasons) possibleOn(l lack, machines, resources []string) (quantity float64) {
 	for _, lot := range l.timely { // their time counts as free, so they must be made in it too
-		if slices.Contains(r.Makers(l.item), lot.Machine) {
+		if slices.Contains(machines, lot.Machine) {
 			quantity -= lot.Quantity
 		}
 	}
-	for _, id := range r.Makers(l.item) {
+	for _, id := range machines {
 		m := r.Machine(id)
 		before := plant.Span{Start: m.Free, End: l.by.Add(-situation.Minutes(r.Wait(l.item, id)))}
 		idle := m.Regular.Within(before).Without(r.busy[id].Within(before).Without(l.ownTime(id)))

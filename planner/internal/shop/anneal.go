@@ -3,6 +3,7 @@ package shop
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 const (
@@ -20,10 +21,10 @@ const reachOfMove = 80
 // annealer is a mover that also takes changes for the worse, fewer the colder it is.
 type annealer struct {
 	*mover
-	temperature  float64
-	tried, taken []float64
-	wheel        []int
-	trials       int
+	temperature float64
+	tactics     []tactic
+	wheel       []*tactic
+	trials      int
 	// others are the cores that it tells of its moves, and told is what it has still to tell them.
 	others  []*annealer
 	told    []news
@@ -34,27 +35,55 @@ type annealer struct {
 	bestCost float64
 }
 
-// anyMove picks one for a lot by the square root of how often each has mattered.
-func (a *annealer) anyMove(l *lot) int {
+// A tactic is a move with a way to treat the operations around it: whether they make room, and whether they slide or are placed again.
+type tactic struct {
+	move
+	shoves, slides bool
+	// These are its recent effort, and how often it has lately changed the cost.
+	tried, taken float64
+}
+
+func newTactics(m *model) (tactics []tactic) {
+	hasOvens := slices.ContainsFunc(m.Machines, func(k Machine) bool { return k.Space > 0 })
+	for _, each := range moves {
+		for _, shoves := range [...]bool{false, true} {
+			if hasOvens || !each.forLoads {
+				tactics = append(tactics, tactic{move: each, shoves: shoves}, tactic{move: each, shoves: shoves, slides: true})
+			}
+		}
+	}
+	return tactics
+}
+
+// anyTactic picks one that suits a lot.
+func (a *annealer) anyTactic(l *lot) *tactic {
 	for {
-		if n := a.wheel[a.random.IntN(len(a.wheel))]; !moves[n].forLoads || l.machine.isOven() {
-			return n
+		if t := a.wheel[a.random.IntN(len(a.wheel))]; !t.forLoads || l.machine.isOven() {
+			return t
 		}
 	}
 }
 
-// reweigh has each move on the wheel as often as it should be tried.
+// A tactic's weight is a power of what it has brought for its effort. A plan of manyLots gets few moves for each, and
+// does best with those that pay at once. A smaller one gains more from variety. Both were tried on made-up and real plants.
+const manyLots, greedy, varied = 1500, 1.5, 0.7
+
+// reweigh has each tactic on the wheel as often as it should be tried.
 func (a *annealer) reweigh() {
-	const slots = 100
-	weight := func(n int) float64 { return math.Sqrt((a.taken[n] + 1) / (a.tried[n] + 100)) }
+	const slots, mostSlots = 400, 130
+	power := varied
+	if len(a.lots) > manyLots {
+		power = greedy
+	}
+	weight := func(t *tactic) float64 { return math.Pow((t.taken+1)/(t.tried+100), power) }
 	total := 0.0
-	for n := range moves {
-		total += weight(n)
+	for n := range a.tactics {
+		total += weight(&a.tactics[n])
 	}
 	a.wheel = a.wheel[:0]
-	for n := range moves {
-		for range 1 + int(slots*weight(n)/total) {
-			a.wheel = append(a.wheel, n)
+	for n := range a.tactics {
+		for range 1 + min(mostSlots, int(slots*weight(&a.tactics[n])/total)) {
+			a.wheel = append(a.wheel, &a.tactics[n])
 		}
 	}
 }
@@ -69,36 +98,44 @@ func (m *mover) shortItem() int {
 	return None
 }
 
-// propose makes a move, and returns its place in moves, or None for one that needs no lot.
-func (a *annealer) propose() int {
+// propose makes a move, and returns its tactic, or nil for one that needs no lot.
+func (a *annealer) propose() *tactic {
 	a.temper = a.anyTemper()
 	if len(a.Pins) > 0 && a.chance(repinShare) {
 		a.repin(a.random.IntN(len(a.Pins)))
-		return None
+		return nil
 	}
 	if len(a.lots) == 0 || a.chance(hurryShare) {
 		switch i := a.shortItem(); {
 		case i != None && len(a.items[i].orders) > 0:
 			a.hurryOrder(i)
-			return None
+			return nil
 		case i != None:
 			a.hurry(i)
-			return None
+			return nil
 		case len(a.lots) == 0:
-			return None
+			return nil
 		}
 	}
 	l := a.lots[a.random.IntN(len(a.lots))]
 	if l.pin != None {
-		return None
+		return nil
 	}
-	chosen := a.anyMove(l)
-	moves[chosen].make(a.mover, l)
+	chosen := a.anyTactic(l)
+	a.slides = chosen.slides
+	a.shoves = 0
+	if chosen.shoves {
+		a.shoves = 1 + a.random.IntN(mostShoved)
+	}
+	chosen.make(a.mover, l)
 	return chosen
 }
 
 // watchedLots is the largest plan of which every new best is noted, and not only those at the end of a round.
 const watchedLots = 300
+
+// usualEffort is about the changes of a small move.
+const usualEffort = 8
 
 // sweep makes some moves, and then steers the temperature towards the wanted share of moves for the worse.
 func (a *annealer) sweep(ctx context.Context, wanted float64) {
@@ -110,7 +147,7 @@ func (a *annealer) sweep(ctx context.Context, wanted float64) {
 	a.exchange()
 	worse := 0.0
 	for n := 0; n < sweepMoves && (n%8 != 0 || ctx.Err() == nil); n++ {
-		before := a.cost
+		before, effort := a.cost, a.effort
 		chosen := a.propose()
 		a.trials++
 		kept := a.settleWithin(reachOfMove<<a.few()) && a.keep(before+a.lotCost/4+a.temperature*a.random.ExpFloat64())
@@ -118,12 +155,12 @@ func (a *annealer) sweep(ctx context.Context, wanted float64) {
 		if matters && a.cost > before {
 			worse++
 		}
-		if chosen != None {
-			a.tried[chosen] = memory*a.tried[chosen] + 1
-			a.taken[chosen] *= memory
+		if chosen != nil {
+			chosen.tried = memory*chosen.tried + 0.5 + float64(a.effort-effort)/usualEffort
+			chosen.taken *= memory
 		}
-		if chosen != None && matters {
-			a.taken[chosen]++
+		if chosen != nil && matters {
+			chosen.taken++
 		}
 		if len(a.lots) <= watchedLots {
 			a.noteBest()

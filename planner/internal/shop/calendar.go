@@ -2,14 +2,17 @@ package shop
 
 import (
 	"iter"
+	"math/bits"
 	"slices"
-	"sort"
 )
 
 // calendar is open time. Nothing changes it.
 type calendar struct {
 	open   []Window
 	before []int // the open seconds before each window, and then all of them
+	// near has, for each step of time, the first window that ends after that begins. A step lasts 1<<stepBits seconds.
+	near     []int32
+	stepBits int
 }
 
 func newCalendar(open []Window) *calendar {
@@ -17,24 +20,33 @@ func newCalendar(open []Window) *calendar {
 	for i, w := range open {
 		c.before[i+1] = c.before[i] + w.End - w.Start
 	}
+	if len(open) == 0 {
+		return c
+	}
+	const stepsAWindow = 4
+	end := open[len(open)-1].End
+	c.stepBits = bits.Len(uint(end / (stepsAWindow * len(open))))
+	for i, w := range open {
+		for len(c.near)<<c.stepBits < w.End {
+			c.near = append(c.near, int32(i))
+		}
+	}
 	return c
 }
 
 // locate finds the first window that ends after a time, and the open seconds until that time.
 func (c *calendar) locate(at int) (window, position int) {
-	low, high := 0, len(c.open)
-	for low < high {
-		middle := (low + high) / 2
-		if c.open[middle].End > at {
-			high = middle
-		} else {
-			low = middle + 1
-		}
+	window = len(c.open)
+	if step := max(0, at) >> c.stepBits; step < len(c.near) {
+		window = int(c.near[step])
 	}
-	if low == len(c.open) {
-		return low, c.before[low]
+	for window < len(c.open) && c.open[window].End <= at {
+		window++
 	}
-	return low, c.before[low] + max(0, at-c.open[low].Start)
+	if window == len(c.open) {
+		return window, c.before[window]
+	}
+	return window, c.before[window] + max(0, at-c.open[window].Start)
 }
 
 func (c *calendar) total() int { return c.before[len(c.open)] }
@@ -80,8 +92,8 @@ func (c *calendar) forward(from, seconds int, unbroken bool) Window {
 		return Window{Start: Never, End: Never}
 	}
 	reached, last := min(position+seconds, c.before[len(c.open)]), i
-	if reached > c.before[i+1] {
-		last = sort.SearchInts(c.before, reached) - 1
+	for reached > c.before[last+1] {
+		last++
 	}
 	return Window{Start: max(from, c.open[i].Start), End: c.open[last].Start + reached - c.before[last]}
 }
@@ -100,8 +112,8 @@ func (c *calendar) backward(by, seconds int, unbroken bool) Window {
 		return Window{Start: -Never, End: -Never}
 	}
 	reached, first := max(0, position-seconds), i
-	if reached < c.before[i] {
-		first = sort.SearchInts(c.before, reached+1) - 1
+	for reached < c.before[first] {
+		first--
 	}
 	return Window{Start: c.open[first].Start + reached - c.before[first], End: min(by, c.open[i].End)}
 }
@@ -118,10 +130,23 @@ func (c *calendar) stretches(w Window) iter.Seq[Window] {
 }
 
 // periodAt is the period in which something starts, or the number of periods for a time after them.
-func (a *Area) periodAt(start int) int { return sort.SearchInts(a.PeriodEnds, start+1) }
+func (a *Area) periodAt(start int) int { return a.periodEnding(start + 1) }
 
-// periodEnding is the period by whose end a time has come, or the number of periods.
-func (a *Area) periodEnding(at int) int { return sort.SearchInts(a.PeriodEnds, at) }
+// periodEnding is the period by whose end a time has come, or the number of periods. Periods are nearly equal, so it guesses first.
+func (a *Area) periodEnding(at int) int {
+	ends := a.PeriodEnds
+	if at > a.end() {
+		return len(ends)
+	}
+	t := min(len(ends)-1, int(float64(max(0, at))/float64(a.end()+1)*float64(len(ends))))
+	for ends[t] < at {
+		t++
+	}
+	for t > 0 && ends[t-1] >= at {
+		t--
+	}
+	return t
+}
 
 // Period is the time of one of the area's periods.
 func (a *Area) Period(t int) Window {

@@ -5,7 +5,7 @@ func init() { rules = append(rules, changeCosts) }
 // anchor is a lot that a plan should keep.
 type anchor struct {
 	machine, alloy, period int
-	run             Window
+	run                    Window
 	// beside is the quantity of all of its item's anchors on that machine in that period.
 	quantity, beside float64
 }

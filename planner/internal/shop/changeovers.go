@@ -16,7 +16,7 @@ type setupKey struct {
 
 // newKnownSetups has room for the changeovers of a plant with few origins, and for the most used ones of any other.
 func newKnownSetups(m *model) []knownSetup {
-	const forEach, most = 16, 1 << 18
+	const forEach, most = 8, 1 << 16
 	return make([]knownSetup, min(most, 1<<bits.Len(uint(forEach*(len(m.Routes)+len(m.Items))))))
 }
 
@@ -34,6 +34,9 @@ func (d *draft) changeover(before *operation, next *shape, period int) preparati
 		key.changes = before.lead.item.Kind != to.Kind
 	case next.lead.route.Confined && before.lead.item.Family == to.Family && before.period == period:
 		return preparation{shares: true}
+	}
+	if r := next.lead.route; r.Uniform && key.changes && before != nil {
+		return preparation{changeover: r.Usual, changes: true}
 	}
 	hash := (uint64(key.machine)<<42 ^ uint64(key.origin)<<21 ^ uint64(key.target)) * 0x9e3779b97f4a7c15 >> 32
 	if key.changes {

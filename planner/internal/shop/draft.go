@@ -45,18 +45,19 @@ func shapeOf(c content) shape {
 	}
 }
 
-// operation is a lot or a load on the clock. Only its preparation changes while it is placed.
+// operation is a lot or a load on the clock. Only its preparation changes while it is placed, unless it slides.
 type operation struct {
 	shape
 	run    Window
 	period int // of its start
+	work   int // the seconds of its run
 	preparation
 	lots   []*lot
 	only   [1]*lot // holds a single lot with no memory of its own
 	cost   float64
 	placed bool
-	// openedIn is the trial that placed it.
-	openedIn int
+	// toldIn is the last trial of whose news it is a part.
+	toldIn int
 }
 
 // preparation is a changeover after the operation before. If that has no time, the operation is not prepared, and must move.

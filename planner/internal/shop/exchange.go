@@ -37,11 +37,19 @@ func (b *mailbox) collect() (all []news) {
 // newsOf describes a trial that is about to be kept.
 func (d *draft) newsOf() (n news) {
 	for _, c := range d.changes {
-		switch {
-		case c.kind == closed && c.operation.openedIn != d.number:
-			n.gone = n.gone.with(c.operation)
-		case c.kind == opened && c.operation.placed:
-			n.come = n.come.with(c.operation)
+		o := c.operation
+		if c.kind != opened && c.kind != closed && c.kind != slid || o.toldIn == d.number {
+			continue
+		}
+		o.toldIn = d.number
+		if c.kind != opened {
+			n.gone = n.gone.with(o)
+		}
+		if c.kind == slid {
+			n.gone[len(n.gone)-1].run = c.times.run
+		}
+		if o.placed {
+			n.come = n.come.with(o)
 		}
 	}
 	slices.SortStableFunc(n.come, func(a, b placement) int { return a.run.Start - b.run.Start })

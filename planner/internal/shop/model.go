@@ -121,13 +121,14 @@ func (m *model) readRoutes() {
 }
 
 type taskKey struct {
-	machine, calendar, regular, starts int
-	needs                              string
+	calendar, regular, starts int
+	unbroken                  bool
+	needs                     string
 }
 
 // taskOf lays equal tasks out once, so that a load can tell at a glance whether a lot needs anything more.
 func (m *model) taskOf(t Task, k *machine, known map[taskKey]*task) *task {
-	key := taskKey{machine: k.index, calendar: t.Calendar, regular: t.Regular, starts: t.Starts}
+	key := taskKey{unbroken: k.Unbroken, calendar: t.Calendar, regular: t.Regular, starts: t.Starts}
 	if len(t.Needs) > 0 {
 		key.needs = fmt.Sprint(t.Needs)
 	}

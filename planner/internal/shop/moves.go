@@ -17,7 +17,7 @@ type move struct {
 // moves are tried more often the more they have lately changed the cost. A file with more of them adds those here.
 var moves = []move{
 	{make: (*mover).relocate}, {make: (*mover).advance}, {make: (*mover).merge}, {make: (*mover).split}, {make: (*mover).transfer},
-	{make: (*mover).giveUp}, {make: (*mover).resize}, {make: (*mover).reorder}, {make: (*mover).contest},
+	{make: (*mover).reweave}, {make: (*mover).giveUp}, {make: (*mover).resize}, {make: (*mover).reorder}, {make: (*mover).contest},
 }
 
 func (m *mover) chance(share float64) bool { return m.random.Float64() < share }
@@ -25,7 +25,7 @@ func (m *mover) chance(share float64) bool { return m.random.Float64() < share }
 func (m *mover) few() int { return budget.Few(m.random) }
 
 func (m *mover) anyTemper() temper {
-	t := temper{rejoins: m.chance(0.5), anyRoute: m.chance(0.2), pushes: m.chance(0.5), startsEarly: m.chance(0.3), opens: m.chance(0.2)}
+	t := temper{rejoins: m.chance(0.5), anyRoute: m.chance(0.2), pushes: m.chance(0.5), startsEarly: m.chance(0.3), opens: m.chance(0.2), slides: m.chance(0.5)}
 	if m.chance(0.7) {
 		t.setupWeight = 2 * m.random.ExpFloat64()
 		t.timeWeight = float64(m.few() * m.few())

@@ -63,6 +63,7 @@ func (m *model) draftOf(o outline, known *memory) *draft {
 		lots, o = o.cut()
 		first := &lots[0]
 		placed := &operation{shape: d.shapeFor(lots), run: first.run, period: first.route.area.periodAt(first.run.Start), preparation: first.preparation}
+		placed.work = placed.producing.within(placed.run)
 		placed.lots = placed.only[:0]
 		for _, p := range lots {
 			l := &lot{content: p.content, operation: placed, purpose: p.purpose, pin: p.pin}

@@ -5,6 +5,7 @@ import "slices"
 // pack starts each operation as soon as that costs nothing, so that a period's work runs from the start of its shifts.
 // The search leaves work as late as it may be, and what the floor is given should have its margin.
 func (m *mover) pack() {
+	m.joinNeighbours()
 	var all []*operation
 	for k := range m.queues {
 		all = append(all, m.queues[k].operations...)
@@ -46,4 +47,42 @@ func (m *mover) advanceTo(o *operation, from int) bool {
 	}
 	m.add(sooner, lots...)
 	return m.attempt(m.costBefore + m.lotCost/100)
+}
+
+// joinNeighbours makes one lot of two that follow each other on a route, where that costs nothing.
+func (m *mover) joinNeighbours() {
+	for k := range m.queues {
+		for q, n := &m.queues[k], 0; q.at(n+1) != nil && !m.machines[k].isOven(); {
+			if !m.joinLots(q.at(n), q.at(n+1)) {
+				n++
+			}
+		}
+	}
+}
+
+func (m *mover) joinLots(first, second *operation) bool {
+	joined, o := placementOf(first.lots[0]), &m.choice.best
+	joined.quantity = tidy(joined.quantity + second.lead.quantity)
+	if first.lead.route != second.lead.route || first.isPinned() || second.isPinned() || joined.quantity > joined.route.MaxLot {
+		return false
+	}
+	joined.tie = joined.and(second.lots[0].tie)
+	for _, backward := range [...]bool{false, true} {
+		m.removeAll(first)
+		m.removeAll(second)
+		q := whole(shapeOf(joined.content), joined.route.work(joined.quantity), Window{Start: first.run.Start, End: second.run.End})
+		q.backward = backward
+		if joined.route.MaySlow {
+			q.seconds = first.work + second.work
+		}
+		if !m.fit(&q, o) {
+			m.undo()
+			return false
+		}
+		m.add(o, joined)
+		if m.attempt(m.costBefore) {
+			return true
+		}
+	}
+	return false
 }

@@ -18,6 +18,7 @@ type mover struct {
 	listed       []int
 	sizing       sizing
 	choice       choice
+	sliding      []times
 }
 
 // temper is how a trial makes its choices. The zero value gives each need a lot of its own, whole and on its cheapest route.
@@ -28,6 +29,8 @@ type temper struct {
 	rejoins bool
 	// shoves is how many operations may be pushed aside to make room.
 	shoves int
+	// With slides, operations slide aside to make room, and into the gaps that others leave.
+	slides bool
 	// partShare is the least share of a lot that is worth placing if the rest must go elsewhere; 0 keeps it whole.
 	partShare float64
 	anyRoute  bool
@@ -188,7 +191,10 @@ func (m *mover) placeLoad(w wish) {
 
 // fitOrShove also returns what it has pushed aside, which must be placed again.
 func (m *mover) fitOrShove(q *request, o *offer) (evicted []wish, fits bool) {
-	if m.shoves > 0 && q.machine.Slots == nil {
+	if m.slides && m.shoves > 0 && !q.machine.isOven() && m.push(q, o) {
+		return nil, true
+	}
+	if m.shoves > 0 && !m.slides && q.machine.Slots == nil {
 		evicted, fits = m.shove(q, o)
 	}
 	return evicted, fits || m.fit(q, o)

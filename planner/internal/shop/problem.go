@@ -178,8 +178,9 @@ type Route struct {
 	Confined bool
 	Alloy    int
 	Weight   float64
-	// Usual is the mean of its changeovers. Least has the shortest time and the lowest cost of any.
+	// Usual is the mean of its changeovers, and on a Uniform route the one after any other product. Least has the shortest time and the lowest cost of any.
 	Usual, Least         Setup
+	Uniform              bool
 	Preparing, Producing Task
 	// Attached routes keep a resource from their changeover to their end, so the one must lead straight to the other.
 	Attached bool

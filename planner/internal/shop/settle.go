@@ -16,6 +16,10 @@ func (m *mover) settle() { m.settleWithin(math.MaxInt) }
 func (m *mover) settleWithin(changes int) bool {
 	m.mostChanges = changes
 	m.settleFrom(0)
+	if m.slides && !m.hasSpread() {
+		m.closeUp()
+		m.settleFrom(1)
+	}
 	spread := m.hasSpread()
 	m.mostChanges = math.MaxInt
 	if spread {

@@ -252,8 +252,7 @@ func (s *Solver) run(ctx context.Context, length int, heat float64) {
 		annealers[w] = &annealer{
 			mover:       s.mover(s.best, w),
 			temperature: s.lotCost + 1e-6*math.Abs(s.cost)/float64(len(s.best)+1),
-			tried:       make([]float64, len(moves)),
-			taken:       make([]float64, len(moves)),
+			tactics:     newTactics(s.model),
 			bestCost:    s.cost,
 		}
 	}

@@ -4,7 +4,9 @@ import "slices"
 
 // trial is the changes since the last commit, with what is needed to undo them and what is still to be seen to.
 type trial struct {
-	number     int
+	number int
+	// effort counts the changes of all trials.
+	effort     int
 	costBefore float64
 	changes    []change
 	touched    []savedStock
@@ -22,6 +24,9 @@ type change struct {
 	lot       *lot
 	operation *operation
 	was       preparation
+	// These are of an operation before it slid.
+	times times
+	place int
 }
 
 type changeKind int
@@ -34,6 +39,7 @@ const (
 	// A lot that has moved has left the change's operation.
 	moved
 	reprepared
+	slid
 )
 
 type savedStock struct {
@@ -57,7 +63,8 @@ func (d *draft) add(fitting *offer, lots ...placement) {
 	o := recycled(&d.spareOperations)
 	*o = fitting.operation
 	o.lots = o.only[:0]
-	o.openedIn = d.number
+	o.work = o.producing.within(o.run)
+	o.toldIn = 0
 	if was := fitting.replaces; was != nil {
 		d.close(was)
 		for _, l := range was.lots {
@@ -206,6 +213,8 @@ func (d *draft) undo() {
 			d.list(c.lot)
 		case moved:
 			d.move(c.lot, c.operation)
+		case slid:
+			d.retime(c.operation, c.place, c.times)
 		case reprepared:
 			d.setPreparation(c.operation, c.was)
 		}
@@ -227,6 +236,7 @@ func (d *draft) commit() {
 		d.stocks[saved.item].redrawn = false
 	}
 	d.number++
+	d.effort += len(d.changes)
 	d.costBefore = d.cost
 	d.changes = d.changes[:0]
 	d.touched = d.touched[:0]

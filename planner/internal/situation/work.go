@@ -25,17 +25,22 @@ func (w Work) Contents() (lots []plant.Lot) {
 // All is the lots and the loads' contents.
 func (w Work) All() []plant.Lot { return slices.Concat(w.Lots, w.Contents()) }
 
-// Operations is the lots, and one for each load that has its times and its first item.
+// Operations is the lots, and one for each load.
 func (w Work) Operations() []plant.Lot {
 	lots := slices.Clip(w.Lots)
 	for _, load := range w.Loads {
-		lot := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
-		if len(load.Contents) > 0 {
-			lot.Item = load.Contents[0].Item
-		}
-		lots = append(lots, lot)
+		lots = append(lots, OperationOf(load))
 	}
 	return lots
+}
+
+// OperationOf is a load as its machine sees it: a lot with its times and its first item.
+func OperationOf(load plant.Load) plant.Lot {
+	lot := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
+	if len(load.Contents) > 0 {
+		lot.Item = load.Contents[0].Item
+	}
+	return lot
 }
 
 // Actual is when a lot will really run.

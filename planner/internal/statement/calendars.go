@@ -1,6 +1,8 @@
 package statement
 
 import (
+	"hash/maphash"
+	"slices"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -70,7 +72,18 @@ func (p *Plant) calendar(a *Area, key calendarKey, present []string) int {
 	for _, resource := range present {
 		open = a.Present(resource, open, key.overtime)
 	}
+	// Machines with the same hours share a calendar, which the search then has at hand.
 	windows, whole := p.windows(open), plant.Spans{}
+	hash := maphash.Hash{}
+	hash.SetSeed(p.seed)
+	for _, w := range windows {
+		maphash.WriteComparable(&hash, w)
+	}
+	if c, known := p.alike[hash.Sum64()]; known && slices.Equal(p.problem.Calendars[c], windows) {
+		p.calendars[key] = c
+		return c
+	}
+	p.alike[hash.Sum64()] = len(p.open)
 	for _, w := range windows {
 		whole = append(whole, p.spanOf(w))
 	}

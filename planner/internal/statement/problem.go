@@ -3,6 +3,7 @@
 package statement
 
 import (
+	"hash/maphash"
 	"slices"
 	"time"
 
@@ -46,6 +47,8 @@ type Plant struct {
 	machines    map[machineKey]int
 	machineIDs  []string
 	calendars   map[calendarKey]int
+	alike       map[uint64]int // calendars, by a hash of their windows
+	seed        maphash.Seed
 	open        []plant.Spans // by calendar
 	ways        []way         // by route
 	// ovenRoutes has, by item, all that a pin may take.
@@ -71,7 +74,8 @@ func New(all []*Area) *Plant {
 	p := &Plant{
 		Areas: all, origin: all[0].Horizon.Start,
 		items: map[string]int{}, isComponent: map[string]bool{}, resources: map[string]int{}, machines: map[machineKey]int{},
-		calendars: map[calendarKey]int{}, ovenRoutes: map[int][]int{}, pinned: map[[2]string]bool{}, orders: numbering{}, strangers: numbering{},
+		calendars: map[calendarKey]int{}, alike: map[uint64]int{}, seed: maphash.MakeSeed(),
+		ovenRoutes: map[int][]int{}, pinned: map[[2]string]bool{}, orders: numbering{}, strangers: numbering{},
 	}
 	p.problem.Changeover = p.changeover
 	for index, a := range all {
@@ -198,12 +202,10 @@ func (p *Plant) addResources(a *Area) {
 			p.problem.Resources = append(p.problem.Resources, shop.Resource{Count: resource.Count})
 		}
 	}
-	for _, kept := range keptUses(a.Floor) {
-		for _, use := range kept.uses {
-			stated := &p.problem.Resources[p.resources[use.Resource]]
-			for _, span := range use.Times {
-				stated.Taken = append(stated.Taken, shop.Use{Window: shop.Window{Start: p.second(span.Start), End: p.nextSecond(span.End)}, Count: use.Count})
-			}
+	for _, use := range a.UsesOfAll(a.Kept) {
+		stated := &p.problem.Resources[p.resources[use.Resource]]
+		for _, span := range use.Times {
+			stated.Taken = append(stated.Taken, shop.Use{Window: shop.Window{Start: p.second(span.Start), End: p.nextSecond(span.End)}, Count: use.Count})
 		}
 	}
 }

@@ -195,6 +195,7 @@ func (p *Plant) route(a *Area, w areas.Way, overtime bool) shop.Route {
 	if w.MinutesPerUnit > 0 {
 		r.Crumb = min(max(w.CrumbMinutes, areas.CrumbMinutes)/w.MinutesPerUnit, w.MaxLot/2)
 	}
+	r.Uniform = a.Rules.Setups.Table != nil && (len(a.origins) == 1 || a.Rules.Setups.EachPeriod)
 	r.Attached = slices.ContainsFunc(r.Preparing.Needs, func(need shop.Need) bool { return slices.Contains(r.Producing.Needs, need) })
 	r.Confined = a.Terms.InPeriods || a.Rules.Setups.EachPeriod && p.fitsAPeriod(a, &r)
 	return r

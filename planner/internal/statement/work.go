@@ -104,20 +104,3 @@ func addToLast(loads []plant.Load, name plant.Content, lot plant.Lot) {
 	name.Quantity = lot.Quantity
 	load.Contents = situation.Joined(load.Contents, name)
 }
-
-// Claims is what some work of each area takes of one area's items, with the kept work.
-func Claims(floors []*timeline.Floor, work []situation.Work, of *timeline.Floor) (claims []plant.Claim) {
-	for n, f := range floors {
-		if len(f.Components) == 0 {
-			continue
-		}
-		for _, lot := range slices.Concat(f.Making(f.Kept), f.Making(work[n])) {
-			for _, claim := range f.ClaimsOf(lot) {
-				if _, own := of.ItemIndex(claim.Item); own {
-					claims = append(claims, claim)
-				}
-			}
-		}
-	}
-	return claims
-}

@@ -26,11 +26,9 @@ type Rules struct {
 	Objection func(f *Floor, lot plant.Lot) string
 	// Stranded, if set, may say why a running lot cannot go on although its machine could.
 	Stranded func(f *Floor, lot situation.RunningLot) string
-	// Holds has, by id, the frozen work that must wait for what other work makes or uses.
-	Holds map[string]Hold
 }
 
-// Floor is an area once its running and frozen work is on the clock. Nothing changes it after NewFloor.
+// Floor is an area once its running and frozen work is on the clock. Nothing changes it after the replay.
 type Floor struct {
 	*situation.Situation
 	Rules Rules
@@ -40,10 +38,12 @@ type Floor struct {
 	LotPins, LoadPins []situation.Pin
 	// Findings are the problems of the kept work and the pins.
 	Findings []plant.Problem
+	// Troubles says, by id, why work of any of the linked areas will end later than it was published.
+	Troubles map[string]string
 
-	machines    []Machine
-	hasOvertime bool
-	present     map[string]plant.WorkingTime // by resource, for those with a calendar
+	machines             []Machine
+	patient, hasOvertime bool
+	present              map[string]plant.WorkingTime // by resource, for those with a calendar
 }
 
 // Machine is a machine as the kept work leaves it.
@@ -67,9 +67,14 @@ func after(times plant.Spans, from time.Time) plant.Spans {
 // both is the time that two sets have in common.
 func both(a, b plant.Spans) plant.Spans { return a.Without(a.Without(b)) }
 
-// NewFloor lays out the calendars, and keeps what has to stay.
+// NewFloor replays the frozen work of an area by itself.
 func NewFloor(s *situation.Situation, rules Rules) *Floor {
-	f := &Floor{Situation: s, Rules: rules}
+	return Replay{}.Floors([]*situation.Situation{s}, []Rules{rules})[0]
+}
+
+// openFloor lays out the calendars, and the work that is running.
+func openFloor(s *situation.Situation, rules Rules, patient bool) *Floor {
+	f := &Floor{Situation: s, Rules: rules, patient: patient}
 	f.Open = situation.Work{Lots: slices.Clone(s.Later.Lots), Loads: slices.Clone(s.Later.Loads)}
 	// Reports on running lots may be days old.
 	known := plant.Span{Start: s.Periods[0].Start.AddDate(0, 0, -1), End: s.Horizon.End}
@@ -83,18 +88,19 @@ func NewFloor(s *situation.Situation, rules Rules) *Floor {
 	}
 	f.layOutResources(known)
 	f.keepRunningLots()
-	f.keepFrozenLots()
 	f.keepRunningLoads()
-	if s.InLoads {
-		f.keepTimedLoads()
-	} else {
-		f.keepFrozenLoads()
+	return f
+}
+
+// close hands the planner what the kept work leaves.
+func (f *Floor) close() {
+	if f.patient { // no planner follows
+		return
 	}
 	f.divideShifts()
 	f.sortPins()
 	// Planners read the published sequence from this order.
 	slices.SortStableFunc(f.Open.Lots, func(a, b plant.Lot) int { return ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
-	return f
 }
 
 // Machine returns one of the area's machines, or nil.

@@ -118,42 +118,31 @@ func (f *Floor) keepRunningLoads() {
 	}
 }
 
-// keepFrozenLoads keeps a frozen load if its oven and its contents will be there.
-func (f *Floor) keepFrozenLoads() {
-	taken := map[string]float64{}
-	for _, published := range f.Frozen.Loads {
-		oven, load := f.Machine(published.Machine), situation.ReleasedLoad(published)
-		about := plant.Lot{ID: load.ID, Machine: oven.ID}
-		span, possible := load.Span, true
-		length := max(load.Length(), situation.Minutes(oven.LoadMinutes))
-		overdue := load.Start.Add(grace).Before(f.Now)
-		if overdue || length > load.Length()+rounding || oven.Free.After(situation.Latest(load.Start, f.Horizon.Start)) {
-			span, possible = FirstRun(f.Openings(oven, oven.Regular), situation.Latest(oven.Free, load.Start), 0, length)
-		}
-		if hold := f.Rules.Holds[load.ID]; hold.Reason != "" {
-			f.report("released_lot", about, "frozen load %s is planned again, because %s", load.ID, hold.Reason)
-			f.Open.Loads = append(f.Open.Loads, load)
-			continue
-		}
-		if !possible || !f.isStaffed(load, span) || !f.isOpenFor(oven, span.Start, span) || !f.canFill(load, span.Start, taken) {
-			f.report("released_lot", about, "frozen load %s is planned again, because its oven or its contents will not be ready", load.ID)
-			f.Open.Loads = append(f.Open.Loads, load)
-			continue
-		}
-		for _, content := range load.Contents {
-			taken[content.Item] += content.Quantity
-		}
-		load.Status = plant.Frozen
-		load.Overdue = overdue
-		if !span.Start.Equal(load.Start) || !span.End.Equal(load.End) {
-			load.Expected = &span
-		}
-		if overdue {
-			f.report("overdue_lot", about, "frozen load %s should have started on %s, and has not been reported", load.ID, f.Clock(load.Start))
-		}
-		oven.Free = situation.Latest(oven.Free, span.End)
-		f.Kept.Loads = append(f.Kept.Loads, load)
+const ovenOrContents = "its oven or its contents will not be ready"
+
+// refreezeTest times a frozen load that tests what a buffer holds, or says why it cannot stay.
+func (f *Floor) refreezeTest(oven *Machine, published plant.Load, held hold) (load plant.Load, objection string) {
+	load = situation.ReleasedLoad(f.asExpected(published))
+	load.Status = plant.Frozen
+	load.Overdue = load.Start.Add(grace).Before(f.Now)
+	if held.reason != "" && !f.patient {
+		return load, held.reason
 	}
+	span, possible := load.Span, true
+	length := max(load.Length(), situation.Minutes(oven.LoadMinutes))
+	waits := held.reason != "" || f.patient && !f.isOpenFor(oven, span.Start, span)
+	if waits || load.Overdue || length > load.Length()+rounding || oven.Free.After(situation.Latest(load.Start, f.Horizon.Start)) {
+		from := slices.MaxFunc([]time.Time{oven.Free, load.Start, held.begins, held.starts}, time.Time.Compare)
+		span, possible = FirstRun(f.openingsFor(oven, load), from, 0, length)
+	}
+	refuses := slices.ContainsFunc(load.Contents, func(c plant.Content) bool { return !f.Accepts(oven.ID, c.Item) })
+	if !possible || refuses || f.Fill(load) > 1+situation.Crumb || !f.isStaffed(load, span) || !f.isOpenFor(oven, span.Start, span) {
+		return load, ovenOrContents
+	}
+	if !span.Start.Equal(load.Start) || !span.End.Equal(load.End) {
+		load.Expected = &span
+	}
+	return load, ""
 }
 
 // isOpenFor reports whether an oven can run a load whose changeover begins at a time. What lies in the past is taken as done.
@@ -164,22 +153,6 @@ func (f *Floor) isOpenFor(oven *Machine, begins time.Time, run plant.Span) bool 
 	}
 	closed := after(plant.Union(attended), f.Now).Without(oven.Open())
 	return len(closed)+len(oven.Down.Within(run)) == 0 && f.canStart(oven, run.Start) && !run.End.After(f.Horizon.End)
-}
-
-// canFill reports whether a load still suits its oven, and the buffer has its contents by a time.
-func (f *Floor) canFill(load plant.Load, by time.Time, taken map[string]float64) bool {
-	for _, content := range load.Contents {
-		waiting := f.Untested[content.Item] - taken[content.Item]
-		for _, lot := range f.Kept.Lots {
-			if lot.Item == content.Item && !lot.Blocked && !lot.Usable().After(by) {
-				waiting += lot.Remaining
-			}
-		}
-		if waiting < content.Quantity-situation.Crumb || !f.Accepts(load.Machine, content.Item) {
-			return false
-		}
-	}
-	return f.Fill(load) <= 1+situation.Crumb
 }
 
 // lastStart is that of an oven's last load that has run or is kept.

@@ -19,13 +19,10 @@ const rounding = time.Second
 
 // openFor is a machine's shifts, with the overtime that a lot was published with.
 func (m *Machine) openFor(lot plant.Lot) plant.Spans {
+	if len(m.Overtime) == 0 {
+		return m.Regular
+	}
 	return plant.Union(slices.Concat(m.Regular, both(m.Overtime, Worked(lot)))...)
-}
-
-func (f *Floor) keep(m *Machine, lot plant.Lot) {
-	m.Free = situation.Latest(m.Free, lot.Ready())
-	m.LastItem = lot.Item
-	f.Kept.Lots = append(f.Kept.Lots, lot)
 }
 
 // keepRunningLots lets each lot that has started run on from its last report.
@@ -59,8 +56,8 @@ func (f *Floor) keepRunningLots() {
 			lot.Blocked = true
 			f.report("blocked_lot", lot, "lot %s cannot go on, because %s, so its remaining %g is planned again", lot.ID, reason, lot.Remaining)
 		}
-		f.keep(m, lot)
-		m.LastItem = f.LastItem(m.ID)
+		m.Free = situation.Latest(m.Free, lot.Ready())
+		f.Kept.Lots = append(f.Kept.Lots, lot)
 	}
 }
 
@@ -111,69 +108,42 @@ func (f *Floor) workLeft(lot, published plant.Lot) time.Duration {
 	return time.Duration(max(work, pace*min(lot.Remaining, published.Remaining)))
 }
 
-// keepFrozenLots keeps each frozen lot in its place in the sequence. A delay or
-// a changeover that it now needs moves it back; what it cannot wait for releases it.
-func (f *Floor) keepFrozenLots() {
-	busy := map[string]time.Time{} // Free is never in the past, and a frozen lot within its grace is
-	for _, lot := range f.Kept.Lots {
-		busy[lot.Machine] = situation.Latest(busy[lot.Machine], lot.Ready())
-	}
-	for _, p := range f.Lots {
-		if p.Finished && p.Reported.Before(f.Now) {
-			busy[p.Machine] = situation.Latest(busy[p.Machine], p.Reported.Add(-drift))
-		}
-	}
-	for _, published := range f.Frozen.Lots {
-		m := f.Machine(published.Machine)
-		lot, objection := f.refreeze(m, published, situation.Latest(busy[m.ID], f.Rules.Holds[published.ID].Begins))
-		if objection == "" && f.Rules.Objection != nil {
-			objection = f.Rules.Objection(f, lot)
-		}
-		if objection != "" {
-			f.report("released_lot", lot, "frozen lot %s is planned again, because %s", lot.ID, objection)
-			f.Open.Lots = append(f.Open.Lots, situation.Released(published))
-			continue
-		}
-		if lot.Overdue {
-			f.report("overdue_lot", lot, "frozen lot %s should have started on %s, and has not been reported", lot.ID, f.Clock(lot.Start))
-		}
-		busy[m.ID] = lot.Ready()
-		f.keep(m, lot)
-	}
-}
-
 // refreeze times a frozen lot on a machine that is busy until some time, or says why it cannot stay.
-func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time) (lot plant.Lot, objection string) {
+func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time, held hold) (lot plant.Lot, objection string) {
 	lot = published
+	if f.patient && lot.Expected != nil { // it is the expected times that it is to keep
+		lot.Span = *lot.Expected
+		lot.Expected = nil
+		published = lot
+	}
 	lot.Status = plant.Frozen
 	lot.Overdue = lot.Start.Add(grace).Before(f.Now)
 	work, possible := f.Duration(lot.Item, m.ID, lot.Quantity)
 	needed, open := f.changeoverFor(m, lot), f.producingTime(m, lot.Item, m.openFor(published))
-	hold := f.Rules.Holds[lot.ID]
-	noTime := cmp.Or(hold.Reason, m.ID+" cannot run it in its time")
+	noTime := cmp.Or(held.reason, m.ID+" cannot run it in its time")
 	switch {
-	case hold.Releases():
-		return lot, hold.Reason
 	case !possible || f.InLoads || f.outgrowsRecipe(lot):
 		return lot, fmt.Sprintf("%s can no longer make it", m.ID)
 	case needed.Forbidden:
 		return lot, fmt.Sprintf("%s may not follow %s", lot.Item, m.LastItem)
 	}
 	given := Producing(published).Length()
-	delayed := lot.Overdue || published.Expected != nil || hold.Reason != "" || busy.After(situation.Begins(lot).Add(rounding))
+	delayed := lot.Overdue || published.Expected != nil || held.reason != "" || busy.After(situation.Begins(lot).Add(rounding))
 	if !delayed && work <= given+rounding && f.isPrepared(m, lot, needed) {
 		lot.Changeover = f.reprice(m, lot, needed)
 		closed := after(Producing(lot), f.Now).Without(open)
 		stopped := both(Worked(lot), m.Down)
-		if closed.Length()+stopped.Length() > rounding || f.RunsOn(m) && !f.canStart(m, lot.Start) {
+		if closed.Length()+stopped.Length() <= rounding && (!f.RunsOn(m) || f.canStart(m, lot.Start)) {
+			return lot, ""
+		}
+		if !f.patient {
 			return lot, noTime
 		}
-		return lot, ""
 	}
 	if lot.Overdue {
 		busy = situation.Latest(busy, f.Horizon.Start)
 	}
-	if !f.delay(&lot, m, busy, needed, max(work, given)) {
+	if !f.delay(&lot, m, hold{begins: busy, starts: held.starts}, needed, max(work, given)) {
 		return lot, noTime
 	}
 	return lot, ""
@@ -226,22 +196,22 @@ func (f *Floor) reprice(m *Machine, lot plant.Lot, needed Changeover) *plant.Set
 }
 
 // delay gives a frozen lot the times at which it will really run, and reports whether it has any.
-// A lot that would meet a stop has none: another machine may do better.
-func (f *Floor) delay(lot *plant.Lot, m *Machine, busy time.Time, needed Changeover, work time.Duration) bool {
+// A lot that would meet a stop has none, unless it is patient: another machine may do better.
+func (f *Floor) delay(lot *plant.Lot, m *Machine, held hold, needed Changeover, work time.Duration) bool {
 	open, setupTime := m.openFor(*lot), situation.Minutes(needed.Minutes)
 	from := situation.Earliest(situation.Begins(*lot), lot.Start.Add(-setupTime))
 	if lot.Changeover == nil || lot.Expected != nil { // its changeover cannot have begun
 		from = situation.Latest(from, situation.Earliest(f.Horizon.Start, lot.Start))
 	}
-	from = situation.Latest(from, busy)
-	if starts := f.Rules.Holds[lot.ID].Starts; len(f.ResourceNeeds) > 0 { // it must not keep a tool while it waits
-		from = situation.Latest(from, starts.Add(-setupTime))
+	from = situation.Latest(from, held.begins)
+	if len(f.ResourceNeeds) > 0 { // it must not keep a tool while it waits
+		from = situation.Latest(from, held.starts.Add(-setupTime))
 	}
 	setup, prepared := f.Lay(f.Staffed(lot.Item, m.ID, situation.Changeover, open), from, setupTime)
 	if !prepared {
 		return false
 	}
-	start := situation.Latest(lot.Start, f.Rules.Holds[lot.ID].Starts)
+	start := situation.Latest(lot.Start, held.starts)
 	run, fits := f.LayRun(m, f.Staffed(lot.Item, m.ID, situation.Production, open), situation.Latest(setup.End, start), work)
 	if !fits || len(Producing(plant.Lot{Span: run.Span, Pauses: run.Pauses}).Without(f.producingTime(m, lot.Item, open))) > 0 && f.RunsOn(m) {
 		return false
@@ -253,5 +223,5 @@ func (f *Floor) delay(lot *plant.Lot, m *Machine, busy time.Time, needed Changeo
 	if !run.Start.Equal(lot.Start) || !run.End.Equal(lot.End) {
 		lot.Expected = &run.Span
 	}
-	return len(stops) == 0
+	return len(stops) == 0 || f.patient
 }

@@ -9,16 +9,6 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// Hold keeps frozen work waiting for a component or a resource. One with no times releases it.
-type Hold struct {
-	// Its changeover begins no sooner than Begins, and the lot itself no sooner than Starts.
-	Begins, Starts time.Time
-	Reason         string
-}
-
-// Releases reports whether the work cannot stay frozen.
-func (h Hold) Releases() bool { return h.Reason != "" && h.Begins.IsZero() && h.Starts.IsZero() }
-
 func (f *Floor) layOutResources(known plant.Span) {
 	f.present = map[string]plant.WorkingTime{}
 	for _, resource := range f.Resources {
@@ -72,6 +62,17 @@ func (f *Floor) UsesOf(lot plant.Lot) (uses []Use) {
 	uses = f.appendUses(uses, f.Uses(lot.Item, lot.Machine, situation.Production), Producing(lot))
 	if lot.Status != plant.Running {
 		uses = f.appendUses(uses, f.Uses(lot.Item, lot.Machine, situation.Changeover), Preparing(lot))
+	}
+	return uses
+}
+
+// UsesOfAll lists what some work takes.
+func (f *Floor) UsesOfAll(w situation.Work) (uses []Use) {
+	for _, lot := range w.Lots {
+		uses = append(uses, f.UsesOf(lot)...)
+	}
+	for _, load := range w.Loads {
+		uses = append(uses, f.UsesOfLoad(load)...)
 	}
 	return uses
 }

@@ -67,60 +67,31 @@ func (f *Floor) Awaited(load plant.Load) (last plant.OpenOrder) {
 	return last
 }
 
-// keepTimedLoads keeps each frozen load in its place in the sequence, as keepFrozenLots does.
-func (f *Floor) keepTimedLoads() {
-	busy := map[string]time.Time{}
-	for _, lot := range f.Kept.All() {
-		busy[lot.Machine] = situation.Latest(busy[lot.Machine], lot.Ready())
-	}
-	for _, p := range f.Loads {
-		if p.Finished && p.Reported.Before(f.Now) {
-			busy[p.Machine] = situation.Latest(busy[p.Machine], p.Reported.Add(-drift))
-		}
-	}
-	for _, published := range f.Frozen.Loads {
-		oven, about := f.Machine(published.Machine), plant.Lot{ID: published.ID, Machine: published.Machine}
-		load, objection := f.refreezeLoad(oven, published, busy[oven.ID])
-		if objection != "" {
-			f.report("released_lot", about, "frozen load %s is planned again, because %s", load.ID, objection)
-			f.Open.Loads = append(f.Open.Loads, situation.ReleasedLoad(published))
-			continue
-		}
-		if load.Overdue {
-			f.report("overdue_lot", about, "frozen load %s should have started on %s, and has not been reported", load.ID, f.Clock(load.Start))
-		}
-		busy[oven.ID] = situation.ActualLoad(load).End
-		oven.Free = situation.Latest(oven.Free, busy[oven.ID])
-		oven.LastItem = load.Contents[0].Item
-		f.Kept.Loads = append(f.Kept.Loads, load)
-	}
-}
-
 // refreezeLoad times a frozen load on a machine that is busy until some time, or says why it cannot stay.
-func (f *Floor) refreezeLoad(oven *Machine, published plant.Load, busy time.Time) (load plant.Load, objection string) {
+func (f *Floor) refreezeLoad(oven *Machine, published plant.Load, busy time.Time, held hold) (load plant.Load, objection string) {
+	published = f.asExpected(published)
 	load = situation.ReleasedLoad(published)
 	load.Status = plant.Frozen
 	load.Overdue = load.Start.Add(grace).Before(f.Now)
 	load.Fill = f.Fill(load)
-	hold := f.Rules.Holds[load.ID]
-	if hold.Releases() {
-		return load, hold.Reason
-	}
 	if misfit := f.Misfit(load); misfit != "" {
 		return load, misfit
 	}
 	least, most := f.LoadTime(load.Contents...)
 	length := min(max(load.Length(), least), most)
 	needed := f.Rules.Setups.Between(oven.ID, oven.LastItem, load.Contents[0].Item)
-	begins, run := situation.Latest(busy, hold.Begins), load.Span
+	begins, run := busy, load.Span
 	hadTime := load.Changeover != nil && load.Changeover.Length() >= needed.Length()
 	if load.Overdue || !hadTime && needed.Length() > 0 || published.Expected != nil { // its changeover cannot have begun
 		begins = situation.Latest(begins, f.Horizon.Start)
 	}
-	start, fits := situation.Latest(situation.Latest(load.Start, hold.Starts), begins.Add(needed.Length())), true
-	if start.After(load.Start) || length != load.Length() {
-		run, fits = FirstRun(f.Openings(oven, oven.Regular), start, needed.Length(), length)
-		fits = fits && len(oven.Down.Within(plant.Span{Start: start, End: run.End})) == 0 // another machine may do better
+	start, fits := situation.Latest(situation.Latest(load.Start, held.starts), begins.Add(needed.Length())), true
+	if f.patient {
+		start = situation.Latest(start, f.Awaited(load).Release)
+	}
+	if start.After(load.Start) || length != load.Length() || f.patient && !f.isOpenFor(oven, start.Add(-needed.Length()), run) {
+		run, fits = FirstRun(f.openingsFor(oven, load), start, needed.Length(), length)
+		fits = fits && (f.patient || len(oven.Down.Within(plant.Span{Start: start, End: run.End})) == 0) // another machine may do better
 		load.Expected = &run
 	}
 	load.Changeover = needed.Before(oven.LastItem, run.Start)
@@ -128,7 +99,25 @@ func (f *Floor) refreezeLoad(oven *Machine, published plant.Load, busy time.Time
 		return load, fmt.Sprintf("order %s is not released until %s", awaited.Order, f.Clock(awaited.Release))
 	}
 	if !fits || !f.isOpenFor(oven, run.Start.Add(-needed.Length()), run) || !f.isStaffed(load, run) {
-		return load, cmp.Or(hold.Reason, oven.ID+" cannot run it in its time")
+		return load, cmp.Or(held.reason, oven.ID+" cannot run it in its time")
 	}
 	return load, ""
+}
+
+// asExpected gives a patient load the times that it is to keep.
+func (f *Floor) asExpected(load plant.Load) plant.Load {
+	if f.patient {
+		load.Span = situation.ActualLoad(load)
+		load.Expected = nil
+	}
+	return load
+}
+
+// openingsFor are those of an oven's shifts and a load's own overtime, as far as the crews that start it are there.
+func (f *Floor) openingsFor(oven *Machine, load plant.Load) []Opening {
+	open := oven.openFor(situation.OperationOf(load))
+	for _, n := range f.needsOfLoad(load, situation.Production) {
+		open = f.Present(f.ResourceNeeds[n].Resource, open, true)
+	}
+	return f.Openings(oven, open)
 }

@@ -110,14 +110,15 @@ func objection(f *timeline.Floor, lot plant.Lot) string {
 	}
 	for t := range weightByPeriod(f, lot) {
 		beside, delayed := []plant.Lot{lot}, lot.Expected != nil
-		for _, kept := range f.Kept.Lots {
-			if len(ahead(f, kept).Within(f.Periods[t])) == 0 {
+		for n := range f.Kept.Lots {
+			kept := &f.Kept.Lots[n]
+			if !kept.Ready().After(f.Periods[t].Start) || len(ahead(f, *kept).Within(f.Periods[t])) == 0 {
 				continue
 			}
 			if kept.Alloy != lot.Alloy && kept.Alloy != "" {
 				return fmt.Sprintf("the furnace holds %s for %s at that time", kept.Alloy, kept.ID)
 			}
-			beside = append(beside, kept)
+			beside = append(beside, *kept)
 			delayed = delayed || kept.Expected != nil
 		}
 		if delayed && !keepsPace(f, t, nil, beside) {

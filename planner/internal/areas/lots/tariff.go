@@ -47,7 +47,10 @@ func (a *area) usualEndCost(item plant.Item, open, perUnit, perLot float64) floa
 	}
 	cost := 2 * (perUnit + perLot/open)
 	if multiple := item.Multiple(); multiple > 0 { // the last multiple may be wanted for only a part of it
-		last := open - multiple*math.Floor((open-situation.Crumb)/multiple)
+		last := open - multiple*math.Floor(open/multiple)
+		if last <= situation.Crumb {
+			last += multiple
+		}
 		cost += multiple * perUnit / max(last, multiple/100)
 	}
 	return cost

@@ -102,7 +102,11 @@ func (p *prices) endCost(b *audit.Book, unitCost float64) float64 {
 	unit := unitCost + audit.HoldingCost(b.Item, unitCost)*float64(len(p.Periods))
 	cost := 2*unit + 2*(dearest+p.changeCost()+smallest*unit)/open
 	if multiple := b.Multiple(); multiple > 0 {
-		cost += multiple * unit / max(math.Mod(open-crumb, multiple)+crumb, multiple/100)
+		rest := math.Remainder(open, multiple)
+		if rest <= crumb {
+			rest += multiple
+		}
+		cost += multiple * unit / max(rest, multiple/100)
 	}
 	return cost
 }

@@ -1,4 +1,4 @@
-package statement
+package edition
 
 import (
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -6,9 +6,9 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// Unmade is what the demand that the schedules leave open would take of bought items, as claims at the horizon's
+// unmadeClaims is what the demand that the schedules leave open would take of bought items, as claims at the horizon's
 // end. If that were not bought, an order whose material comes after the horizon would wait for ever.
-func Unmade(floors []*timeline.Floor, schedules []*plant.Schedule, claims [][]plant.Claim) (unmade []plant.Claim) {
+func unmadeClaims(floors []*timeline.Floor, schedules []*plant.Schedule, claims [][]plant.Claim) (unmade []plant.Claim) {
 	const most = 1e15
 	lacks, users := map[string]float64{}, map[string][]plant.Component{}
 	for n, f := range floors {
