@@ -71,18 +71,17 @@ func (j *joint) consult(ctx context.Context, asked []int) error {
 		if j.own[n] != nil {
 			current[n] = j.own[n].Work
 		}
-		if j.plant.Areas[n].Leads {
+		if j.leads(n) {
 			leading[n] = current[n]
 		}
 	}
-	leads := func(n int) bool { return j.plant.Areas[n].Leads }
-	follows := func(n int) bool { return !leads(n) }
-	if before := j.solver; slices.ContainsFunc(asked, leads) { // their plans are now the ones to keep
+	follows := func(n int) bool { return !j.leads(n) }
+	if before := j.solver; slices.ContainsFunc(asked, j.leads) { // their plans are now the ones to keep
 		j.newSolver()
 		j.solver.Keep(before)
 	}
 	j.adopt(ctx, current)
-	if slices.ContainsFunc(asked, leads) && slices.ContainsFunc(asked, follows) && ctx.Err() == nil {
+	if slices.ContainsFunc(asked, j.leads) && slices.ContainsFunc(asked, follows) && ctx.Err() == nil {
 		j.adopt(ctx, leading)
 	}
 	return nil
@@ -127,7 +126,7 @@ func (j *joint) adoptNowAndThen(ctx context.Context) func(func() areas.Proposal)
 	const leastRest, restFactor = time.Second, 50
 	next := time.Now().Add(leastRest)
 	return func(build func() areas.Proposal) {
-		if begun := time.Now(); begun.After(next) && len(j.Editions) == 1 && !j.plant.Areas[0].Leads && j.options.Iterations == 0 {
+		if begun := time.Now(); begun.After(next) && len(j.Editions) == 1 && !j.leads(0) && j.options.Iterations == 0 {
 			j.adopt(ctx, []situation.Work{build().Work})
 			next = time.Now().Add(leastRest + restFactor*time.Since(begun))
 		}

@@ -29,6 +29,7 @@ func NewGroup(snapshots []*plant.Snapshot, planners []areas.Planner) *Group {
 	for n, snapshot := range snapshots {
 		g.situations = append(g.situations, planners[n].Situation(snapshot))
 	}
+	g.situations = situation.WithoutPlenty(g.situations)
 	g.hasStages = slices.ContainsFunc(g.situations, (*situation.Situation).HasStages)
 	g.fit()
 	return g

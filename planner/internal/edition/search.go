@@ -101,7 +101,7 @@ func (j *joint) improve(ctx context.Context) error {
 		j.step(ctx, lookShare, j.solver.Improve)
 		j.step(ctx, proofShare, j.prove)
 	}
-	if j.solver.IsOptimal() && !keepsMethod && !j.plant.Areas[0].Leads {
+	if j.solver.IsOptimal() && !keepsMethod && !slices.ContainsFunc(asked, j.leads) {
 		return nil
 	}
 	if err := j.consult(ctx, asked); err != nil || keepsMethod {
@@ -185,3 +185,5 @@ func (j *joint) sketch(work []situation.Work) (sketch []shop.Lot) {
 	}
 	return sketch
 }
+
+func (j *joint) leads(n int) bool { return j.plant.Areas[n].Leads }

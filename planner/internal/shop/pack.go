@@ -67,6 +67,12 @@ func (m *mover) joinLots(first, second *operation) bool {
 		return false
 	}
 	joined.tie = joined.and(second.lots[0].tie)
+	// Nobody would stop for a lot that is hardly more than a crumb, so that is worth holding it over a weekend.
+	const crumbs, weekend = 2, 3
+	allowed := 0.0
+	if least := min(first.lead.quantity, second.lead.quantity); least < crumbs*joined.route.Crumb {
+		allowed = weekend * least * joined.item.Holding
+	}
 	for _, backward := range [...]bool{false, true} {
 		m.removeAll(first)
 		m.removeAll(second)
@@ -80,7 +86,7 @@ func (m *mover) joinLots(first, second *operation) bool {
 			return false
 		}
 		m.add(o, joined)
-		if m.attempt(m.costBefore) {
+		if m.attempt(m.costBefore + allowed) {
 			return true
 		}
 	}

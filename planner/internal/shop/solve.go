@@ -24,6 +24,8 @@ type Solver struct {
 	speed  float64 // in moves of each annealer a second
 	// setupWeight is that of the best construction.
 	setupWeight float64
+	// In a plan of more than sharesFrom lots the cores tell each other of their moves. In a smaller one they race.
+	sharesFrom int
 	// memories has one for each core.
 	memories []*memory
 	// least is a cost that no plan is below.
@@ -33,7 +35,7 @@ type Solver struct {
 // New returns a solver that has no plan yet. The search has its defaults filled in. improved is
 // called with a way to get each better valid plan, which any goroutine may use.
 func New(p *Problem, search plant.Search, improved func(func() Plan)) *Solver {
-	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt, setupWeight: 1}
+	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt, setupWeight: 1, sharesFrom: watchedLots}
 }
 
 func (s *Solver) mover(o outline, core int) *mover {
@@ -209,9 +211,7 @@ func (s *Solver) Improve(ctx context.Context) {
 	moves := firstMovesPerLot * lots
 	for runs, futile := 0, 0; futile < patience && ctx.Err() == nil && !s.IsOptimal() && (s.search.Iterations == 0 || runs < s.search.Iterations); runs++ {
 		length, heat, before := moves, hot, s.cost
-		if s.search.Iterations > 0 {
-			length = roundMovesPerLot * lots
-		} else {
+		if s.search.Iterations == 0 {
 			moves *= growth
 			affordable := s.speed * budget.Left(ctx).Seconds()
 			if affordable < float64(length+moves) { // one run with all the time that is left does better than two
@@ -257,7 +257,7 @@ func (s *Solver) run(ctx context.Context, length int, heat float64) {
 		}
 	}
 	for _, a := range annealers {
-		if len(s.best) > watchedLots {
+		if len(s.best) > s.sharesFrom {
 			a.others = slices.DeleteFunc(slices.Clone(annealers), func(other *annealer) bool { return other == a })
 		}
 	}

@@ -44,6 +44,7 @@ type Situation struct {
 	components    map[string][]plant.Component
 	waits         map[link]float64
 	needRows      func(plant.Item, string) []int
+	plentiful     map[string]bool // by resource
 	purchases     []plant.Purchase
 	ignoresBought bool
 }

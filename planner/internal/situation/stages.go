@@ -22,8 +22,9 @@ func (s *Situation) indexStages() {
 
 // HasStages reports whether the area has anything that no planner's own model knows: components, purchases, waits, shelf life or resources.
 func (s *Situation) HasStages() bool {
-	lists := len(s.Linked) + len(s.Components) + len(s.Unmakeable) + len(s.Waits) + len(s.ResourceNeeds)
-	return lists > 0 || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || s.CanExpire(item) })
+	lists := len(s.Linked) + len(s.Components) + len(s.Unmakeable) + len(s.Waits)
+	canBind := func(need plant.Need) bool { return !s.plentiful[need.Resource] }
+	return lists > 0 || slices.ContainsFunc(s.ResourceNeeds, canBind) || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || s.CanExpire(item) })
 }
 
 // CanExpire reports whether any of an item can expire within the horizon. A longer shelf life is no rule at all.
@@ -74,8 +75,41 @@ func (s *Situation) PartsNeeded(start time.Time) time.Time {
 // Uses lists the needs of an item on a machine during its changeover or its production, as places in ResourceNeeds.
 func (s *Situation) Uses(item, machine string, during Phase) []int {
 	return slices.DeleteFunc(s.needRows(s.Item(item), machine), func(n int) bool {
-		return s.ResourceNeeds[n].During != string(during) && s.ResourceNeeds[n].During != "both"
+		need := &s.ResourceNeeds[n]
+		return need.During != string(during) && need.During != "both" || s.plentiful[need.Resource]
 	})
+}
+
+// WithoutPlenty is the situations of linked areas, less the needs of each resource that is always there and
+// of which all machines together cannot need more than there is. Such a rule can never bind, so it costs a plan nothing.
+func WithoutPlenty(all []*Situation) []*Situation {
+	spare := map[string]int{}
+	for _, s := range all {
+		for _, resource := range s.Resources {
+			spare[resource.ID] = resource.Count
+			if resource.Calendar != "" {
+				spare[resource.ID] = -1
+			}
+		}
+	}
+	for _, s := range all {
+		for _, need := range s.ResourceNeeds {
+			machines := len(s.Machines)
+			if need.Machine != "" {
+				machines = 1
+			}
+			spare[need.Resource] -= need.Count * machines
+		}
+	}
+	plentiful, without := map[string]bool{}, make([]*Situation, len(all))
+	for resource, count := range spare {
+		plentiful[resource] = count >= 0
+	}
+	for n, s := range all {
+		without[n] = new(*s)
+		without[n].plentiful = plentiful
+	}
+	return without
 }
 
 // Phase is a part of a lot's work.

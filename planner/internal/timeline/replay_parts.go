@@ -92,7 +92,8 @@ func (f *Floor) outputOf(w situation.Work) iter.Seq2[shelf, plant.Lot] {
 type draw struct {
 	shelf
 	quantity float64
-	needed   time.Time
+	// What it takes must be there when it is needed, and still keep at its start.
+	start, needed time.Time
 }
 
 func (s step) draws() (draws []draw) {
@@ -108,7 +109,7 @@ func (s step) draws() (draws []draw) {
 	}
 	for _, lot := range s.Making(s.work()) {
 		for _, claim := range s.ClaimsOf(lot) {
-			add(draw{shelf: shelf{item: claim.Item}, quantity: claim.Quantity, needed: claim.Needed})
+			add(draw{shelf: shelf{item: claim.Item}, quantity: claim.Quantity, start: claim.Start, needed: claim.Needed})
 		}
 	}
 	if s.load != nil && !s.InLoads {
@@ -170,7 +171,7 @@ func (s stores) culprit(taker step, d draw, last goods) string {
 // take serves a draw from the oldest goods, and returns the last that it needs.
 func take(list []goods, d draw) (last goods, comes bool) {
 	for k := range list {
-		if g := &list[k]; g.KeepsUntil(d.needed) {
+		if g := &list[k]; g.KeepsUntil(d.start) {
 			taken := min(g.Quantity, d.quantity)
 			g.Quantity -= taken
 			d.quantity -= taken

@@ -1,0 +1,79 @@
+package shop
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/lotwise/lotwise/plant"
+)
+
+// The plant is large enough for the cores to tell each other of their moves.
+func TestSearchOnTwoCoresPassesOnlyValidPlans(t *testing.T) {
+	for seed := range uint64(3) {
+		p := randomProblem(rand.New(rand.NewPCG(seed, 1)), 30)
+		p.Areas[0].Room = nil
+		ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+		s := New(p, plant.Search{Threads: 2}, func(func() Plan) {})
+		s.Construct(ctx)
+		first := s.cost
+		s.sharesFrom = 0
+		s.run(ctx, 10*sweepMoves, hot)
+		cancel()
+		if err := s.mover(s.best, 0).recount(); err != nil || s.cost >= first {
+			t.Errorf("seed %d: from %g to %g: %v", seed, first, s.cost, err)
+		}
+	}
+}
+
+func TestMoveOfAnotherCoreIsMadeAlike(t *testing.T) {
+	s := New(randomProblem(rand.New(rand.NewPCG(4, 1)), 12), plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {})
+	s.Construct(t.Context())
+	follower := &annealer{mover: s.mover(s.best, 1)}
+	leader := &annealer{mover: s.mover(s.best, 0), tactics: newTactics(s.model), others: []*annealer{follower}, bestCost: math.Inf(-1)}
+	leader.sweep(t.Context(), 0)
+	leader.exchange()
+	follower.exchange()
+	if err := follower.recount(); err != nil || follower.cost >= s.cost || math.Abs(follower.cost-leader.cost) > 1e-6*s.cost {
+		t.Errorf("from %g, the one came to %g and the other to %g: %v", s.cost, leader.cost, follower.cost, err)
+	}
+}
+
+// One item on a machine with time to spare is Wagner and Whitin's problem, which trying every set of setups solves.
+func TestSearchAndBoundMeetAtTheOptimumOfOneItem(t *testing.T) {
+	const periods, setupCost = 7, 30
+	for seed := range uint64(10) {
+		random := rand.New(rand.NewPCG(seed, 2))
+		setup, anyTime := Setup{Seconds: 60, Cost: setupCost}, Task{Starts: None}
+		p := &Problem{
+			Areas: []Area{{}}, Calendars: [][]Window{{{End: periods * day}}}, Machines: []Machine{{Mounted: None, ByPeriod: true}},
+			Items:  []Item{{Routes: []int{0}, BoughtFrom: Never, Shelf: Never, Ceiling: math.Inf(1), Holding: 0.4, Backlog: 100, EndCost: 100}},
+			Routes: []Route{{UnitSeconds: 1, MinLot: 1, MinRun: 1, MaxLot: math.Inf(1), Multiple: 1, Confined: true, Usual: setup, Least: setup, Preparing: anyTime, Producing: anyTime}},
+
+			Changeover: func(_, _, _ int) Setup { return setup },
+		}
+		for period := range periods {
+			p.Areas[0].PeriodEnds = append(p.Areas[0].PeriodEnds, (period+1)*day)
+			p.Items[0].Demands = append(p.Items[0].Demands, Demand{At: (period + 1) * day, Quantity: float64(1 + random.IntN(60)), Order: None, Machine: None})
+		}
+		least := math.Inf(1)
+		for setups := 1; setups < 1<<periods; setups += 2 {
+			cost, last := float64(setupCost*bits.OnesCount(uint(setups))), 0
+			for period, demand := range p.Items[0].Demands {
+				if setups>>period&1 == 1 {
+					last = period
+				}
+				cost += p.Items[0].Holding * demand.Quantity * float64(period-last)
+			}
+			least = min(least, cost)
+		}
+		s := New(p, plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {})
+		s.Construct(t.Context())
+		if bound := s.Bound(t.Context(), 0)(s.Plan()); math.Abs(bound-least) > 1e-6 || math.Abs(s.cost-least) > 0.01 || !s.IsOptimal() {
+			t.Errorf("seed %d: the plan costs %g and the bound is %g, where the optimum is %g", seed, s.cost, bound, least)
+		}
+	}
+}
