@@ -9,9 +9,9 @@ linters:
     depguard:
       rules:
         plant:
-          files: ["**/plant/*.go", "!$test"]
+          files: ["**/plant/*.go", "**/plant/internal/**", "!$test"]
           list-mode: lax
-          allow: [github.com/lotwise/lotwise/internal/parallel$]
+          allow: [github.com/lotwise/lotwise/plant/internal/, github.com/lotwise/lotwise/internal/parallel$]
           deny: [{pkg: github.com/lotwise/lotwise, desc: the vocabulary imports nothing of ours}]
         adapters:
           files: ["**/store/*.go", "**/connectors/**", "!$test"]
@@ -45,7 +45,7 @@ linters:
             - {pkg: github.com/lotwise/lotwise/planner/internal/explain, desc: that is a later stage}
             - {pkg: github.com/lotwise/lotwise/planner/internal/edition, desc: that is a later stage}
         shared-stages:
-          files: ["**/planner/internal/explain/*.go", "**/planner/internal/edition/*.go", "**/planner/internal/linked/*.go", "!$test"]
+          files: ["**/planner/internal/explain/*.go", "**/planner/internal/edition/*.go", "**/planner/internal/statement/*.go", "!$test"]
           list-mode: strict
           allow:
             - $gostd
@@ -56,14 +56,14 @@ linters:
             - github.com/lotwise/lotwise/planner/internal/areas$
             - github.com/lotwise/lotwise/planner/internal/budget$
             - github.com/lotwise/lotwise/planner/internal/explain$
-            - github.com/lotwise/lotwise/planner/internal/linked$
-            - github.com/lotwise/lotwise/planner/internal/stages$
+            - github.com/lotwise/lotwise/planner/internal/statement$
+            - github.com/lotwise/lotwise/planner/internal/shop$
             - github.com/lotwise/lotwise/planner/internal/buckets$
         registry:
           files: ["**/planner/*.go", "!**/planner/registry.go", "!$test"]
           deny: [{pkg: github.com/lotwise/lotwise/planner/internal/areas/, desc: only the registry names a planner}]
         models:
-          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/sequencing,internal/stages,internal/buckets,internal/areas/batches/loading}/*.go", "!$test"]
+          files: ["**/planner/{lots,dyehouse,burnin,foundry,flexibility,internal/shop,internal/buckets,internal/ovens}/*.go", "!$test"]
           deny:
             - {pkg: github.com/lotwise/lotwise/planner/internal/situation, desc: a model has no dates and no ids}
             - {pkg: github.com/lotwise/lotwise/planner/internal/timeline, desc: a model has no dates and no ids}

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/viper"
 
 	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/daemon/internal/web"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -82,7 +83,7 @@ type Config struct {
 
 	// These are set by Validate.
 	mappings message.Mappings
-	tokens   []namedToken
+	tokens   []web.Token
 }
 
 type kafkaLogin struct {
@@ -219,11 +220,11 @@ func (c *Config) Validate() error {
 	need(new(slog.Level).UnmarshalText([]byte(c.Log.Level)) == nil, "log.level", "must be debug, info, warn or error")
 	need(c.Log.Format == "text" || c.Log.Format == "json", "log.format", "must be text or json")
 	var err error
-	c.tokens, err = parseTokens(c.HTTPAccess.Tokens, c.HTTP.Token)
+	c.tokens, err = web.ParseTokens(string(c.HTTPAccess.Tokens), string(c.HTTP.Token))
 	errs = append(errs, err)
 	_, _, err = net.SplitHostPort(c.HTTP.Listen)
 	need(err == nil, "http.listen", "must be host:port")
-	need(err != nil || isLoopback(c.HTTP.Listen) || len(c.tokens) > 0 || c.HTTP.AllowAnonymous, "http.listen",
+	need(err != nil || web.IsLoopback(c.HTTP.Listen) || len(c.tokens) > 0 || c.HTTP.AllowAnonymous, "http.listen",
 		"is not on loopback, which needs http.token or http.tokens, or http.allow_anonymous to do without")
 	c.mappings, err = message.ParseMappings(c.Mappings)
 	errs = append(errs, err)
@@ -244,12 +245,10 @@ func isURL(address string) bool {
 	return strings.Contains(address, "@") || strings.Contains(address, "://")
 }
 
-func isLoopback(address string) bool {
-	host, _, err := net.SplitHostPort(address)
-	if err != nil {
-		host = strings.Trim(address, "[]")
-	}
-	return host == "localhost" || net.ParseIP(host).IsLoopback()
+type httpAccess struct {
+	// Tokens is YAML text, as Mappings is.
+	Tokens     secret
+	TokensFile string `key:"tokens_file"`
 }
 
 type topic struct {

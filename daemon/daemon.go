@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/daemon/internal/web"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -44,10 +45,9 @@ type Daemon struct {
 	joined, loaded atomic.Bool
 	workers        sync.WaitGroup
 	wake           map[store.Outbox]chan struct{}
-	previews       chan struct{} // bounds the solves and the reading that the board can start
 	// turns has a mutex for each set of linked areas.
 	turns sync.Map
-	desk  *desk
+	inbox *inbox
 }
 
 // New connects to Kafka and Redis, and opens the HTTP port.
@@ -59,7 +59,7 @@ func New(ctx context.Context, config *Config, options Options) (*Daemon, error) 
 	if err != nil {
 		return nil, err
 	}
-	d := &Daemon{client: client, options: options, log: options.Log, previews: make(chan struct{}, 1), wake: map[store.Outbox]chan struct{}{
+	d := &Daemon{client: client, options: options, log: options.Log, wake: map[store.Outbox]chan struct{}{
 		store.Plans: make(chan struct{}, 1), store.DeadLetters: make(chan struct{}, 1),
 	}}
 	d.config.Store(config)
@@ -103,7 +103,7 @@ func (d *Daemon) Run(ctx context.Context) error {
 	// Ingest makes much garbage and keeps little. Memory that is never touched costs nothing, and spaces out the collections.
 	defer runtime.KeepAlive(make([]byte, 32<<20))
 	config := d.config.Load()
-	d.desk = newDesk(ctx, d, config.Solver.Concurrency)
+	d.inbox = newInbox(ctx, d, config.Solver.Concurrency)
 	var failure atomic.Pointer[error]
 	essential := func(run func(context.Context) error) {
 		d.workers.Go(func() {
@@ -113,7 +113,9 @@ func (d *Daemon) Run(ctx context.Context) error {
 			}
 		})
 	}
-	essential(d.serveHTTP)
+	essential(func(ctx context.Context) error {
+		return web.Serve(ctx, d.listener, served{d}, d.store, d.metrics.registry)
+	})
 	essential(d.preload)
 	essential(func(ctx context.Context) error {
 		return d.client.kafka.Join(ctx, kafka.Group{

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lotwise/lotwise/internal/editing"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
@@ -105,7 +106,7 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 	if request.Alternative == 0 {
 		task.Drafts = nil
 	}
-	if err := j.loadPrevious(ctx, linkedIn(state, j.area)); err != nil { // a change may link more areas
+	if err := j.readPrevious(ctx, linkedIn(state, j.area)); err != nil { // a change may link more areas
 		return plant.Outcome{}, err
 	}
 	simulated := func(s *plant.Schedule) plant.Outcome {
@@ -125,19 +126,13 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 	for _, schedule := range schedules {
 		schedule.Draft = request.ID
 		schedule.Requests = []string{request.ID}
-		schedule.Basis = keptBasis(schedule)
+		schedule.Basis = editing.KeptBasis(schedule)
 		whatIf := store.WhatIf{Changes: request.Changes, Schedule: schedule, Name: request.Name, By: request.By, Trial: request.Trial}
 		if err := j.store.SaveWhatIf(ctx, whatIf); err != nil {
 			return plant.Outcome{}, err
 		}
 	}
 	return j.outcomes(schedules, simulated), nil
-}
-
-// keptBasis is what a what-if needs for its outlook, and to be restored.
-func keptBasis(s *plant.Schedule) *plant.Basis {
-	basis := cmp.Or(s.Basis, &plant.Basis{})
-	return &plant.Basis{Claims: basis.Claims, Problems: basis.Problems}
 }
 
 // verdict says first when the new orders could be delivered.

@@ -71,7 +71,7 @@ func (r *reader) resume(ctx context.Context) error {
 	r.offset = offset
 	r.position = decodePosition(positions[r.partition.String()])
 	if r.partition.Topic == r.config.Load().Topics.Replan {
-		return r.desk.resume(ctx, r.partition)
+		return r.inbox.resume(ctx, r.partition)
 	}
 	return nil
 }
@@ -106,7 +106,7 @@ func (r *reader) step(ctx context.Context) error {
 	r.sure = true
 	r.stored(batch, fetched.End)
 	if len(batch.Requests) > 0 {
-		return r.desk.resume(ctx, r.partition)
+		return r.inbox.resume(ctx, r.partition)
 	}
 	return nil
 }
@@ -237,7 +237,7 @@ func (r *reader) addRequest(m *kafka.Message, batch *store.Batch) error {
 	}
 	if err == nil {
 		own := strings.HasPrefix(request.ID, cronPrefix) || strings.HasPrefix(request.ID, changePrefix)
-		refusal := r.desk.admit(request, m.Time, own)
+		refusal := r.inbox.admit(request, m.Time, own)
 		if refusal == nil {
 			batch.Requests = append(batch.Requests, store.Pending{
 				Request: request, Partition: batch.Partition, Offset: m.Offset,

@@ -8,10 +8,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lotwise/lotwise/daemon/internal/web"
 	"github.com/lotwise/lotwise/plant"
 )
-
-var errNoSuchLot = errors.New("no such lot")
 
 // Pin sends a pin, or its release, as an event. What a pin leaves empty stays
 // as the area's draft has it, or else as published.
@@ -42,13 +41,13 @@ func (c *Client) pin(ctx context.Context, plantID, area string, pin plant.Pin, r
 		pins = []plant.Pin{pin}
 	}
 	if pins == nil && release {
-		return fmt.Errorf("%w: %s has no pin", errNoSuchLot, pin.Lot)
+		return fmt.Errorf("%w: %s has no pin", web.ErrNoSuchLot, pin.Lot)
 	} else if pins == nil {
-		return fmt.Errorf("%w: %s has no %s; to pin a new one, give its item, machine, start and quantity", errNoSuchLot, plant.Key(plantID, area), pin.Lot)
+		return fmt.Errorf("%w: %s has no %s; to pin a new one, give its item, machine, start and quantity", web.ErrNoSuchLot, plant.Key(plantID, area), pin.Lot)
 	}
 	events := make([]plant.Event, len(pins))
 	for i := range pins {
-		events[i] = plant.Event{Source: "desk", ID: newID(), Time: now, Plant: plantID, Deleted: release, Record: &pins[i]}
+		events[i] = plant.Event{Source: "desk", ID: web.NewID(), Time: now, Plant: plantID, Deleted: release, Record: &pins[i]}
 		view.State.Supersede(&events[i])
 	}
 	return c.Send(ctx, events...)

@@ -62,7 +62,7 @@ func lost(gaps []string) plant.Outcome {
 }
 
 func (j *job) run(ctx context.Context) (plant.Outcome, error) {
-	release, err := j.loadInTurn(ctx)
+	release, err := j.readInTurn(ctx)
 	defer release()
 	if err != nil || len(j.tickets) == 0 {
 		return plant.Outcome{}, err

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/table"
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -64,8 +64,8 @@ func TestOvensPlanAroundABreakdown(t *testing.T) {
 			broken := first.Supply()[0].Machine
 			s.send("production", fmt.Sprintf(`{"type": "machine_down", "time": "2027-03-01T04:00:00Z", "plant": "p", "machine": %q}`, broken))
 			next := s.schedule(2)
-			if len(next.Supply()) == 0 || slices.ContainsFunc(report.Work(next), func(l plant.Lot) bool { return l.Machine == broken }) {
-				t.Errorf("with %s down: %+v", broken, report.Work(next))
+			if len(next.Supply()) == 0 || slices.ContainsFunc(figures.Work(next), func(l plant.Lot) bool { return l.Machine == broken }) {
+				t.Errorf("with %s down: %+v", broken, figures.Work(next))
 			}
 		})
 	}

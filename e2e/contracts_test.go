@@ -14,7 +14,7 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -116,7 +116,7 @@ func checkRoutes(t *testing.T, d *testbed.Process, area string, plan func() *pla
 	if schedule.Front != nil {
 		try(200, "GET", "/api/v1/area", here+"&alternative=1", "")
 	}
-	try(202, "POST", "/api/v1/pins", "", fmt.Sprintf(`{"plant": "p", "area": %q, "lot": %q}`, schedule.Area, report.Work(schedule)[0].ID))
+	try(202, "POST", "/api/v1/pins", "", fmt.Sprintf(`{"plant": "p", "area": %q, "lot": %q}`, schedule.Area, figures.Work(schedule)[0].ID))
 	try(404, "GET", "/api/v1/area", here+"&version=99", "")
 	try(400, "GET", "/api/v1/export", here+"&format=pdf", "")
 	try(400, "POST", "/api/v1/requests", "", `{"plant": "p", "action": "guess"}`)

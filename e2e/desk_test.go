@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -54,7 +54,7 @@ func TestDeskFromTheCommandLine(t *testing.T) {
 			free := slices.DeleteFunc(first.Supply(), func(l plant.Lot) bool { return l.Start.Day() < 3 })[0]
 			s.run("pin", "p", area, free.ID, "--by", "planner-2")
 			s.run("approve", "p", area)
-			if !slices.ContainsFunc(report.Work(s.schedule(2)), func(l plant.Lot) bool {
+			if !slices.ContainsFunc(figures.Work(s.schedule(2)), func(l plant.Lot) bool {
 				return l.ID == free.ID && l.Pinned && l.Machine == free.Machine && l.Quantity == free.Quantity
 			}) {
 				t.Errorf("%+v is not pinned: %v", free, s.schedule(2).Problems)

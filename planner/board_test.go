@@ -5,15 +5,15 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
 
-func (r *rolling) standing(snapshots []*plant.Snapshot, own int) *report.Standing {
+func (r *rolling) standing(snapshots []*plant.Snapshot, own int) *figures.Standing {
 	r.t.Helper()
-	standing, err := report.NewStanding(snapshots, r.all(), own, report.NewOutlook(snapshots[own], r.all()[own]))
+	standing, err := figures.NewStanding(snapshots, r.all(), own, figures.NewOutlook(snapshots[own], r.all()[own]))
 	if err != nil {
 		r.t.Fatal(err)
 	}
@@ -29,12 +29,12 @@ func (r *rolling) wantSoundOnTheBoard(now time.Time) {
 			r.t.Errorf("version %d of %s is new, and has the risks %+v", s.Version, s.Area, risks)
 		}
 		listed := map[string]bool{}
-		for _, shift := range report.NewDispatch(snapshots[n], s, "", "all").Shifts {
+		for _, shift := range figures.NewDispatch(snapshots[n], s, "", "all").Shifts {
 			for _, row := range shift.Rows {
 				listed[row.ID] = true
 			}
 		}
-		for _, lot := range report.Work(s) {
+		for _, lot := range figures.Work(s) {
 			if lot.Status == plant.Planned && !listed[lot.ID] {
 				r.t.Errorf("%+v is on no dispatch list", lot)
 			}
@@ -46,7 +46,7 @@ func (r *rolling) wantSoundOnTheBoard(now time.Time) {
 func (r *rolling) wantToComeBack(now time.Time) {
 	r.t.Helper()
 	isDelayed := func(s *plant.Schedule) bool {
-		return slices.ContainsFunc(report.Work(s), func(lot plant.Lot) bool { return lot.Expected != nil })
+		return slices.ContainsFunc(figures.Work(s), func(lot plant.Lot) bool { return lot.Expected != nil })
 	}
 	if slices.ContainsFunc(r.all(), isDelayed) {
 		return
@@ -56,7 +56,7 @@ func (r *rolling) wantToComeBack(now time.Time) {
 		r.t.Fatalf("version %d cannot be brought back: %v", r.last.Version, err)
 	}
 	waiting := func(s *plant.Schedule) []string {
-		return spans(slices.DeleteFunc(report.Work(s), func(lot plant.Lot) bool { return lot.Status == plant.Running }))
+		return spans(slices.DeleteFunc(figures.Work(s), func(lot plant.Lot) bool { return lot.Status == plant.Running }))
 	}
 	for n, s := range r.all() {
 		if got, want := waiting(restored[n]), waiting(s); !slices.Equal(got, want) {

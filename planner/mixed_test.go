@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 )
 
@@ -202,7 +202,7 @@ func onTime(t *testing.T, archive string) (cost float64, work []string) {
 	r.wantSoundOnTheBoard(witnessStart)
 	for _, s := range r.all() {
 		cost += s.Cost
-		work = append(work, spans(report.Work(s))...)
+		work = append(work, spans(figures.Work(s))...)
 		if len(s.LateOrders) > 0 || (s.Bound == nil) != (s.Front != nil) {
 			t.Errorf("area %s has the bound %v and the late orders %+v in\n%s", s.Area, s.Bound, s.LateOrders, archive)
 		}

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/lotwise/lotwise/plant/internal/crontab"
+	"github.com/lotwise/lotwise/plant/internal/wall"
 )
 
 const day = 24 * time.Hour
@@ -35,7 +38,7 @@ func (s *Snapshot) WorkingTime(m Machine, span Span) WorkingTime {
 	}
 	// A shift belongs to the day on which it starts. One of several days loses only the holiday's working day.
 	onWorkdays := func(date time.Time, window Span) Spans {
-		if wallClock(window.End, s.Zone).Sub(wallClock(window.Start, s.Zone)) > day {
+		if wall.Clock(window.End, s.Zone).Sub(wall.Clock(window.Start, s.Zone)) > day {
 			return Spans{window}.Without(Union(closed...))
 		}
 		if holidays[date] {
@@ -44,8 +47,8 @@ func (s *Snapshot) WorkingTime(m Machine, span Span) WorkingTime {
 		return Spans{window}
 	}
 	var shifts, windows []Span
-	first := wallClock(span.Start, s.Zone).Truncate(day).AddDate(0, 0, -7)
-	for date := first; date.Before(wallClock(span.End, s.Zone)); date = date.Add(day) {
+	first := wall.Clock(span.Start, s.Zone).Truncate(day).AddDate(0, 0, -7)
+	for date := first; date.Before(wall.Clock(span.End, s.Zone)); date = date.Add(day) {
 		for _, shift := range s.Shifts {
 			if shift.Calendar == m.Calendar && shift.Days.has(date.Weekday()) {
 				shifts = append(shifts, onWorkdays(date, s.window(date, shift.Start, shift.End, shift.EndDay))...)
@@ -71,7 +74,7 @@ func (s *Snapshot) WorkingTime(m Machine, span Span) WorkingTime {
 func (s *Snapshot) During(m Moment) Span { return m.during(s.Zone, s.Area.DayStart) }
 
 func (s *Snapshot) dateOf(m Moment) time.Time {
-	return wallClock(m.Start(s.Zone), s.Zone).Truncate(day)
+	return wall.Clock(m.Start(s.Zone), s.Zone).Truncate(day)
 }
 
 func (s *Snapshot) window(date time.Time, start, end TimeOfDay, endDay Days) Span {
@@ -79,7 +82,7 @@ func (s *Snapshot) window(date time.Time, start, end TimeOfDay, endDay Days) Spa
 	for endDate := date; !to.After(from) || endDay != 0 && !endDay.has(endDate.Weekday()); {
 		to, endDate = to.Add(day), endDate.Add(day)
 	}
-	return Span{onWall(from, s.Zone), onWall(to, s.Zone)}
+	return Span{wall.Time(from, s.Zone), wall.Time(to, s.Zone)}
 }
 
 func (a *Area) periodLength() (time.Duration, error) {
@@ -105,10 +108,17 @@ func (s *Snapshot) periodsFrom(t time.Time, count int) (periods []Span) {
 	length, _ := s.Area.periodLength()
 	// Go's zero time is a Monday, so weeks start on one.
 	offset := time.Duration(s.Area.DayStart) * time.Minute
-	for wall := wallClock(t, s.Zone).Add(-offset).Truncate(length).Add(offset); len(periods) < count; wall = wall.Add(length) {
-		if p := (Span{onWall(wall, s.Zone), onWall(wall.Add(length), s.Zone)}); p.End.After(t) && p.Length() > 0 {
+	for shown := wall.Clock(t, s.Zone).Add(-offset).Truncate(length).Add(offset); len(periods) < count; shown = shown.Add(length) {
+		if p := (Span{wall.Time(shown, s.Zone), wall.Time(shown.Add(length), s.Zone)}); p.End.After(t) && p.Length() > 0 {
 			periods = append(periods, p)
 		}
 	}
 	return periods
+}
+
+// NextCron is the area's first cron time after a time, or zero if it has no cron.
+// A time that the clocks skip fires when they jump, and one that they repeat
+// fires once. A cron for every hour keeps its pace through both.
+func (a *Area) NextCron(after time.Time, zone *time.Location) time.Time {
+	return crontab.Next(a.Cron, after, zone)
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/lotwise/lotwise/plant/internal/wall"
 )
 
 const (
@@ -40,8 +42,8 @@ func (m Moment) Start(zone *time.Location) time.Time {
 		t, _ := time.Parse(time.RFC3339, string(m))
 		return t.In(zone)
 	}
-	wall, _ := time.Parse(localLayout[:len(m)], string(m))
-	return onWall(wall, zone)
+	shown, _ := time.Parse(localLayout[:len(m)], string(m))
+	return wall.Time(shown, zone)
 }
 
 // End is the moment itself; for a date, the end of that day.
@@ -49,8 +51,8 @@ func (m Moment) End(zone *time.Location) time.Time {
 	if !m.isDate() {
 		return m.Start(zone)
 	}
-	wall, _ := time.Parse(time.DateOnly, string(m))
-	return onWall(wall.AddDate(0, 0, 1), zone)
+	shown, _ := time.Parse(time.DateOnly, string(m))
+	return wall.Time(shown.AddDate(0, 0, 1), zone)
 }
 
 // during is the time that a moment stands for: an instant, or a bare date's working day.
@@ -61,34 +63,13 @@ func (m Moment) during(zone *time.Location, dayStart TimeOfDay) Span {
 	}
 	midnight, _ := time.Parse(time.DateOnly, string(m))
 	start := midnight.Add(time.Duration(dayStart) * time.Minute)
-	return Span{Start: writable(onWall(start, zone), zone), End: writable(onWall(start.Add(day), zone), zone)}
+	return Span{Start: writable(wall.Time(start, zone), zone), End: writable(wall.Time(start.Add(day), zone), zone)}
 }
 
 // writable keeps the end of 9999-12-31, which ERPs use for "no date", within the years that JSON can hold.
 func writable(t time.Time, zone *time.Location) time.Time {
 	if last := time.Date(lastYear, 12, 31, 0, 0, 0, 0, zone); t.After(last) {
 		return last
-	}
-	return t
-}
-
-// wallClock is what the zone's clocks show at t, as a time in UTC, where days have 24 hours.
-func wallClock(t time.Time, zone *time.Location) time.Time {
-	_, offset := t.In(zone).Zone()
-	return t.UTC().Add(time.Duration(offset) * time.Second)
-}
-
-// onWall is when the zone's clocks first reach wall.
-func onWall(wall time.Time, zone *time.Location) time.Time {
-	_, offset := wall.Add(-24 * time.Hour).In(zone).Zone()
-	t := wall.Add(-time.Duration(offset) * time.Second).In(zone)
-	if shown := wallClock(t, zone); shown.Equal(wall) {
-		return t
-	}
-	// The clocks have changed since the day before, and may have skipped wall.
-	change, _ := t.ZoneBounds()
-	if t = t.Add(wall.Sub(wallClock(t, zone))); t.Before(change) {
-		return change
 	}
 	return t
 }
@@ -148,7 +129,7 @@ func (d *Days) UnmarshalText(raw []byte) error {
 		if !isRange {
 			to = from
 		}
-		day, last := weekday(from), weekday(to)
+		day, last := wall.Weekday(from), wall.Weekday(to)
 		if day < 0 || last < 0 {
 			parts = nil
 			break
@@ -161,13 +142,4 @@ func (d *Days) UnmarshalText(raw []byte) error {
 		return fmt.Errorf("%q is not a list of days such as Mon-Fri or Sat, Sun", raw)
 	}
 	return nil
-}
-
-func weekday(name string) time.Weekday {
-	for day := range time.Weekday(7) {
-		if len(name) >= 2 && strings.HasPrefix(strings.ToLower(day.String()), name) {
-			return day
-		}
-	}
-	return -1
 }

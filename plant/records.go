@@ -1,5 +1,8 @@
 // Package plant is Lotwise's vocabulary: the records that describe a plant, the
 // events that carry them, the state they add up to, and schedules. It does no I/O.
+//
+// Files that begin alike share a job. Those named state_ apply events to the records, and ledger_ book
+// what the floor reports. Those named snapshot_ hand an area to its planner, and trigger_ say when to replan.
 package plant
 
 import "time"

@@ -75,9 +75,12 @@ type Basis struct {
 	Claims   []Claim   `json:"claims,omitempty"`
 }
 
+// IsBuffered reports whether its lots fill a buffer and its loads test what waits there, so that only the loads yield stock.
+func (s *Schedule) IsBuffered() bool { return unusualBooks[s.Planner].buffered }
+
 // Supply lists the lots whose output can be shipped: of a burn-in area, the contents of its loads.
 func (s *Schedule) Supply() (lots []Lot) {
-	if !unusualBooks[s.Planner].buffered {
+	if !s.IsBuffered() {
 		lots = slices.Clip(s.Lots)
 	}
 	for _, load := range s.Loads {

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 	_ "time/tzdata" // hosts and images often have no zone files
+
+	"github.com/lotwise/lotwise/plant/internal/crontab"
 )
 
 // FieldError says which field of a record is wrong.
@@ -43,7 +45,7 @@ func (a *Area) validate() error {
 	if _, err := a.periodLength(); err != nil {
 		errs = append(errs, &FieldError{"period", err})
 	}
-	if _, err := parseCron(a.Cron); a.Cron != "" && err != nil {
+	if _, err := crontab.Parse(a.Cron); a.Cron != "" && err != nil {
 		errs = append(errs, &FieldError{"cron", err})
 	}
 	return errors.Join(append(errs, a.Search.validate())...)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/report"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -92,7 +93,7 @@ func (o *output) print(w io.Writer, p shown, all []*plant.Schedule) {
 		report.Text(w, p.schedule)
 	}
 	if o.outlook {
-		report.NewOutlook(p.snapshot, p.schedule).Write(w)
+		report.Outlook(w, figures.NewOutlook(p.snapshot, p.schedule))
 	}
 }
 

@@ -83,7 +83,7 @@ func operationsOf(area string, s *plant.Schedule) operationsSchedule {
 		add(lot.ID, states[lot.Status], append(segments, production)...)
 	}
 	for _, load := range s.Loads {
-		add(load.ID, states[load.Status], loadSegments(load, s.Planner)...)
+		add(load.ID, states[load.Status], loadSegments(load, s.IsBuffered())...)
 	}
 	if document.OperationsRequest == nil { // the schema wants one
 		add("none", "Cancelled", segment("none", "idle", "none", "", plant.Span{Start: s.PlannedAt, End: s.PlannedAt}))
@@ -92,9 +92,9 @@ func operationsOf(area string, s *plant.Schedule) operationsSchedule {
 }
 
 // loadSegments has a material for each content, which names its order.
-func loadSegments(load plant.Load, planner string) (segments []segmentRequirement) {
+func loadSegments(load plant.Load, tests bool) (segments []segmentRequirement) {
 	process := "production"
-	if planner == "burnin" {
+	if tests {
 		process = "burn-in"
 	}
 	if c := load.Changeover; c != nil {

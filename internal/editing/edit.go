@@ -17,8 +17,8 @@ import (
 // source is that of the events which the board makes.
 const source = "board"
 
-// Desk is a plant at a time, as one edit sees it.
-type Desk struct {
+// Editor is a plant at a time, as one edit sees it.
+type Editor struct {
 	Plant string
 	State plant.State
 	Now   time.Time
@@ -27,7 +27,7 @@ type Desk struct {
 }
 
 // Events makes one of each change. As in a what-if, the fields that a change leaves out stay as they are. A report may give its own time.
-func (d Desk) Events(changes []plant.Change) ([]plant.Event, error) {
+func (d Editor) Events(changes []plant.Change) ([]plant.Event, error) {
 	records, err := d.State.Records()
 	if err != nil {
 		return nil, err
@@ -42,7 +42,7 @@ func (d Desk) Events(changes []plant.Change) ([]plant.Event, error) {
 	return events, check(state, events)
 }
 
-func (d Desk) event(state plant.State, change plant.Change, n int, zone *time.Location) (e plant.Event, err error) {
+func (d Editor) event(state plant.State, change plant.Change, n int, zone *time.Location) (e plant.Event, err error) {
 	e = plant.Event{Source: source, ID: fmt.Sprint(d.ID, "-", n+1), Time: d.Now, Plant: d.Plant}
 	kind := plant.KindOf(strings.TrimPrefix(change["type"], "lotwise."))
 	if kind == nil {

@@ -37,12 +37,12 @@ O1,A,100,2027-03-04
 O2,B,50,2027-03-05
 `
 
-func newDesk(t *testing.T) *Desk {
-	return &Desk{Plant: "p", State: testbed.Load(t, testbed.Folder(t, workshop)).State, Now: testbed.Time("2027-03-01T07:00:00Z")}
+func newEditor(t *testing.T) *Editor {
+	return &Editor{Plant: "p", State: testbed.Load(t, testbed.Folder(t, workshop)).State, Now: testbed.Time("2027-03-01T07:00:00Z")}
 }
 
 // apply takes the events of one edit, and lets a minute pass.
-func (d *Desk) apply(events []plant.Event) []Revision {
+func (d *Editor) apply(events []plant.Event) []Revision {
 	_, revisions := d.Effects(events)
 	d.State = d.After(revisions)
 	d.Now = d.Now.Add(time.Minute)
@@ -51,7 +51,7 @@ func (d *Desk) apply(events []plant.Event) []Revision {
 }
 
 // facts is what a planner would be told.
-func (d *Desk) facts(t *testing.T) []any {
+func (d *Editor) facts(t *testing.T) []any {
 	records, err := d.State.Records()
 	testbed.Must(t, err)
 	s, err := records.Snapshot("p", "line", testbed.Time("2027-03-01T12:00:00Z"))
@@ -88,7 +88,7 @@ func randomChange(random *rand.Rand, lot int) plant.Change {
 func TestUndoTakesBackAnyEdit(t *testing.T) {
 	undone := 0
 	for seed := range uint64(60) {
-		random, d := rand.New(rand.NewPCG(seed, 0)), newDesk(t)
+		random, d := rand.New(rand.NewPCG(seed, 0)), newEditor(t)
 		d.apply(nil)
 		for step := range 20 {
 			change, before := randomChange(random, step), d.facts(t)
@@ -116,7 +116,7 @@ func TestUndoTakesBackAnyEdit(t *testing.T) {
 }
 
 func TestUndoLeavesALaterChangeAlone(t *testing.T) {
-	d := newDesk(t)
+	d := newEditor(t)
 	var first []Revision
 	for _, quantity := range []string{"7", "8"} {
 		events, err := d.Events([]plant.Change{{"type": "order", "order": "O1", "quantity": quantity}})
@@ -141,7 +141,7 @@ func TestSlipsAreRefusedByName(t *testing.T) {
 		"no such order":                     {"type": "order", "order": "O9", "deleted": "true"},
 		"is not an event type":              {"type": "wish"},
 	} {
-		_, err := newDesk(t).Events([]plant.Change{change})
+		_, err := newEditor(t).Events([]plant.Change{change})
 		testbed.Contains(t, err, want)
 	}
 }

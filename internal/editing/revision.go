@@ -25,7 +25,7 @@ func (r Revision) kind() *plant.Kind { return plant.KindOf(plant.Entry{Key: r.Ke
 
 // Effects drops the events that would change nothing, and has a revision for each of the others.
 // A count that repeats the last one changes something if it is not the stock, and a closing does if its order is open again.
-func (d Desk) Effects(events []plant.Event) (effective []plant.Event, revisions []Revision) {
+func (d Editor) Effects(events []plant.Event) (effective []plant.Event, revisions []Revision) {
 	before, sent := d.levelsOnDemand(), map[string]bool{}
 	for _, e := range events {
 		entry := e.Entry()
@@ -51,7 +51,7 @@ func (d Desk) Effects(events []plant.Event) (effective []plant.Event, revisions 
 }
 
 // After is the state with some revisions.
-func (d Desk) After(revisions []Revision) plant.State {
+func (d Editor) After(revisions []Revision) plant.State {
 	state := maps.Clone(d.State)
 	if state == nil {
 		state = plant.State{}
@@ -69,7 +69,7 @@ type levels struct {
 	open            map[[2]string]bool
 }
 
-func (d Desk) levels(state plant.State) *levels {
+func (d Editor) levels(state plant.State) *levels {
 	l := &levels{items: map[string]plant.Item{}, stock: map[string]float64{}, untested: map[string]float64{}, open: map[[2]string]bool{}}
 	records, err := state.Records()
 	if err != nil {
@@ -90,7 +90,7 @@ func (d Desk) levels(state plant.State) *levels {
 }
 
 // levelsOnDemand spares most edits a snapshot of every area.
-func (d Desk) levelsOnDemand() func() *levels {
+func (d Editor) levelsOnDemand() func() *levels {
 	return sync.OnceValue(func() *levels { return d.levels(d.State) })
 }
 
@@ -154,7 +154,7 @@ type Row struct {
 }
 
 // Rows describes revisions. A count is held against the stock, and not against the count before it.
-func (d Desk) Rows(revisions []Revision) []Row {
+func (d Editor) Rows(revisions []Revision) []Row {
 	rows := make([]Row, len(revisions))
 	now := d.levelsOnDemand()
 	for n, r := range revisions {

@@ -12,7 +12,7 @@ import (
 )
 
 // Undo makes the events that take some revisions back. It refuses if any of their records has changed since.
-func (d Desk) Undo(revisions []Revision) (events []plant.Event, err error) {
+func (d Editor) Undo(revisions []Revision) (events []plant.Event, err error) {
 	without := maps.Clone(d.State)
 	for _, r := range revisions {
 		about := About(r.Key, cmp.Or(valueWithBody(r.After), r.Before))
@@ -53,7 +53,7 @@ func TimeOf(value string) time.Time {
 	return time.Unix(seconds, nanoseconds).UTC()
 }
 
-func (d Desk) inverse(r Revision, n int, was *levels) plant.Event {
+func (d Editor) inverse(r Revision, n int, was *levels) plant.Event {
 	stored := d.State[r.Key]
 	e := plant.Event{Source: source, ID: fmt.Sprint(d.ID, "-", n+1), Time: d.Now, Plant: d.Plant, Deleted: bodyOf(r.Before) == ""}
 	e.Record = recordOf(r.kind(), cmp.Or(valueWithBody(r.Before), r.After))
@@ -85,7 +85,7 @@ func (d Desk) inverse(r Revision, n int, was *levels) plant.Event {
 }
 
 // closings close the orders again that were closed, since sending an order opens it.
-func (d Desk) closings(events []plant.Event, was, is *levels) (closings []plant.Event) {
+func (d Editor) closings(events []plant.Event, was, is *levels) (closings []plant.Event) {
 	for _, e := range events {
 		if o, ok := e.Record.(*plant.Order); ok && is.open[[2]string{o.ID, o.Line}] && !was.open[[2]string{o.ID, o.Line}] {
 			closing := &plant.OrderClosed{Order: o.ID, Line: o.Line}
@@ -93,4 +93,10 @@ func (d Desk) closings(events []plant.Event, was, is *levels) (closings []plant.
 		}
 	}
 	return closings
+}
+
+// KeptBasis is what a what-if needs for its outlook, and to be restored.
+func KeptBasis(s *plant.Schedule) *plant.Basis {
+	basis := cmp.Or(s.Basis, &plant.Basis{})
+	return &plant.Basis{Claims: basis.Claims, Problems: basis.Problems}
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -70,7 +71,7 @@ func newSheet(name, header string) Sheet {
 }
 
 func (s *Sheet) add(of *plant.Schedule, cells ...any) {
-	zone := zoneOf(of)
+	zone := figures.ZoneOf(of)
 	for i, cell := range cells {
 		if t, ok := cell.(time.Time); ok && t.IsZero() {
 			cells[i] = nil
@@ -122,7 +123,7 @@ func orderSheet(schedules []*plant.Schedule) Sheet {
 					expected = *t
 				}
 			}
-			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, dueCell(p.Due, zoneOf(s)), expected, p.Status, cover(p, zoneOf(s)), why.Reason)
+			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, dueCell(p.Due, figures.ZoneOf(s)), expected, p.Status, figures.Cover(p, figures.ZoneOf(s)), why.Reason)
 		}
 	}
 	return sheet
@@ -152,10 +153,10 @@ func PurchaseSheet(schedules ...*plant.Schedule) Sheet {
 func componentSheet(schedules []*plant.Schedule) Sheet {
 	sheet := newSheet("Components", "lot start component quantity unit covered_by")
 	for _, s := range schedules {
-		zone := zoneOf(s)
+		zone := figures.ZoneOf(s)
 		add := func(id string, run *plant.Span, draws []plant.Draw) {
 			for _, d := range draws {
-				sheet.add(s, id, run.Start, d.Item, d.Quantity, d.Unit, cover(plant.Pegging{Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, zone))
+				sheet.add(s, id, run.Start, d.Item, d.Quantity, d.Unit, figures.Cover(plant.Pegging{Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, zone))
 			}
 		}
 		for _, lot := range s.Lots {
@@ -187,7 +188,7 @@ func cellText(cell any, layout string) string {
 	case day:
 		return time.Time(value).Format(strings.TrimSuffix(layout, " 15:04"))
 	case float64:
-		return Number(value)
+		return figures.Number(value)
 	}
 	return fmt.Sprint(cell)
 }
@@ -244,4 +245,19 @@ func Workbook(w io.Writer, sheets ...Sheet) error {
 		err = errors.Join(err, stream.Flush())
 	}
 	return errors.Join(err, book.Write(w))
+}
+
+// DispatchSheet has a row for each content in each shift.
+func DispatchSheet(d *figures.Dispatch, of *plant.Schedule) Sheet {
+	sheet := newSheet("Dispatch", "machine shift_start shift_end id item quantity unit changeover_start start end status orders")
+	for _, shift := range d.Shifts {
+		for _, row := range shift.Rows {
+			for _, c := range row.Contents {
+				orders := cmp.Or(figures.OrderName(plant.Pegging{Order: c.Order, Line: c.Line}), strings.Join(row.Orders, ", "))
+				setup := cmp.Or(row.Changeover, &plant.Setup{})
+				sheet.add(of, shift.Machine, shift.Start, shift.End, row.ID, c.Item, c.Quantity, row.Unit, setup.Start, row.Start, row.End, row.Status, orders)
+			}
+		}
+	}
+	return sheet
 }

@@ -9,13 +9,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/plant"
 )
 
 //go:embed page.html
 var pageSource string
 
-var page = template.Must(template.New("").Funcs(template.FuncMap{"cell": func(cell any) string { return cellText(cell, clock) }}).Parse(pageSource))
+var page = template.Must(template.New("").Funcs(template.FuncMap{"cell": func(cell any) string { return cellText(cell, figures.Clock) }}).Parse(pageSource))
 
 type pageArea struct {
 	Title, Headline, Timezone string
@@ -58,7 +59,7 @@ func writePage(w io.Writer, schedules []*plant.Schedule) error {
 }
 
 func (a *pageArea) chart(s *plant.Schedule) {
-	zone, whole := zoneOf(s), float64(max(s.HorizonEnd.Sub(s.PlannedAt), time.Minute))
+	zone, whole := figures.ZoneOf(s), float64(max(s.HorizonEnd.Sub(s.PlannedAt), time.Minute))
 	place := func(span plant.Span, label, title string) bar {
 		left := max(0, 100*float64(span.Start.Sub(s.PlannedAt))/whole)
 		return bar{Left: left, Width: max(0, min(100, 100*float64(span.End.Sub(s.PlannedAt))/whole)-left), Hue: crc32.ChecksumIEEE([]byte(label)) % 360, Label: label, Title: title}
@@ -67,7 +68,7 @@ func (a *pageArea) chart(s *plant.Schedule) {
 	for date, step := time.Date(year, month, day, 0, 0, 0, 0, zone), 1+int(whole/float64(15*24*time.Hour)); date.Before(s.HorizonEnd); date = date.AddDate(0, 0, step) {
 		a.Days = append(a.Days, place(plant.Span{Start: date, End: date.AddDate(0, 0, step)}, date.Format("Mon 2 Jan"), ""))
 	}
-	work := Work(s)
+	work := figures.Work(s)
 	for _, melt := range s.Melts {
 		work = append(work, plant.Lot{Item: melt.Alloy, Machine: melt.Machine, Quantity: melt.Kg, Span: melt.Span})
 	}
@@ -80,7 +81,7 @@ func (a *pageArea) chart(s *plant.Schedule) {
 			l.Bars = append(l.Bars, place(c.Span, "", setupName(c)))
 			l.Bars[len(l.Bars)-1].Setup = true
 		}
-		run := actual(lot)
-		l.Bars = append(l.Bars, place(run, lot.Item, lot.ID+": "+Number(lot.Quantity)+" "+lot.Item+", "+run.Start.In(zone).Format(clock)))
+		run := figures.Actual(lot)
+		l.Bars = append(l.Bars, place(run, lot.Item, lot.ID+": "+figures.Number(lot.Quantity)+" "+lot.Item+", "+run.Start.In(zone).Format(figures.Clock)))
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/lotwise/lotwise/internal/figures"
 )
 
 // Finding is one configuration of a flexibility study, at one capacity.
@@ -51,7 +53,7 @@ func Study(w io.Writer, findings []Finding) {
 		for _, f := range group {
 			rows = append(rows, fmt.Sprintf("%s\t%d\t%.2f\t%.1f%%\t%.2f\t%.0f%%\t%.1f%%", f.Configuration, f.Links, f.Cost, 100*f.Relative, f.Saving, 100*f.Use, 100*f.Gap))
 			if f.Late > 0 {
-				rows[len(rows)-1] += fmt.Sprintf("\tleaves %s of forbidden backlog", Number(f.Late))
+				rows[len(rows)-1] += fmt.Sprintf("\tleaves %s of forbidden backlog", figures.Number(f.Late))
 			}
 			var names []string
 			for _, link := range f.Add[:min(len(f.Add), 12)] {
@@ -61,10 +63,10 @@ func Study(w io.Writer, findings []Finding) {
 				names = append(names, fmt.Sprint("and ", more, " more"))
 			}
 			if names != nil && (f.Saving >= 0.005 || f.Late < group[0].Late) {
-				advice = append(advice, fmt.Sprintf("  %s saves %.2f for a price of %s: %s", f.Configuration, f.Saving, Number(f.Price), strings.Join(names, ", ")))
+				advice = append(advice, fmt.Sprintf("  %s saves %.2f for a price of %s: %s", f.Configuration, f.Saving, figures.Number(f.Price), strings.Join(names, ", ")))
 			}
 		}
-		fmt.Fprintf(w, "At %s%% of today's capacity:\n", Number(group[0].Capacity))
+		fmt.Fprintf(w, "At %s%% of today's capacity:\n", figures.Number(group[0].Capacity))
 		columns(w, "CONFIGURATION\tLINKS\tCOST\tOF DEDICATED\tSAVES\tCAPACITY USE\tGAP", rows)
 		if advice == nil {
 			advice = []string{"  none"}
@@ -111,7 +113,7 @@ func StudyChart(w io.Writer, title string, findings []Finding) error {
 			}
 		}
 		fmt.Fprintf(&svg, "<polyline points=\"%s\" fill=\"none\" stroke=\"%s\" stroke-width=\"2\"/>\n", line, colour)
-		text(left+width+40, top+18*float64(i), `fill="`+colour+`"`, Number(group[0].Capacity)+"% capacity")
+		text(left+width+40, top+18*float64(i), `fill="`+colour+`"`, figures.Number(group[0].Capacity)+"% capacity")
 	}
 	_, err := fmt.Fprintf(w, "%s</svg>\n", &svg)
 	return err

@@ -1,13 +1,13 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"strings"
 	"text/tabwriter"
 	"time"
 
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -34,7 +34,7 @@ func frontTable(w io.Writer, s *plant.Schedule) {
 	for _, a := range s.Front.Alternatives {
 		row := fmt.Sprintf("%d\t%d\t%.3f", a.Rank, a.ID, a.Score)
 		for _, name := range s.Front.Objectives {
-			row += "\t" + Number(a.Values[name])
+			row += "\t" + figures.Number(a.Values[name])
 		}
 		if row += "\t"; a.ID == s.Front.Chosen {
 			row += "chosen "
@@ -52,7 +52,7 @@ func frontTable(w io.Writer, s *plant.Schedule) {
 func meltTable(w io.Writer, s *plant.Schedule) {
 	var rows []string
 	for _, m := range s.Melts {
-		row := fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%.0f%%\t", m.Machine, m.Alloy, m.Start.In(zoneOf(s)).Format(clock), m.End.In(zoneOf(s)).Format(clock), Number(m.Kg), 100*m.Fill)
+		row := fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%.0f%%\t", m.Machine, m.Alloy, m.Start.In(figures.ZoneOf(s)).Format(figures.Clock), m.End.In(figures.ZoneOf(s)).Format(figures.Clock), figures.Number(m.Kg), 100*m.Fill)
 		if m.Change {
 			row += "alloy change"
 		}
@@ -67,9 +67,9 @@ func meltTable(w io.Writer, s *plant.Schedule) {
 func contents(load plant.Load) string {
 	var parts []string
 	for _, c := range load.Contents {
-		part := Number(c.Quantity) + " " + c.Item
+		part := figures.Number(c.Quantity) + " " + c.Item
 		if c.Order != "" {
-			part += " for " + orderName(plant.Pegging{Order: c.Order, Line: c.Line})
+			part += " for " + figures.OrderName(plant.Pegging{Order: c.Order, Line: c.Line})
 		}
 		parts = append(parts, part)
 	}
@@ -78,10 +78,10 @@ func contents(load plant.Load) string {
 
 func loadTable(w io.Writer, s *plant.Schedule, loads []plant.Load) {
 	var rows []string
-	zone := zoneOf(s)
+	zone := figures.ZoneOf(s)
 	for _, l := range loads {
 		status := notes(plant.Lot{Status: l.Status, Pinned: l.Pinned, Overdue: l.Overdue, Blocked: l.Blocked, Expected: l.Expected, Changeover: l.Changeover}, zone)
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%.0f%%\t%s\t%s", l.ID, l.Machine, l.Start.In(zone).Format(clock), l.End.In(zone).Format(clock), 100*l.Fill, contents(l), status))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%.0f%%\t%s\t%s", l.ID, l.Machine, l.Start.In(zone).Format(figures.Clock), l.End.In(zone).Format(figures.Clock), 100*l.Fill, contents(l), status))
 	}
 	if rows != nil {
 		if len(s.Lots) > 0 {
@@ -93,9 +93,9 @@ func loadTable(w io.Writer, s *plant.Schedule, loads []plant.Load) {
 
 func purchaseTable(w io.Writer, s *plant.Schedule) {
 	var rows []string
-	zone := zoneOf(s)
+	zone := figures.ZoneOf(s)
 	for _, p := range s.Purchases {
-		rows = append(rows, fmt.Sprintf("%s\t%s %s\t%s\t%s", p.Item, Number(p.Quantity), p.Unit, p.OrderBy.In(zone).Format(clock), p.Due.In(zone).Format(clock)))
+		rows = append(rows, fmt.Sprintf("%s\t%s %s\t%s\t%s", p.Item, figures.Number(p.Quantity), p.Unit, p.OrderBy.In(zone).Format(figures.Clock), p.Due.In(zone).Format(figures.Clock)))
 	}
 	if rows != nil {
 		fmt.Fprintln(w)
@@ -106,7 +106,7 @@ func purchaseTable(w io.Writer, s *plant.Schedule) {
 // Orders writes what covers each order, and when. Under it stands what the lots behind it take, through all levels of some schedules.
 func Orders(w io.Writer, s *plant.Schedule, all []*plant.Schedule) {
 	var rows []string
-	zone, lots := zoneOf(s), map[string]plant.Lot{}
+	zone, lots := figures.ZoneOf(s), map[string]plant.Lot{}
 	for _, schedule := range all {
 		for _, lot := range schedule.Lots {
 			lots[lot.ID] = lot
@@ -116,7 +116,7 @@ func Orders(w io.Writer, s *plant.Schedule, all []*plant.Schedule) {
 		}
 	}
 	for _, p := range s.Orders {
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", orderName(p), p.Item, Number(p.Quantity), due(p.Due, zone), outlook(p, zone), cover(p, zone)))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", figures.OrderName(p), p.Item, figures.Number(p.Quantity), due(p.Due, zone), outlook(p, zone), figures.Cover(p, zone)))
 		rows = partRows(rows, p.Lots, map[string]bool{}, lots, zone)
 	}
 	fmt.Fprintf(w, "%s\n\n", Headline(s))
@@ -132,39 +132,22 @@ func partRows(rows []string, shares []plant.Share, listed map[string]bool, lots 
 		}
 		listed[share.Lot] = true
 		for _, draw := range lots[share.Lot].Components {
-			from := cover(plant.Pegging{Stock: draw.Stock, Lots: draw.Lots, Arrivals: draw.Arrivals}, zone)
-			rows = append(rows, fmt.Sprintf("  for %s\t%s\t%s\t\t\t%s", share.Lot, draw.Item, Number(draw.Quantity), from))
+			from := figures.Cover(plant.Pegging{Stock: draw.Stock, Lots: draw.Lots, Arrivals: draw.Arrivals}, zone)
+			rows = append(rows, fmt.Sprintf("  for %s\t%s\t%s\t\t\t%s", share.Lot, draw.Item, figures.Number(draw.Quantity), from))
 			rows = partRows(rows, draw.Lots, listed, lots, zone)
 		}
 	}
 	return rows
 }
 
-func orderName(p plant.Pegging) string { return strings.TrimSuffix(p.Order+"/"+p.Line, "/") }
-
-func due(t time.Time, zone *time.Location) string { return cellText(dueCell(t, zone), clock) }
+func due(t time.Time, zone *time.Location) string { return cellText(dueCell(t, zone), figures.Clock) }
 
 func outlook(p plant.Pegging, zone *time.Location) string {
 	status := strings.ReplaceAll(p.Status, "_", " ")
 	if p.Expected == nil {
 		return status
 	}
-	return p.Expected.In(zone).Format(clock) + ", " + status
-}
-
-func cover(p plant.Pegging, zone *time.Location) string {
-	var parts []string
-	if p.Stock > 0 {
-		parts = append(parts, Number(p.Stock)+" from stock")
-	}
-	for _, share := range p.Lots {
-		parts = append(parts, Number(share.Quantity)+" from "+share.Lot)
-	}
-	for _, arrival := range p.Arrivals {
-		source := cmp.Or(arrival.Receipt, arrival.Lot, "a purchase due "+arrival.Ready.In(zone).Format(clock))
-		parts = append(parts, Number(arrival.Quantity)+" from "+source)
-	}
-	return strings.Join(parts, ", ")
+	return p.Expected.In(zone).Format(figures.Clock) + ", " + status
 }
 
 // Difference writes how a schedule differs from another.
@@ -172,13 +155,13 @@ func Difference(w io.Writer, s *plant.Schedule, d *plant.Difference) {
 	fmt.Fprintf(w, "Against version %d: cost %+.2f, late orders %+d; lots: %d added, %d changed, %d removed.\n",
 		d.Since, d.Cost, d.LateOrders, len(d.Added), len(d.Changed), len(d.Removed))
 	var rows []string
-	zone := zoneOf(s)
+	zone := figures.ZoneOf(s)
 	for _, o := range d.Orders {
 		before := "new"
 		if o.Before != nil {
 			before = outlook(*o.Before, zone)
 		}
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s", orderName(o.After), o.After.Item, due(o.After.Due, zone), before, outlook(o.After, zone)))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s", figures.OrderName(o.After), o.After.Item, due(o.After.Due, zone), before, outlook(o.After, zone)))
 	}
 	if rows != nil {
 		fmt.Fprintln(w)

@@ -7,34 +7,19 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 	"text/tabwriter"
 	"time"
 
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/plant"
 )
-
-const clock = "Mon 02 Jan 15:04"
-
-func zoneOf(s *plant.Schedule) *time.Location {
-	zone, err := time.LoadLocation(s.Timezone)
-	if err != nil {
-		return time.UTC
-	}
-	return zone
-}
-
-// Number has at most three decimals, and no exponent.
-func Number(value float64) string {
-	return strings.TrimSuffix(strings.TrimRight(strconv.FormatFloat(value, 'f', 3, 64), "0"), ".")
-}
 
 // Headline is a schedule in one line.
 func Headline(s *plant.Schedule) string {
 	orders := s.CountOrders()
 	line := fmt.Sprintf("%s/%s version %d, planned %s: %s, %d of %s late, cost %.2f", s.Plant, s.Area, s.Version,
-		s.PlannedAt.In(zoneOf(s)).Format(clock), WorkCount(s), orders.Late, Count(orders.All, "order"), s.Cost)
+		s.PlannedAt.In(figures.ZoneOf(s)).Format(figures.Clock), WorkCount(s), orders.Late, Count(orders.All, "order"), s.Cost)
 	if s.Draft != "" {
 		line = strings.Replace(line, ", planned", " (not published), planned", 1)
 	}
@@ -81,7 +66,7 @@ func Text(w io.Writer, s *plant.Schedule) {
 		fmt.Fprintf(w, "\nCosts: %s\n", strings.Join(costs, ", "))
 	}
 	if orders := s.CountOrders(); orders.InHorizon < orders.All {
-		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(zoneOf(s)).Format(clock), Count(orders.All-orders.InHorizon, "order"))
+		fmt.Fprintf(w, "\nDue after the horizon ends on %s, and not planned yet: %s.\n", s.HorizonEnd.In(figures.ZoneOf(s)).Format(figures.Clock), Count(orders.All-orders.InHorizon, "order"))
 	}
 	troubles(w, s, len(s.LateOrders)+len(s.Problems))
 }
@@ -120,11 +105,11 @@ func lotTable(w io.Writer, s *plant.Schedule, lots []plant.Lot, mark func(plant.
 		}
 		return
 	}
-	zone, table := zoneOf(s), tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	zone, table := figures.ZoneOf(s), tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintf(table, "%sLOT\tMACHINE\tITEM\tQUANTITY\tSTART\tEND\tNOTES\n", strings.Repeat(" ", len(mark(lots[0]))))
 	for _, lot := range lots {
-		fmt.Fprintf(table, "%s%s\t%s\t%s\t%s %s\t%s\t%s\t%s\n", mark(lot), lot.ID, lot.Machine, lot.Item, Number(lot.Quantity), lot.Unit,
-			lot.Start.In(zone).Format(clock), lot.End.In(zone).Format(clock), notes(lot, zone))
+		fmt.Fprintf(table, "%s%s\t%s\t%s\t%s %s\t%s\t%s\t%s\n", mark(lot), lot.ID, lot.Machine, lot.Item, figures.Number(lot.Quantity), lot.Unit,
+			lot.Start.In(zone).Format(figures.Clock), lot.End.In(zone).Format(figures.Clock), notes(lot, zone))
 	}
 	_ = table.Flush() // a failing terminal has nowhere to be reported
 }
@@ -137,13 +122,13 @@ func notes(lot plant.Lot, zone *time.Location) string {
 		}
 	}
 	note(lot.Status != plant.Planned, lot.Status)
-	note(lot.Reported > 0, Number(lot.Remaining)+" to go")
+	note(lot.Reported > 0, figures.Number(lot.Remaining)+" to go")
 	note(lot.Pinned, "pinned")
 	note(lot.Overdue, "overdue")
 	note(lot.Blocked, "blocked")
 	note(len(lot.Pauses) > 0, Count(len(lot.Pauses), "pause"))
 	note(lot.Alloy != "", lot.Alloy)
-	note(lot.WaitMinutes > 0, "usable "+lot.Usable().In(zone).Format(clock))
+	note(lot.WaitMinutes > 0, "usable "+lot.Usable().In(zone).Format(figures.Clock))
 	if c := lot.Changeover; c != nil {
 		note(true, setupName(c)+" at "+c.Start.In(zone).Format("15:04"))
 	}
@@ -164,7 +149,7 @@ func troubles(w io.Writer, s *plant.Schedule, limit int) {
 	for _, late := range s.LateOrders[:min(len(s.LateOrders), limit)] {
 		expected := "not covered"
 		if late.Expected != nil {
-			expected = "expected " + late.Expected.In(zoneOf(s)).Format(clock)
+			expected = "expected " + late.Expected.In(figures.ZoneOf(s)).Format(figures.Clock)
 		}
 		if late.Estimated {
 			expected += ", beyond the horizon"
@@ -177,4 +162,31 @@ func troubles(w io.Writer, s *plant.Schedule, limit int) {
 	for _, problem := range s.Problems[:min(len(s.Problems), limit)] {
 		fmt.Fprintf(w, "  %s\n", problem.Message)
 	}
+}
+
+// Outlook prints the projected stock and the machines' load.
+func Outlook(w io.Writer, o *figures.Outlook) {
+	var header string
+	for _, period := range o.Periods {
+		header += "\t" + strings.TrimSuffix(period.Start.Format("02 Jan 15:04"), " 00:00")
+	}
+	var stock, load []string
+	for _, item := range o.Items {
+		row := item.ID
+		for _, quantity := range item.Stock {
+			row += "\t" + figures.Number(quantity)
+		}
+		stock = append(stock, row)
+	}
+	for _, m := range o.Machines {
+		row := m.ID
+		for t, capacity := range m.Capacity {
+			row += fmt.Sprintf("\t%.1f/%.1f", m.Production[t]+m.Setup[t], capacity)
+		}
+		load = append(load, row)
+	}
+	fmt.Fprintln(w, "\nStock at the end of each period:")
+	columns(w, "ITEM\tNOW"+header, stock)
+	fmt.Fprintln(w, "\nHours of work, and of regular shifts:")
+	columns(w, "MACHINE"+header, load)
 }

@@ -136,7 +136,9 @@ func (m *model) addMachines() {
 	m.capacity = table(len(m.Machines), m.periods, 0)
 	for r := range m.Routes {
 		for t := range m.periods {
-			m.capacity[m.Routes[r].Machine][t] = float64(seconds(m.openIn(&m.Routes[r], t)))
+			// A crew can give the routes of one machine different hours.
+			most := &m.capacity[m.Routes[r].Machine][t]
+			*most = max(*most, float64(seconds(m.openIn(&m.Routes[r], t))))
 		}
 	}
 	for k, capacity := range m.capacity {
@@ -167,8 +169,8 @@ func (m *model) addRoutes() {
 			time:       stated.UnitSeconds / m.longest[stated.Machine],
 			costs:      slices.Repeat([]float64{stated.UnitCost}, m.periods),
 		}
-		for t, capacity := range m.capacity[stated.Machine] {
-			if capacity == 0 {
+		for t := range m.periods {
+			if len(m.openIn(&stated, t)) == 0 {
 				laid.costs[t] = math.Inf(1)
 			}
 		}

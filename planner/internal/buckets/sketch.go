@@ -36,10 +36,10 @@ func (m *model) sketchOf(steps []step) (sketch []shop.Lot) {
 		used, last := make([]int, len(m.Machines)), slices.Repeat([]int{shop.None}, len(m.Machines))
 		for _, r := range routes {
 			route, quantity := &m.Routes[r], math.Round(made[r][t]*places)/places
-			if quantity < speck {
+			k, open := route.Machine, m.openIn(route, t)
+			if quantity < speck || len(open) == 0 {
 				continue
 			}
-			k, open := route.Machine, m.openIn(route, t)
 			if f := m.routes[r].family; f != last[k] {
 				used[k] += route.Usual.Seconds
 				last[k] = f

@@ -27,7 +27,7 @@ func Replay(snapshots []*plant.Snapshot, schedules []*plant.Schedule, planners [
 	for n, f := range how.Floors(situations, rules) {
 		was := schedules[n]
 		s := &plant.Schedule{
-			Plant: was.Plant, Area: was.Area, Planner: was.Planner, Version: was.Version, Timezone: was.Timezone, PlannedAt: f.Now, HorizonEnd: f.Horizon.End,
+			Plant: was.Plant, Area: was.Area, Planner: f.Area.Planner, Version: was.Version, Timezone: was.Timezone, PlannedAt: f.Now, HorizonEnd: f.Horizon.End,
 			Lots: f.Kept.Lots, Loads: f.Kept.Loads, Purchases: bought[n],
 		}
 		listDraws(f, s)

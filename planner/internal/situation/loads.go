@@ -134,5 +134,5 @@ func Joined(contents []plant.Content, c plant.Content) []plant.Content {
 
 // IsBuffered reports whether the area's lots fill a buffer, so that only its loads yield stock.
 func (s *Situation) IsBuffered() bool {
-	return len((&plant.Schedule{Planner: s.Area.Planner, Lots: make([]plant.Lot, 1)}).Supply()) == 0
+	return (&plant.Schedule{Planner: s.Area.Planner}).IsBuffered()
 }

@@ -17,8 +17,8 @@ import (
 // maxMerged keeps a schedule's list of requests well within a message.
 const maxMerged = 40
 
-// desk takes the requests of this replica's partitions through to their answers.
-type desk struct {
+// inbox takes the requests of this replica's partitions through to their answers.
+type inbox struct {
 	*Daemon
 	// life outlasts a rebalance, which should not cost a solve.
 	life  context.Context
@@ -43,93 +43,93 @@ type minuteCount struct {
 	count  int
 }
 
-func newDesk(life context.Context, d *Daemon, concurrency int) *desk {
-	return &desk{Daemon: d, life: life, slots: make(chan struct{}, concurrency),
+func newInbox(life context.Context, d *Daemon, concurrency int) *inbox {
+	return &inbox{Daemon: d, life: life, slots: make(chan struct{}, concurrency),
 		inHand: map[string]bool{}, queues: map[string][]*ticket{}, minutes: map[string]minuteCount{}}
 }
 
 // admit holds a request against the limits. The rate is by the messages' own
 // times, so a backlog after downtime is not refused.
-func (k *desk) admit(request plant.Request, sent time.Time, own bool) error {
-	config := k.config.Load()
+func (in *inbox) admit(request plant.Request, sent time.Time, own bool) error {
+	config := in.config.Load()
 	if limit := time.Duration(request.TimeLimit); limit > config.Solver.MaxTimeLimit {
 		return fmt.Errorf("time_limit: %s is above the limit of %s", limit, config.Solver.MaxTimeLimit)
 	}
 	if own {
 		return nil
 	}
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	if len(k.minutes) > 10_000 {
-		clear(k.minutes)
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if len(in.minutes) > 10_000 {
+		clear(in.minutes)
 	}
-	tally := k.minutes[request.Plant]
+	tally := in.minutes[request.Plant]
 	if sent.Sub(tally.minute).Abs() >= time.Minute {
 		tally = minuteCount{minute: sent}
 	}
 	tally.count++
-	if k.minutes[request.Plant] = tally; tally.count > config.Replan.RequestsPerMinute {
+	if in.minutes[request.Plant] = tally; tally.count > config.Replan.RequestsPerMinute {
 		return fmt.Errorf("plant %s has had more than %d requests within a minute; send it again later", request.Plant, config.Replan.RequestsPerMinute)
 	}
 	return nil
 }
 
 // resume takes up the partition's pending requests that are not in hand.
-func (k *desk) resume(ctx context.Context, p kafka.Partition) error {
-	pending, err := k.store.Pending(ctx)
+func (in *inbox) resume(ctx context.Context, p kafka.Partition) error {
+	pending, err := in.store.Pending(ctx)
 	if err != nil {
 		return err
 	}
-	k.mu.Lock()
-	defer k.mu.Unlock()
+	in.mu.Lock()
+	defer in.mu.Unlock()
 	var requests []plant.Request
 	for _, waiting := range pending {
-		if key := plant.Key(waiting.Request.Plant, waiting.Request.ID); waiting.Partition == p.String() && !k.inHand[key] {
-			k.inHand[key], requests = true, append(requests, waiting.Request)
+		if key := plant.Key(waiting.Request.Plant, waiting.Request.ID); waiting.Partition == p.String() && !in.inHand[key] {
+			in.inHand[key], requests = true, append(requests, waiting.Request)
 		}
 	}
 	if len(requests) > 0 {
-		k.workers.Go(func() { k.dispatch(requests) })
+		in.workers.Go(func() { in.dispatch(requests) })
 	}
 	return nil
 }
 
 // release lets resume take a request up again, if it is still pending.
-func (k *desk) release(requests ...plant.Request) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
+func (in *inbox) release(requests ...plant.Request) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
 	for _, r := range requests {
-		delete(k.inHand, plant.Key(r.Plant, r.ID))
+		delete(in.inHand, plant.Key(r.Plant, r.ID))
 	}
 }
 
 // dispatch catches up with the events, and queues each request for its areas.
 // While Kafka or Redis fails, the requests stay pending.
-func (k *desk) dispatch(requests []plant.Request) {
-	ends, err := k.catchUp(k.life)
+func (in *inbox) dispatch(requests []plant.Request) {
+	ends, err := in.catchUp(in.life)
 	var gaps []string
 	var catalog map[string]*plant.Records
 	if err == nil {
-		catalog, err = k.store.Catalog(k.life)
+		catalog, err = in.store.Catalog(in.life)
 	}
 	if err == nil && slices.ContainsFunc(requests, func(r plant.Request) bool { return catalog[r.Plant] == nil }) {
 		var offsets map[string]int64
 		var gapsErr error
-		gaps, gapsErr = k.store.Gaps(k.life)
-		if offsets, err = k.store.Offsets(k.life); behind(offsets, ends) > 0 {
+		gaps, gapsErr = in.store.Gaps(in.life)
+		if offsets, err = in.store.Offsets(in.life); behind(offsets, ends) > 0 {
 			err = errRewound
 		}
 		err = errors.Join(err, gapsErr)
 	}
 	if err != nil {
-		if k.life.Err() == nil {
-			k.log.Warn("requests must wait", "error", err)
+		if in.life.Err() == nil {
+			in.log.Warn("requests must wait", "error", err)
 		}
-		k.release(requests...)
+		in.release(requests...)
 		return
 	}
-	k.mu.Lock() // so that a worker sees all of them, and merges them
-	defer k.mu.Unlock()
+	in.mu.Lock() // so that a worker sees all of them, and merges them
+	defer in.mu.Unlock()
 	for _, request := range requests {
 		areas, err := areasOf(request, catalog[request.Plant])
 		var refusal *plant.Outcome
@@ -140,9 +140,9 @@ func (k *desk) dispatch(requests []plant.Request) {
 		}
 		var tickets []*ticket
 		for _, area := range areas {
-			tickets = append(tickets, k.enqueue(request, area, ends))
+			tickets = append(tickets, in.enqueue(request, area, ends))
 		}
-		k.workers.Go(func() { k.answer(request, tickets, refusal) })
+		in.workers.Go(func() { in.answer(request, tickets, refusal) })
 	}
 }
 
@@ -167,42 +167,42 @@ func areasOf(request plant.Request, records *plant.Records) (areas []string, err
 	return []string{request.Area}, nil
 }
 
-func (k *desk) enqueue(request plant.Request, area string, ends map[kafka.Partition]int64) *ticket {
+func (in *inbox) enqueue(request plant.Request, area string, ends map[kafka.Partition]int64) *ticket {
 	t, key := &ticket{request, ends, make(chan []plant.Outcome, 1)}, plant.Key(request.Plant, area)
-	if _, working := k.queues[key]; !working {
-		k.workers.Go(func() { k.work(request.Plant, area) })
+	if _, working := in.queues[key]; !working {
+		in.workers.Go(func() { in.work(request.Plant, area) })
 	}
-	k.queues[key] = append(k.queues[key], t)
+	in.queues[key] = append(in.queues[key], t)
 	return t
 }
 
 // work plans an area until no request waits for it. Requests with the same options share a plan.
-func (k *desk) work(plantID, area string) {
+func (in *inbox) work(plantID, area string) {
 	key := plant.Key(plantID, area)
 	for {
-		k.slots <- struct{}{}
-		k.mu.Lock()
-		queue := k.queues[key]
+		in.slots <- struct{}{}
+		in.mu.Lock()
+		queue := in.queues[key]
 		count := 0
 		for count < min(len(queue), maxMerged) && (count == 0 || queue[count].request.MergesWith(queue[0].request)) {
 			count++
 		}
-		if k.queues[key] = queue[count:]; count == 0 {
-			delete(k.queues, key)
+		if in.queues[key] = queue[count:]; count == 0 {
+			delete(in.queues, key)
 		}
-		k.mu.Unlock()
+		in.mu.Unlock()
 		if count > 0 {
-			k.replan(k.life, plantID, area, queue[:count])
+			in.replan(in.life, plantID, area, queue[:count])
 		}
-		if <-k.slots; count == 0 {
+		if <-in.slots; count == 0 {
 			return
 		}
 	}
 }
 
 // answer posts a request's answer once each of its areas has an outcome.
-func (k *desk) answer(request plant.Request, tickets []*ticket, refusal *plant.Outcome) {
-	defer k.release(request)
+func (in *inbox) answer(request plant.Request, tickets []*ticket, refusal *plant.Outcome) {
+	defer in.release(request)
 	answer := plant.Answer{ID: request.ID, Plant: request.Plant, Action: request.Action, By: request.By, Note: request.Reason}
 	if refusal != nil {
 		answer.Areas = []plant.Outcome{*refusal}
@@ -226,9 +226,9 @@ func (k *desk) answer(request plant.Request, tickets []*ticket, refusal *plant.O
 		}
 	}
 	answer.Summarise()
-	answer.Time = k.now().UTC().Truncate(time.Millisecond)
-	if config := k.config.Load(); k.store.Answer(k.life, answered(config.Topics.Results, answer, config.Kafka.MaxMessageBytes)) == nil {
-		k.metrics.requests.WithLabelValues(answer.Status).Inc()
-		k.nudge(store.Plans)
+	answer.Time = in.now().UTC().Truncate(time.Millisecond)
+	if config := in.config.Load(); in.store.Answer(in.life, answered(config.Topics.Results, answer, config.Kafka.MaxMessageBytes)) == nil {
+		in.metrics.requests.WithLabelValues(answer.Status).Inc()
+		in.nudge(store.Plans)
 	}
 }

@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"bytes"
@@ -7,31 +7,32 @@ import (
 	"mime"
 	"net/http"
 
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/report"
 )
 
-func (d *Daemon) trace(r *http.Request) (any, error) {
-	s, err := d.lookAtPlan(r)
+func (srv *server) trace(r *http.Request) (any, error) {
+	s, err := srv.lookAtPlan(r)
 	if err != nil {
 		return nil, err
 	}
-	return report.NewTrace(s.schedules, r.FormValue("order")), nil
+	return figures.NewTrace(s.schedules, r.FormValue("order")), nil
 }
 
-func (d *Daemon) dispatch(r *http.Request) (any, error) {
-	s, err := d.lookAtPlan(r)
+func (srv *server) dispatch(r *http.Request) (any, error) {
+	s, err := srv.lookAtPlan(r)
 	if err != nil {
 		return nil, err
 	}
 	return s.dispatchList(r), nil
 }
 
-func (s *sight) dispatchList(r *http.Request) *report.Dispatch {
-	return report.NewDispatch(s.snapshots[s.own], s.schedule, r.FormValue("machine"), r.FormValue("day"))
+func (s *sight) dispatchList(r *http.Request) *figures.Dispatch {
+	return figures.NewDispatch(s.snapshots[s.own], s.schedule, r.FormValue("machine"), r.FormValue("day"))
 }
 
-func (d *Daemon) export(w http.ResponseWriter, r *http.Request) {
-	s, err := d.lookAtPlan(r)
+func (srv *server) export(w http.ResponseWriter, r *http.Request) {
+	s, err := srv.lookAtPlan(r)
 	if err != nil {
 		reply(w, nil, err)
 		return
@@ -47,7 +48,7 @@ func (d *Daemon) export(w http.ResponseWriter, r *http.Request) {
 	case "purchases":
 		err = report.ExportSheet(&file, format, report.PurchaseSheet(s.schedule))
 	case "dispatch":
-		err = report.ExportSheet(&file, format, s.dispatchList(r).Sheet(s.schedule))
+		err = report.ExportSheet(&file, format, report.DispatchSheet(s.dispatchList(r), s.schedule))
 	default:
 		err = badRequest(errors.New("the list must be lots, purchases or dispatch"))
 	}

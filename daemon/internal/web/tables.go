@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"maps"
@@ -37,8 +37,8 @@ type columnView struct {
 	RefersTo string   `json:"refers_to,omitempty"`
 }
 
-func (d *Daemon) table(r *http.Request) (any, error) {
-	view, err := d.store.View(r.Context(), r.FormValue("plant"))
+func (srv *server) table(r *http.Request) (any, error) {
+	view, err := srv.store.View(r.Context(), r.FormValue("plant"))
 	if err != nil {
 		return nil, err
 	}

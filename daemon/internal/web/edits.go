@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"cmp"
@@ -48,8 +48,8 @@ type keptEdit struct {
 
 // edit is one on its way to the log.
 type edit struct {
-	*Daemon
-	editing.Desk
+	*server
+	editing.Editor
 	who      user
 	by, area string
 	// note stands in for the one that its rows give, and undoes names the edit that it takes back.
@@ -64,19 +64,19 @@ func conflict(format string, args ...any) error {
 }
 
 // beginEdit waits for the events that were sent before, so that the edit builds on them.
-func (d *Daemon) beginEdit(r *http.Request, plantID, area, by string) (*edit, error) {
-	if _, err := d.catchUp(r.Context()); err != nil {
+func (srv *server) beginEdit(r *http.Request, plantID, area, by string) (*edit, error) {
+	if err := srv.CatchUp(r.Context()); err != nil {
 		return nil, err
 	}
-	view, err := d.store.View(r.Context(), plantID)
+	view, err := srv.store.View(r.Context(), plantID)
 	if err != nil {
 		return nil, err
 	}
-	desk := editing.Desk{Plant: plantID, State: view.State, Now: d.now(), ID: newID()}
-	return &edit{Daemon: d, Desk: desk, who: userOf(r), by: by, area: area}, nil
+	editor := editing.Editor{Plant: plantID, State: view.State, Now: srv.Now(), ID: NewID()}
+	return &edit{server: srv, Editor: editor, who: userOf(r), by: by, area: area}, nil
 }
 
-func (d *Daemon) postEdit(r *http.Request) (any, error) {
+func (srv *server) postEdit(r *http.Request) (any, error) {
 	if err := userOf(r).needs(operatorRole, "change anything"); err != nil {
 		return nil, err
 	}
@@ -92,7 +92,7 @@ func (d *Daemon) postEdit(r *http.Request) (any, error) {
 	if err = cmp.Or(err, json.Unmarshal(m.Value, &posted)); err != nil {
 		return nil, badRequest(err)
 	}
-	e, err := d.beginEdit(r, request.Plant, request.Area, request.By)
+	e, err := srv.beginEdit(r, request.Plant, request.Area, request.By)
 	switch {
 	case err != nil:
 		return nil, err
@@ -195,7 +195,7 @@ func (e *edit) allow(events []plant.Event, revisions []editing.Revision) error {
 		if !changed {
 			continue
 		}
-		snapshot, _ := records.Snapshot(e.Plant, area.ID, e.Now) // the area is known
+		snapshot, _ := records.Snapshot(e.Plant, area.ID, e.Editor.Now) // the area is known
 		if err := planner.Validate(snapshot); err != nil {
 			return badRequest(fmt.Errorf("area %s: %w", area.ID, err))
 		}
@@ -233,13 +233,13 @@ func (e *edit) send(ctx context.Context, all []plant.Event) (done edited, err er
 		return done, nil
 	}
 	request := *e.then
-	request.ID = newID()
+	request.ID = NewID()
 	request.Plant = e.Plant
 	request.Area = e.area
 	request.By = e.by
 	request.Reason = "an edit"
 	done.Request = request.ID
-	_, err = e.Daemon.send(ctx, request)
+	_, err = e.server.send(ctx, request)
 	return done, err
 }
 
@@ -251,14 +251,10 @@ func (e *edit) write(ctx context.Context, events []plant.Event, kept keptEdit) e
 			return err
 		}
 	}
-	send := e.client.Import
-	if len(events) == 1 {
-		send = func(ctx context.Context, events []plant.Event) error { return e.client.Send(ctx, events...) }
-	}
-	if err := send(ctx, events); err != nil {
+	if err := e.Write(ctx, events); err != nil {
 		return err
 	}
-	_, _ = e.catchUp(ctx) // the edit is made; this only spares the board an old picture
+	_ = e.CatchUp(ctx) // the edit is made; this only spares the board an old picture
 	return nil
 }
 
@@ -267,18 +263,18 @@ func (e *edit) keepPlans(ctx context.Context) error {
 	if e.then == nil || e.area == "" {
 		return nil
 	}
-	j := &job{Daemon: e.Daemon, plant: e.Plant, area: e.area}
-	if err := j.load(ctx); err != nil {
+	read, err := e.Read(ctx, e.Plant, e.area)
+	if err != nil {
 		return err
 	}
-	for _, area := range slices.Sorted(maps.Keys(j.previous)) {
-		latest := cmp.Or(j.drafts[area], j.previous[area])
+	for _, area := range slices.Sorted(maps.Keys(read.Previous)) {
+		latest := cmp.Or(read.Drafts[area], read.Previous[area])
 		if latest == nil || latest.Planner == "" {
 			continue
 		}
 		plan := *latest
 		plan.Draft = e.ID
-		plan.Basis = keptBasis(latest)
+		plan.Basis = editing.KeptBasis(latest)
 		if err := e.store.SaveWhatIf(ctx, store.WhatIf{Schedule: &plan, Trial: true}); err != nil {
 			return err
 		}
@@ -287,14 +283,14 @@ func (e *edit) keepPlans(ctx context.Context) error {
 }
 
 // lastEdit is the newest of a log that is no undo and has not been undone, if it can be.
-func (d *Daemon) lastEdit(ctx context.Context, plantID string, log []store.Action) *store.Action {
+func (srv *server) lastEdit(ctx context.Context, plantID string, log []store.Action) *store.Action {
 	undone := map[string]bool{}
 	for _, action := range log {
 		if !undone[action.ID] {
 			undone[action.Undoes] = true
 		}
 		if action.Action == "edit" && !undone[action.ID] {
-			if kept, _ := d.store.Edit(ctx, plantID, action.ID); len(kept) == 0 { // with Redis away, there is no undo either
+			if kept, _ := srv.store.Edit(ctx, plantID, action.ID); len(kept) == 0 { // with Redis away, there is no undo either
 				return nil
 			}
 			return &action

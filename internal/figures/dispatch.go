@@ -1,9 +1,8 @@
-package report
+package figures
 
 import (
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
@@ -89,13 +88,13 @@ func dispatchRows(s *plant.Snapshot, schedule *plant.Schedule) map[string][]time
 	orders, reports, rows := map[string][]string{}, reportsOf(s), map[string][]timedRow{}
 	for _, p := range schedule.Orders {
 		for _, share := range p.Lots {
-			orders[share.Lot] = append(orders[share.Lot], orderName(p))
+			orders[share.Lot] = append(orders[share.Lot], OrderName(p))
 		}
 	}
 	for _, t := range tasksOf(schedule) {
-		row := timedRow{worked: plant.Spans{actual(t.Lot)}.Without(t.Pauses), dispatchRow: dispatchRow{
+		row := timedRow{worked: plant.Spans{Actual(t.Lot)}.Without(t.Pauses), dispatchRow: dispatchRow{
 			ID:         t.ID,
-			Span:       actual(t.Lot),
+			Span:       Actual(t.Lot),
 			Contents:   t.contents,
 			Unit:       t.Unit,
 			Alloy:      t.Alloy,
@@ -152,19 +151,4 @@ func shiftsOf(s *plant.Snapshot, m plant.Machine, schedule *plant.Schedule) (shi
 	}
 	slices.SortFunc(shifts, func(a, b plant.Span) int { return a.Start.Compare(b.Start) })
 	return shifts
-}
-
-// Sheet has a row for each content in each shift.
-func (d *Dispatch) Sheet(of *plant.Schedule) Sheet {
-	sheet := newSheet("Dispatch", "machine shift_start shift_end id item quantity unit changeover_start start end status orders")
-	for _, shift := range d.Shifts {
-		for _, row := range shift.Rows {
-			for _, c := range row.Contents {
-				orders := cmp.Or(orderName(plant.Pegging{Order: c.Order, Line: c.Line}), strings.Join(row.Orders, ", "))
-				setup := cmp.Or(row.Changeover, &plant.Setup{})
-				sheet.add(of, shift.Machine, shift.Start, shift.End, row.ID, c.Item, c.Quantity, row.Unit, setup.Start, row.Start, row.End, row.Status, orders)
-			}
-		}
-	}
-	return sheet
 }

@@ -1,4 +1,4 @@
-package report
+package figures
 
 import (
 	"slices"
@@ -40,7 +40,7 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 	var follow func(level int, p plant.Pegging, of *plant.Schedule)
 	follow = func(level int, p plant.Pegging, of *plant.Schedule) {
 		if other := (plant.Pegging{Stock: p.Stock, Arrivals: p.Arrivals}); p.Stock > 0 || len(p.Arrivals) > 0 {
-			step := traceStep{Level: level, Item: p.Item, Quantity: p.Stock, From: cover(other, zoneOf(of))}
+			step := traceStep{Level: level, Item: p.Item, Quantity: p.Stock, From: Cover(other, ZoneOf(of))}
 			for _, a := range p.Arrivals {
 				step.Quantity += a.Quantity
 			}
@@ -51,7 +51,7 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 			if !known {
 				continue
 			}
-			t.Steps = append(t.Steps, traceStep{Level: level, Item: p.Item, Quantity: share.Quantity, ID: w.ID, Area: w.schedule.Area, Machine: w.Machine, Run: new(actual(w.Lot))})
+			t.Steps = append(t.Steps, traceStep{Level: level, Item: p.Item, Quantity: share.Quantity, ID: w.ID, Area: w.schedule.Area, Machine: w.Machine, Run: new(Actual(w.Lot))})
 			if seen[w.ID] {
 				continue
 			}
@@ -90,7 +90,7 @@ func tested(s *plant.Schedule, id, item string) (shares []plant.Share) {
 	}
 	for _, load := range loads {
 		for n := range lots {
-			if taken := min(load.Quantity, lots[n].Remaining); taken > 0 && !lots[n].Ready().After(actual(load).Start) {
+			if taken := min(load.Quantity, lots[n].Remaining); taken > 0 && !lots[n].Ready().After(Actual(load).Start) {
 				lots[n].Remaining -= taken
 				load.Quantity -= taken
 				if load.ID == id {

@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"encoding/json"
@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
@@ -124,7 +124,7 @@ func texts(names ...string) schema {
 func allSchemas() definitions {
 	d := definitions{}
 	for _, value := range []any{plant.Request{}, plant.Answer{}, overview{}, areaView{}, accepted{},
-		user{}, postedEdit{}, edited{}, upload{}, tableView{}, report.Trace{}, report.Dispatch{}} {
+		user{}, postedEdit{}, edited{}, upload{}, tableView{}, figures.Trace{}, figures.Dispatch{}} {
 		d.of(reflect.TypeOf(value))
 	}
 	d["Actions"], d["Rejects"] = d.of(reflect.TypeFor[[]store.Action]()), d.of(reflect.TypeFor[[]store.Reject]())
@@ -147,7 +147,7 @@ func allSchemas() definitions {
 }
 
 func TestSchemasAreCurrent(t *testing.T) {
-	const path = "../api/schemas.json"
+	const path = "../../../api/schemas.json"
 	all := allSchemas()
 	var lines []string
 	for _, name := range slices.Sorted(maps.Keys(all)) {

@@ -1,4 +1,4 @@
-package report
+package figures
 
 import (
 	"cmp"
@@ -83,7 +83,7 @@ func (o *Outlook) addWork(work map[string][]float64, s *plant.Snapshot, schedule
 			need := s.ResourceNeeds[row]
 			var times []plant.Span
 			if need.During != "changeover" {
-				times = plant.Spans{actual(t.Lot)}.Without(t.Pauses)
+				times = plant.Spans{Actual(t.Lot)}.Without(t.Pauses)
 			}
 			if c := t.Changeover; c != nil && need.During != "production" {
 				times = append(times, plant.Spans{c.Span}.Without(*cmp.Or(c.Pauses, &plant.Spans{}))...)

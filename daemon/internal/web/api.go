@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"cmp"
@@ -36,7 +36,8 @@ func badRequest(err error) error { return httpError{http.StatusBadRequest, err} 
 // handler gives what a route answers with, as JSON.
 type handler func(*http.Request) (any, error)
 
-func newID() string { return strings.ToLower(rand.Text()[:12]) }
+// NewID is for a request or an event.
+func NewID() string { return strings.ToLower(rand.Text()[:12]) }
 
 // accepted names the request whose answer is still to come.
 type accepted struct {
@@ -44,7 +45,7 @@ type accepted struct {
 }
 
 // api is described in api/openapi.yaml. Names are query parameters, since one such as ".." cannot stand in a path.
-func (d *Daemon) api(mux *http.ServeMux) {
+func (srv *server) api(mux *http.ServeMux) {
 	planners := func(to string, handle handler) handler {
 		return func(r *http.Request) (any, error) {
 			if err := userOf(r).needs(plannerRole, to); err != nil {
@@ -55,28 +56,28 @@ func (d *Daemon) api(mux *http.ServeMux) {
 	}
 	for pattern, handle := range map[string]handler{
 		"GET /api/v1/user":         func(r *http.Request) (any, error) { return userOf(r), nil },
-		"GET /api/v1/standing":     d.standing,
-		"GET /api/v1/trace":        d.trace,
-		"GET /api/v1/dispatch":     d.dispatch,
-		"GET /api/v1/table":        d.table,
-		"POST /api/v1/edits":       d.postEdit,
-		"POST /api/v1/uploads":     planners("upload a workbook", d.postUpload),
-		"GET /api/v1/overview":     d.overview,
-		"GET /api/v1/area":         d.areaView,
-		"GET /api/v1/log":          func(r *http.Request) (any, error) { return d.store.Actions(r.Context(), r.FormValue("plant")) },
-		"GET /api/v1/dead-letters": func(r *http.Request) (any, error) { return d.store.Rejects(r.Context()) },
-		"GET /api/v1/answer":       d.getAnswer,
-		"POST /api/v1/requests":    planners("ask for a plan", d.postRequest),
-		"POST /api/v1/pins":        planners("pin a lot", d.postPin),
+		"GET /api/v1/standing":     srv.standing,
+		"GET /api/v1/trace":        srv.trace,
+		"GET /api/v1/dispatch":     srv.dispatch,
+		"GET /api/v1/table":        srv.table,
+		"POST /api/v1/edits":       srv.postEdit,
+		"POST /api/v1/uploads":     planners("upload a workbook", srv.postUpload),
+		"GET /api/v1/overview":     srv.overview,
+		"GET /api/v1/area":         srv.areaView,
+		"GET /api/v1/log":          func(r *http.Request) (any, error) { return srv.store.Actions(r.Context(), r.FormValue("plant")) },
+		"GET /api/v1/dead-letters": func(r *http.Request) (any, error) { return srv.store.Rejects(r.Context()) },
+		"GET /api/v1/answer":       srv.getAnswer,
+		"POST /api/v1/requests":    planners("ask for a plan", srv.postRequest),
+		"POST /api/v1/pins":        planners("pin a lot", srv.postPin),
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			value, err := handle(r)
 			reply(w, value, err)
 		})
 	}
-	mux.HandleFunc("GET /api/v1/export", d.export)
-	mux.HandleFunc("GET /api/v1/template", d.template)
-	mux.HandleFunc("GET /api/v1/events", d.stream)
+	mux.HandleFunc("GET /api/v1/export", srv.export)
+	mux.HandleFunc("GET /api/v1/template", srv.template)
+	mux.HandleFunc("GET /api/v1/events", srv.stream)
 }
 
 func reply(w http.ResponseWriter, value any, err error) {
@@ -114,7 +115,7 @@ func body(r *http.Request) (*kafka.Message, error) {
 			return nil, badRequest(errors.New("data: with a named token, the body must be flat"))
 		}
 	}
-	for field, value := range map[string]string{"id": newID(), "by": name} {
+	for field, value := range map[string]string{"id": NewID(), "by": name} {
 		if fields[field] == nil {
 			fields[field], _ = json.Marshal(value) // text always encodes
 		}
@@ -123,7 +124,7 @@ func body(r *http.Request) (*kafka.Message, error) {
 	return &kafka.Message{Value: text}, err
 }
 
-func (d *Daemon) postRequest(r *http.Request) (any, error) {
+func (srv *server) postRequest(r *http.Request) (any, error) {
 	m, err := body(r)
 	if err != nil {
 		return nil, err
@@ -132,21 +133,21 @@ func (d *Daemon) postRequest(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, badRequest(err)
 	}
-	return d.send(r.Context(), request)
+	return srv.send(r.Context(), request)
 }
 
-func (d *Daemon) send(ctx context.Context, request plant.Request) (any, error) {
-	return accepted{request.ID}, d.client.kafka.Send(ctx, message.EncodeRequest(d.config.Load().Topics.Replan, request))
+func (srv *server) send(ctx context.Context, request plant.Request) (any, error) {
+	return accepted{request.ID}, srv.Request(ctx, request)
 }
 
 // postPin also requests the plan that follows from the pin.
-func (d *Daemon) postPin(r *http.Request) (any, error) {
+func (srv *server) postPin(r *http.Request) (any, error) {
 	m, err := body(r)
 	if err != nil {
 		return nil, err
 	}
 	request, err := message.DecodeRequest(m)
-	m.Headers, m.Time = [][2]string{{"ce_type", "pin"}}, d.now()
+	m.Headers, m.Time = [][2]string{{"ce_type", "pin"}}, srv.Now()
 	event, pinErr := message.DecodeEvent(m)
 	if err = cmp.Or(err, pinErr); err == nil && request.Area == "" {
 		err = errors.New("area: is missing")
@@ -155,16 +156,16 @@ func (d *Daemon) postPin(r *http.Request) (any, error) {
 		return nil, badRequest(err)
 	}
 	pin := *event.Record.(*plant.Pin)
-	if err := d.client.pin(r.Context(), request.Plant, request.Area, pin, event.Deleted, d.now()); errors.Is(err, errNoSuchLot) {
+	if err := srv.Pin(r.Context(), request.Plant, request.Area, pin, event.Deleted); errors.Is(err, ErrNoSuchLot) {
 		return nil, httpError{http.StatusNotFound, err}
 	} else if err != nil {
 		return nil, err
 	}
-	return d.send(r.Context(), plant.Request{ID: request.ID, Plant: request.Plant, Area: request.Area, By: request.By, Reason: fmt.Sprintf("the pin on %.50s", pin.Lot)})
+	return srv.send(r.Context(), plant.Request{ID: request.ID, Plant: request.Plant, Area: request.Area, By: request.By, Reason: fmt.Sprintf("the pin on %.50s", pin.Lot)})
 }
 
-func (d *Daemon) getAnswer(r *http.Request) (any, error) {
-	answer, err := d.store.AnswerTo(r.Context(), r.FormValue("plant"), r.FormValue("id"))
+func (srv *server) getAnswer(r *http.Request) (any, error) {
+	answer, err := srv.store.AnswerTo(r.Context(), r.FormValue("plant"), r.FormValue("id"))
 	if answer == nil {
 		return accepted{r.FormValue("id")}, err
 	}
@@ -172,14 +173,21 @@ func (d *Daemon) getAnswer(r *http.Request) (any, error) {
 }
 
 // stream tells a board the plant's time, and by a new pulse that it should look again.
-func (d *Daemon) stream(w http.ResponseWriter, r *http.Request) {
+func (srv *server) stream(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("X-Accel-Buffering", "no")
-	for more := true; more; more = pause(r.Context(), 500*time.Millisecond) {
-		pulse, err := d.store.Pulse(r.Context())
-		fmt.Fprintf(w, "retry: 1000\ndata: {\"now\": %q, \"pulse\": %q, \"ready\": %t}\n\n", d.now().Format(time.RFC3339), pulse, err == nil && d.Ready())
+	ticker := time.NewTicker(500 * time.Millisecond)
+	defer ticker.Stop()
+	for {
+		pulse, err := srv.store.Pulse(r.Context())
+		fmt.Fprintf(w, "retry: 1000\ndata: {\"now\": %q, \"pulse\": %q, \"ready\": %t}\n\n", srv.Now().Format(time.RFC3339), pulse, err == nil && srv.Ready())
 		if http.NewResponseController(w).Flush() != nil {
 			return
+		}
+		select {
+		case <-r.Context().Done():
+			return
+		case <-ticker.C:
 		}
 	}
 }

@@ -1,8 +1,9 @@
-package daemon
+package web
 
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -52,21 +53,21 @@ type tableChange struct {
 	Rows    []editing.Row `json:"rows"`
 }
 
-func (d *Daemon) postUpload(r *http.Request) (any, error) {
+func (srv *server) postUpload(r *http.Request) (any, error) {
 	result, query := upload{Areas: []string{}, Errors: []string{}, Warnings: []string{}, Tables: []tableChange{}}, r.URL.Query()
-	loaded, faults, err := d.readWorkbook(r)
+	loaded, faults, err := srv.readWorkbook(r)
 	if err != nil || faults != nil {
 		result.Errors = append(result.Errors, faults...)
 		return result, err
 	}
 	name, _, _ := r.BasicAuth()
-	e, err := d.beginEdit(r, loaded.ID, "", cmp.Or(userOf(r).Name, query.Get("by"), name))
+	e, err := srv.beginEdit(r, loaded.ID, "", cmp.Or(userOf(r).Name, query.Get("by"), name))
 	if err != nil {
 		return nil, err
 	}
-	all := loaded.Events(e.Now)
+	all := loaded.Events(e.Editor.Now)
 	if query.Get("replace") == "true" {
-		if all, err = e.State.Replacing(loaded.ID, loaded.Kinds, all, e.Now); err != nil {
+		if all, err = e.State.Replacing(loaded.ID, loaded.Kinds, all, e.Editor.Now); err != nil {
 			return nil, err
 		}
 	}
@@ -112,7 +113,7 @@ func (u *upload) summarise(rows []editing.Row, revisions []editing.Revision) {
 			t.Rows = append(t.Rows, row)
 		}
 	}
-	u.Digest = digest(changes.String())
+	u.Digest = fmt.Sprintf("%.8x", sha256.Sum256([]byte(changes.String())))
 }
 
 // uploadName is the workbook's while it is read. The user's own name for it never reaches the disk.
@@ -126,7 +127,7 @@ func withoutFileName(lines []string) []string {
 }
 
 // readWorkbook returns the plant, or else the faults that name its sheets, rows and causes.
-func (d *Daemon) readWorkbook(r *http.Request) (loaded *table.Plant, faults []string, err error) {
+func (srv *server) readWorkbook(r *http.Request) (loaded *table.Plant, faults []string, err error) {
 	tooLarge := httpError{http.StatusRequestEntityTooLarge, fmt.Errorf("the workbook is larger than %d MiB; send it with `lotwise import`", maxUploadBytes>>20)}
 	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != workbookType {
 		return nil, nil, httpError{http.StatusUnsupportedMediaType, errors.New("the content type must be " + workbookType)}
@@ -141,7 +142,7 @@ func (d *Daemon) readWorkbook(r *http.Request) (loaded *table.Plant, faults []st
 	if len(data) > maxUploadBytes {
 		return nil, nil, tooLarge
 	}
-	release, err := d.takeTurn(r.Context()) // a workbook takes many times its size to read
+	release, err := srv.takeTurn(r.Context()) // a workbook takes many times its size to read
 	if err != nil {
 		return nil, nil, err
 	}
@@ -162,11 +163,11 @@ func (d *Daemon) readWorkbook(r *http.Request) (loaded *table.Plant, faults []st
 }
 
 // template is an example plant as a workbook, with its dates in the coming weeks.
-func (d *Daemon) template(w http.ResponseWriter, r *http.Request) {
+func (srv *server) template(w http.ResponseWriter, r *http.Request) {
 	name := cmp.Or(r.FormValue("example"), "lots")
 	example, err := fs.Sub(examples.Files, name)
 	var file bytes.Buffer
-	if err != nil || starter.Workbook(&file, example, d.now()) != nil {
+	if err != nil || starter.Workbook(&file, example, srv.Now()) != nil {
 		reply(w, nil, notFound("there is no example %.80q", name))
 		return
 	}

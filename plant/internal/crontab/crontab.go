@@ -1,4 +1,5 @@
-package plant
+// Package crontab says when an area's cron fires.
+package crontab
 
 import (
 	"cmp"
@@ -9,9 +10,12 @@ import (
 	"time"
 
 	"github.com/robfig/cron/v3"
+
+	"github.com/lotwise/lotwise/plant/internal/wall"
 )
 
-func parseCron(spec string) (cron.Schedule, error) {
+// Parse refuses what the library would panic on, or would never fire.
+func Parse(spec string) (cron.Schedule, error) {
 	if strings.Contains(spec, "TZ=") { // the parser can also panic on these
 		return nil, errors.New("takes no time zone: the plant's applies")
 	}
@@ -59,23 +63,23 @@ func dayNumber(text string) int {
 	if number, err := strconv.ParseUint(text, 10, 8); err == nil {
 		return int(number)
 	}
-	return int(weekday(strings.ToLower(text)))
+	return int(wall.Weekday(strings.ToLower(text)))
 }
 
-// NextCron is the area's first cron time after a time, or zero if it has no cron.
+// Next is the first time of a spec after a time, or zero if the spec is faulty.
 // A time that the clocks skip fires when they jump, and one that they repeat
 // fires once. A cron for every hour keeps its pace through both.
-func (a *Area) NextCron(after time.Time, zone *time.Location) time.Time {
-	schedule, err := parseCron(a.Cron)
+func Next(spec string, after time.Time, zone *time.Location) time.Time {
+	schedule, err := Parse(spec)
 	if err != nil {
 		return time.Time{}
 	}
 	const everyHour = 1<<24 - 1
-	if spec, ok := schedule.(*cron.SpecSchedule); !ok || spec.Hour&everyHour == everyHour {
+	if fields, ok := schedule.(*cron.SpecSchedule); !ok || fields.Hour&everyHour == everyHour {
 		return schedule.Next(after.In(zone))
 	}
-	for wall := schedule.Next(wallClock(after, zone)); !wall.IsZero(); wall = schedule.Next(wall) {
-		if t := onWall(wall, zone); t.After(after) {
+	for shown := schedule.Next(wall.Clock(after, zone)); !shown.IsZero(); shown = schedule.Next(shown) {
+		if t := wall.Time(shown, zone); t.After(after) {
 			return t
 		}
 	}

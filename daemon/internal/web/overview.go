@@ -1,14 +1,12 @@
-package daemon
+package web
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"net/http"
 	"slices"
 	"time"
 
-	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/store"
 )
 
@@ -28,14 +26,14 @@ type overview struct {
 	Gaps  []string      `json:"gaps"`
 }
 
-func (d *Daemon) overview(r *http.Request) (any, error) {
+func (srv *server) overview(r *http.Request) (any, error) {
 	ctx := r.Context()
-	catalog, catalogErr := d.store.Catalog(ctx)
-	published, publishedErr := d.store.Summaries(ctx)
-	drafts, draftsErr := d.store.Drafts(ctx)
-	pending, pendingErr := d.store.Pending(ctx)
-	gaps, gapsErr := d.store.Gaps(ctx)
-	o := overview{Now: d.now(), Areas: []areaSummary{}, Gaps: append([]string{}, gaps...), Lag: d.lag(ctx)}
+	catalog, catalogErr := srv.store.Catalog(ctx)
+	published, publishedErr := srv.store.Summaries(ctx)
+	drafts, draftsErr := srv.store.Drafts(ctx)
+	pending, pendingErr := srv.store.Pending(ctx)
+	gaps, gapsErr := srv.store.Gaps(ctx)
+	o := overview{Now: srv.Now(), Areas: []areaSummary{}, Gaps: append([]string{}, gaps...), Lag: srv.Lag(ctx)}
 	for _, plantID := range slices.Sorted(maps.Keys(catalog)) {
 		for _, area := range catalog[plantID].Areas {
 			find := func(list []store.Summary) *store.Summary {
@@ -50,14 +48,4 @@ func (d *Daemon) overview(r *http.Request) (any, error) {
 		}
 	}
 	return o, cmp.Or(catalogErr, publishedErr, draftsErr, pendingErr, gapsErr)
-}
-
-func (d *Daemon) lag(ctx context.Context) *int64 {
-	ctx, cancel := context.WithTimeout(ctx, time.Second)
-	defer cancel()
-	ends, kafkaErr := d.client.kafka.Offsets(ctx, kafka.Stable, d.config.Load().topicNames(isEventTopic)...)
-	if offsets, err := d.store.Offsets(ctx); err == nil && kafkaErr == nil {
-		return new(behind(offsets, ends))
-	}
-	return nil
 }

@@ -1,13 +1,11 @@
-package report
+// Package figures works out what the board says of a plan: stock and load ahead, orders at risk, dispatch lists and traces.
+package figures
 
 import (
 	"cmp"
-	"fmt"
-	"io"
 	"math"
 	"slices"
 	"sort"
-	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
@@ -61,8 +59,8 @@ func Work(s *plant.Schedule) []plant.Lot {
 	return lots
 }
 
-// actual is when a lot will really run.
-func actual(lot plant.Lot) plant.Span { return *cmp.Or(lot.Expected, &lot.Span) }
+// Actual is when a lot will really run.
+func Actual(lot plant.Lot) plant.Span { return *cmp.Or(lot.Expected, &lot.Span) }
 
 // NewOutlook projects stock and load. The schedule may be nil.
 func NewOutlook(s *plant.Snapshot, schedule *plant.Schedule) *Outlook {
@@ -86,7 +84,7 @@ func (o *Outlook) load(s *plant.Snapshot, schedule *plant.Schedule) {
 		if o.Progress[lot.ID].Finished {
 			continue
 		}
-		if making[lot.Machine] = append(making[lot.Machine], plant.Spans{actual(lot)}.Without(lot.Pauses)...); lot.Changeover != nil {
+		if making[lot.Machine] = append(making[lot.Machine], plant.Spans{Actual(lot)}.Without(lot.Pauses)...); lot.Changeover != nil {
 			preparing[lot.Machine] = append(preparing[lot.Machine], lot.Changeover.Span)
 		}
 	}
@@ -193,31 +191,4 @@ func later(a, b time.Time) time.Time {
 		return a
 	}
 	return b
-}
-
-// Write prints the projected stock and the machines' load.
-func (o *Outlook) Write(w io.Writer) {
-	var header string
-	for _, period := range o.Periods {
-		header += "\t" + strings.TrimSuffix(period.Start.Format("02 Jan 15:04"), " 00:00")
-	}
-	var stock, load []string
-	for _, item := range o.Items {
-		row := item.ID
-		for _, quantity := range item.Stock {
-			row += "\t" + Number(quantity)
-		}
-		stock = append(stock, row)
-	}
-	for _, m := range o.Machines {
-		row := m.ID
-		for t, capacity := range m.Capacity {
-			row += fmt.Sprintf("\t%.1f/%.1f", m.Production[t]+m.Setup[t], capacity)
-		}
-		load = append(load, row)
-	}
-	fmt.Fprintln(w, "\nStock at the end of each period:")
-	columns(w, "ITEM\tNOW"+header, stock)
-	fmt.Fprintln(w, "\nHours of work, and of regular shifts:")
-	columns(w, "MACHINE"+header, load)
 }

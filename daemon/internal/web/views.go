@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"cmp"
@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lotwise/lotwise/internal/report"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -32,16 +32,18 @@ type areaView struct {
 	Publish  string                `json:"publish"`
 	Pins     []plant.Pin           `json:"pins"`
 	LastEdit *store.Action         `json:"last_edit,omitempty"`
-	Standing *report.Standing      `json:"standing,omitempty"`
-	*report.Outlook
+	Standing *figures.Standing     `json:"standing,omitempty"`
+	*figures.Outlook
 }
 
 // sight is the schedule that a query names, with the plant as it is now.
 type sight struct {
-	*job
-	showing  string
-	schedule *plant.Schedule
-	whatIf   store.WhatIf
+	*server
+	*Reading
+	plant, area string
+	showing     string
+	schedule    *plant.Schedule
+	whatIf      store.WhatIf
 	// state has a what-if's changes.
 	state   plant.State
 	records *plant.Records
@@ -51,13 +53,14 @@ type sight struct {
 	own       int
 }
 
-func (d *Daemon) look(r *http.Request) (*sight, error) {
-	j := &job{Daemon: d, plant: r.FormValue("plant"), area: r.FormValue("area")}
-	if err := j.load(r.Context()); err != nil {
+func (srv *server) look(r *http.Request) (*sight, error) {
+	plantID, area := r.FormValue("plant"), r.FormValue("area")
+	read, err := srv.Read(r.Context(), plantID, area)
+	if err != nil {
 		return nil, err
 	}
-	s := &sight{job: j, showing: "published", schedule: whole(j.previous[j.area]), state: j.view.State}
-	err := s.choose(r)
+	s := &sight{server: srv, Reading: read, plant: plantID, area: area, showing: "published", schedule: whole(read.Previous[area]), state: read.State}
+	err = s.choose(r)
 	if err == nil && s.whatIf.Changes != nil {
 		s.state, err = s.state.With(s.whatIf.Changes, s.schedule.PlannedAt)
 	}
@@ -67,7 +70,7 @@ func (d *Daemon) look(r *http.Request) (*sight, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.snapshots, err = s.records.Snapshots(j.plant, j.area, d.now()); err != nil {
+	if s.snapshots, err = s.records.Snapshots(s.plant, s.area, srv.Now()); err != nil {
 		return nil, httpError{http.StatusNotFound, err}
 	}
 	for n, snapshot := range s.snapshots {
@@ -75,7 +78,7 @@ func (d *Daemon) look(r *http.Request) (*sight, error) {
 		if err != nil {
 			return nil, err
 		}
-		if snapshot.Area.ID == j.area {
+		if snapshot.Area.ID == s.area {
 			s.own = n
 		}
 		s.schedules = append(s.schedules, cmp.Or(schedule, &plant.Schedule{Area: snapshot.Area.ID}))
@@ -84,8 +87,8 @@ func (d *Daemon) look(r *http.Request) (*sight, error) {
 }
 
 // lookAtPlan is look for a route that has nothing to say before the first plan.
-func (d *Daemon) lookAtPlan(r *http.Request) (*sight, error) {
-	s, err := d.look(r)
+func (srv *server) lookAtPlan(r *http.Request) (*sight, error) {
+	s, err := srv.look(r)
 	if err == nil && s.schedule == nil {
 		return nil, notFound("the area has no schedule yet")
 	}
@@ -127,71 +130,71 @@ func (s *sight) beside(ctx context.Context, area string) (*plant.Schedule, error
 	case area == s.area:
 		return s.schedule, nil
 	case s.showing == "draft":
-		return s.drafts[area], nil
+		return s.Drafts[area], nil
 	case s.showing == "version":
 		return s.store.Schedule(ctx, s.plant, area, cmp.Or(s.schedule.Linked[area], -1))
 	case s.showing == "what_if":
 		whatIf, err := s.store.WhatIf(ctx, s.plant, area, s.schedule.Draft)
 		return cmp.Or(whatIf, &store.WhatIf{}).Schedule, err
 	}
-	return whole(s.previous[area]), nil
+	return whole(s.Previous[area]), nil
 }
 
-func (j *job) draft() (*plant.Schedule, error) {
-	if j.drafts[j.area] == nil {
+func (s *sight) draft() (*plant.Schedule, error) {
+	if s.Drafts[s.area] == nil {
 		return nil, notFound("no draft waits for approval")
 	}
-	return j.drafts[j.area], nil
+	return s.Drafts[s.area], nil
 }
 
-func (j *job) supposed(ctx context.Context, id string) (store.WhatIf, error) {
-	whatIf, err := j.store.WhatIf(ctx, j.plant, j.area, id)
+func (s *sight) supposed(ctx context.Context, id string) (store.WhatIf, error) {
+	whatIf, err := s.store.WhatIf(ctx, s.plant, s.area, id)
 	if whatIf == nil {
 		return store.WhatIf{}, cmp.Or(err, notFound("the what-if %.80q is not kept", id))
 	}
 	return *whatIf, nil
 }
 
-func (j *job) version(ctx context.Context, text string) (*plant.Schedule, error) {
+func (s *sight) version(ctx context.Context, text string) (*plant.Schedule, error) {
 	version, _ := strconv.Atoi(text) // no version is below 1
-	schedule, err := j.store.Schedule(ctx, j.plant, j.area, cmp.Or(version, -1))
+	schedule, err := s.store.Schedule(ctx, s.plant, s.area, cmp.Or(version, -1))
 	if schedule == nil && err == nil {
 		err = notFound("version %.20q is not kept", text)
 	}
 	return schedule, err
 }
 
-func (j *job) preview(ctx context.Context, text string) (*plant.Schedule, error) {
+func (s *sight) preview(ctx context.Context, text string) (*plant.Schedule, error) {
 	alternative, _ := strconv.Atoi(text)
 	if alternative < 1 {
 		return nil, notFound("there is no alternative %.20q", text)
 	}
-	release, err := j.takeTurn(ctx)
+	release, err := s.takeTurn(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	schedules, outcome, err := j.solve(ctx, j.task(plant.Request{Options: plant.Options{Alternative: alternative}}))
+	schedules, reason, err := s.Alternative(ctx, alternative)
 	if schedules == nil {
-		return nil, cmp.Or(err, notFound("%s", outcome.Reason))
+		return nil, cmp.Or(err, notFound("%s", reason))
 	}
-	schedule := schedules[slices.IndexFunc(schedules, func(s *plant.Schedule) bool { return s.Area == j.area })]
+	schedule := schedules[slices.IndexFunc(schedules, func(other *plant.Schedule) bool { return other.Area == s.area })]
 	schedule.Draft = "alternative " + text
 	return schedule, nil
 }
 
 // takeTurn lets one heavy request of the board run at a time.
-func (d *Daemon) takeTurn(ctx context.Context) (release func(), err error) {
+func (srv *server) takeTurn(ctx context.Context) (release func(), err error) {
 	select {
-	case d.previews <- struct{}{}:
-		return func() { <-d.previews }, nil
+	case srv.previews <- struct{}{}:
+		return func() { <-srv.previews }, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
 }
 
-func (d *Daemon) areaView(r *http.Request) (any, error) {
-	s, err := d.look(r)
+func (srv *server) areaView(r *http.Request) (any, error) {
+	s, err := srv.look(r)
 	if err != nil {
 		return nil, err
 	}
@@ -201,17 +204,17 @@ func (d *Daemon) areaView(r *http.Request) (any, error) {
 		Showing:  s.showing,
 		Supposes: s.whatIf.Changes,
 		Name:     s.whatIf.Name,
-		Draft:    cmp.Or(s.drafts[s.area], &plant.Schedule{}).Draft,
+		Draft:    cmp.Or(s.Drafts[s.area], &plant.Schedule{}).Draft,
 		Publish:  snapshot.Area.Publish,
 		Pins:     append([]plant.Pin{}, snapshot.Pins...),
-		Outlook:  report.NewOutlook(snapshot, s.schedule),
+		Outlook:  figures.NewOutlook(snapshot, s.schedule),
 	}
 	v.AddCrews(s.snapshots, s.schedules)
 	var versionsErr, whatIfsErr error
-	v.Versions, versionsErr = d.store.History(r.Context(), s.plant, s.area)
-	v.WhatIfs, whatIfsErr = d.store.WhatIfs(r.Context(), s.plant, s.area)
-	log, err := d.store.Actions(r.Context(), s.plant)
-	v.LastEdit = d.lastEdit(r.Context(), s.plant, log)
+	v.Versions, versionsErr = srv.store.History(r.Context(), s.plant, s.area)
+	v.WhatIfs, whatIfsErr = srv.store.WhatIfs(r.Context(), s.plant, s.area)
+	log, err := srv.store.Actions(r.Context(), s.plant)
+	v.LastEdit = srv.lastEdit(r.Context(), s.plant, log)
 	if err = cmp.Or(versionsErr, whatIfsErr, err); err != nil || s.schedule == nil {
 		return v, err
 	}
@@ -223,8 +226,8 @@ func (d *Daemon) areaView(r *http.Request) (any, error) {
 	return v, s.compare(r, v)
 }
 
-func (s *sight) standing(outlook *report.Outlook) (*report.Standing, error) {
-	standing, err := report.NewStanding(s.snapshots, s.schedules, s.own, outlook)
+func (s *sight) standing(outlook *figures.Outlook) (*figures.Standing, error) {
+	standing, err := figures.NewStanding(s.snapshots, s.schedules, s.own, outlook)
 	if err != nil {
 		return nil, err
 	}
@@ -237,17 +240,17 @@ func (s *sight) standing(outlook *report.Outlook) (*report.Standing, error) {
 	return standing, nil
 }
 
-func (d *Daemon) standing(r *http.Request) (any, error) {
-	s, err := d.lookAtPlan(r)
+func (srv *server) standing(r *http.Request) (any, error) {
+	s, err := srv.lookAtPlan(r)
 	if err != nil {
 		return nil, err
 	}
-	return s.standing(report.NewOutlook(s.snapshots[s.own], s.schedule))
+	return s.standing(figures.NewOutlook(s.snapshots[s.own], s.schedule))
 }
 
 // compare holds a version against the one before, and anything else against the published one, unless the query names another.
 func (s *sight) compare(r *http.Request, v *areaView) (err error) {
-	other, against := s.previous[s.area], r.FormValue("against")
+	other, against := s.Previous[s.area], r.FormValue("against")
 	id, isWhatIf := strings.CutPrefix(against, "what_if:")
 	switch {
 	case against == "none":
@@ -272,7 +275,7 @@ func (s *sight) compare(r *http.Request, v *areaView) (err error) {
 	for _, id := range slices.Concat(v.Difference.Changed, v.Difference.Removed, v.Difference.Finished) {
 		named[id] = true
 	}
-	for _, lot := range report.Work(other) {
+	for _, lot := range figures.Work(other) {
 		if named[lot.ID] {
 			v.Was = append(v.Was, lot)
 		}

@@ -9,19 +9,19 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// loadInTurn is load for a job that will plan. Linked areas have a worker each, and they take turns:
+// readInTurn is readPlant for a job that will plan. Linked areas have a worker each, and they take turns:
 // a request for all of them is then planned once, and the later workers find it answered.
-func (j *job) loadInTurn(ctx context.Context) (release func(), err error) {
-	if err := j.load(ctx); err != nil || len(j.linked) == 1 {
+func (j *job) readInTurn(ctx context.Context) (release func(), err error) {
+	if err := j.readPlant(ctx); err != nil || len(j.linked) == 1 {
 		return func() {}, err
 	}
 	turn, _ := j.turns.LoadOrStore(plant.Key(j.plant, j.linked[0]), new(sync.Mutex))
 	turn.(*sync.Mutex).Lock()
-	return turn.(*sync.Mutex).Unlock, j.load(ctx)
+	return turn.(*sync.Mutex).Unlock, j.readPlant(ctx)
 }
 
-// load reads the plant, and settles the tickets that need no plan after all.
-func (j *job) load(ctx context.Context) (err error) {
+// readPlant also settles the tickets that need no plan after all.
+func (j *job) readPlant(ctx context.Context) (err error) {
 	j.drafts = map[string]*plant.Schedule{}
 	// The drafts are read first, so that a plan which replaces them has seen all that they had.
 	// Which areas are linked shows only in the plant, so that is read again until no draft is newer.
@@ -44,13 +44,13 @@ func (j *job) load(ctx context.Context) (err error) {
 		}
 	}
 	j.previous = map[string]*plant.Schedule{}
-	if err := j.loadPrevious(ctx, j.linked); err != nil {
+	if err := j.readPrevious(ctx, j.linked); err != nil {
 		return err
 	}
 	return j.settleAnswered(ctx)
 }
 
-func (j *job) loadPrevious(ctx context.Context, areas []string) (err error) {
+func (j *job) readPrevious(ctx context.Context, areas []string) (err error) {
 	for _, area := range areas {
 		if j.previous[area], err = j.store.Previous(ctx, j.view, j.plant, area); err != nil {
 			return err

@@ -1,4 +1,4 @@
-package daemon
+package web
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"slices"
 	"strings"
@@ -14,10 +15,10 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-type httpAccess struct {
-	// Tokens is YAML text, as Mappings is.
-	Tokens     secret
-	TokensFile string `key:"tokens_file"`
+// Access is who may use the routes. With no tokens that is anyone, but unless Anonymous is set only under a loopback name.
+type Access struct {
+	Tokens    []Token
+	Anonymous bool
 }
 
 // role says what a token may do. Each may do all that the one before it may.
@@ -37,23 +38,24 @@ type user struct {
 	Role role   `json:"role"`
 }
 
-type namedToken struct {
+// Token stands for a user.
+type Token struct {
 	user
 	digest [sha256.Size]byte
 }
 
 const longestName = 60
 
-// parseTokens lists the named tokens, and then the single one. Its errors never hold a token.
-func parseTokens(text, single secret) (tokens []namedToken, err error) {
+// ParseTokens lists the named tokens, and then the single one. Its errors never hold a token.
+func ParseTokens(text, single string) (tokens []Token, err error) {
 	var rows []struct{ Name, Role, Token string }
-	decoder := yaml.NewDecoder(strings.NewReader(string(text)))
+	decoder := yaml.NewDecoder(strings.NewReader(text))
 	decoder.KnownFields(true)
-	if strings.TrimSpace(string(text)) != "" && (decoder.Decode(&rows) != nil || len(rows) == 0) {
+	if strings.TrimSpace(text) != "" && (decoder.Decode(&rows) != nil || len(rows) == 0) {
 		return nil, errors.New("http.tokens must be a list, in which each entry has a name, a role and a token")
 	}
 	for n, row := range rows {
-		token := namedToken{user: user{Name: row.Name, Role: role(row.Role)}, digest: sha256.Sum256([]byte(row.Token))}
+		token := Token{user: user{Name: row.Name, Role: role(row.Role)}, digest: sha256.Sum256([]byte(row.Token))}
 		fault := ""
 		switch {
 		case row.Name == "" || len(row.Name) > longestName || strings.ContainsFunc(row.Name, unicode.IsControl):
@@ -62,7 +64,7 @@ func parseTokens(text, single secret) (tokens []namedToken, err error) {
 			fault = "needs the role viewer, operator or planner"
 		case row.Token == "":
 			fault = "needs a token"
-		case secret(row.Token) == single || slices.ContainsFunc(tokens, func(other namedToken) bool { return other.digest == token.digest }):
+		case row.Token == single || slices.ContainsFunc(tokens, func(other Token) bool { return other.digest == token.digest }):
 			fault = "has the same token as another"
 		}
 		if fault != "" {
@@ -71,13 +73,13 @@ func parseTokens(text, single secret) (tokens []namedToken, err error) {
 		tokens = append(tokens, token)
 	}
 	if single != "" {
-		tokens = append(tokens, namedToken{user: user{Role: plannerRole}, digest: sha256.Sum256([]byte(single))})
+		tokens = append(tokens, Token{user: user{Role: plannerRole}, digest: sha256.Sum256([]byte(single))})
 	}
 	return tokens, nil
 }
 
 // identify takes the token as a bearer token, or as a browser's password.
-func identify(r *http.Request, tokens []namedToken) (who user, known bool) {
+func identify(r *http.Request, tokens []Token) (who user, known bool) {
 	given, isBearer := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
 	if !isBearer {
 		_, given, _ = r.BasicAuth()
@@ -108,14 +110,14 @@ func (u user) needs(least role, to string) error {
 
 // guard asks for a token. With none set, a daemon on loopback answers only to
 // loopback names, so that another site cannot reach it by pointing its own name there.
-func (d *Daemon) guard(next http.Handler) http.Handler {
+func (srv *server) guard(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		config := d.config.Load()
-		switch who, known := identify(r, config.tokens); {
+		access := srv.Access()
+		switch who, known := identify(r, access.Tokens); {
 		case !known:
 			w.Header().Set("WWW-Authenticate", `Basic realm="Lotwise: your name, and the token as password"`)
 			http.Error(w, "the token is missing or wrong", http.StatusUnauthorized)
-		case len(config.tokens) == 0 && !config.HTTP.AllowAnonymous && !isLoopback(r.Host):
+		case len(access.Tokens) == 0 && !access.Anonymous && !IsLoopback(r.Host):
 			http.Error(w, "this host name needs http.token or http.allow_anonymous", http.StatusForbidden)
 		default:
 			w.Header().Set("Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'")
@@ -124,4 +126,13 @@ func (d *Daemon) guard(next http.Handler) http.Handler {
 			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), userKey{}, who)))
 		}
 	})
+}
+
+// IsLoopback reports whether an address or a host name is this machine's own.
+func IsLoopback(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	if err != nil {
+		host = strings.Trim(address, "[]")
+	}
+	return host == "localhost" || net.ParseIP(host).IsLoopback()
 }
