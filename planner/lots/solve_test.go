@@ -89,7 +89,7 @@ func TestAutoEqualsBruteForce(t *testing.T) {
 	for seed := uint64(1); seed < 16; seed += 2 {
 		p := randomProblem(seed, 2, 1, 3)
 		p.Items[0].Multiple, p.Items[1].Multiple = 10, 10
-		plan, want := solve(t, p, plant.Search{Iterations: 50}), cheapest(p, nil, 0)
+		plan, want := solve(t, p, plant.Search{Iterations: 50, Threads: 2}), cheapest(p, nil, 0)
 		if math.Abs(plan.Costs.Total()-want) > 1e-4 {
 			t.Errorf("seed %d: cost %g, want %g", seed, plan.Costs.Total(), want)
 		}

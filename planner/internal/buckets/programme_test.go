@@ -1,10 +1,12 @@
 package buckets
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/mip"
 	"github.com/lotwise/lotwise/planner/internal/shop"
@@ -152,6 +154,22 @@ func TestSearchFindsTheBestSetupsOfASmallProblem(t *testing.T) {
 		if cost := plainCost(m, m.setupsOf(found)); cost > least*(1+1e-6) {
 			t.Errorf("seed %d: it costs %g, and the best %g", seed, cost, least)
 		}
+	}
+}
+
+// A repeatable search has one core, so this one runs against the clock.
+func TestTwoCoresReportOnlyBetterSetups(t *testing.T) {
+	p := randomProblem(rand.New(rand.NewPCG(1, 1)), 6, 8)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+	defer cancel()
+	var sketches [][]shop.Lot
+	Solve(ctx, p, nil, plant.Search{Threads: 2}, func(sketch []shop.Lot) { sketches = append(sketches, sketch) })
+	if len(sketches) == 0 {
+		t.Fatal("it reports no plan")
+	}
+	m := newModel(p)
+	if first, last := plainCost(m, m.setupsOf(sketches[0])), plainCost(m, m.setupsOf(sketches[len(sketches)-1])); last > first*(1+1e-6) {
+		t.Errorf("the first costs %g, and the last %g", first, last)
 	}
 }
 

@@ -108,7 +108,7 @@ func TestSearchFindsTheOptimumAndTheBoundIsNotAboveIt(t *testing.T) {
 		})
 		var lanes [2][][]int
 		loaded := make([]float64, len(p.Jobs))
-		for _, load := range Solve(t.Context(), p, plant.Search{Iterations: 1}, func(Plan) {}) {
+		for _, load := range Solve(t.Context(), p, plant.Search{Iterations: 1, Threads: 2}, func(Plan) {}) {
 			var jobs []int
 			for _, piece := range load.Pieces {
 				jobs = append(jobs, piece.Job)

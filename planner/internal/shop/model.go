@@ -258,7 +258,7 @@ func (m *model) sortByLevel() []int {
 func (r *route) work(quantity float64) int {
 	const instant, longest = 0.01, 1 << 40
 	exact := min(quantity*r.UnitSeconds, longest)
-	if r.Confined {
+	if r.Confined && r.Producing.Calendar == r.Producing.Regular { // a period's lots must fit as its model counts them, but paid time is not rounded away
 		return max(1, int(exact+instant))
 	}
 	return max(1, r.BatchSeconds+int(math.Ceil(exact-instant)))

@@ -78,8 +78,11 @@ func (m *mover) joinLots(first, second *operation) bool {
 		m.removeAll(second)
 		q := whole(shapeOf(joined.content), joined.route.work(joined.quantity), Window{Start: first.run.Start, End: second.run.End})
 		q.backward = backward
+		if !backward && q.seconds > first.work+second.work { // both were rounded down
+			q.End += q.seconds - first.work - second.work
+		}
 		if joined.route.MaySlow {
-			q.seconds = first.work + second.work
+			q.seconds = max(q.seconds, first.work+second.work)
 		}
 		if !m.fit(&q, o) {
 			m.undo()

@@ -37,6 +37,8 @@ func (p *Plant) addPins(a *Area) {
 		switch {
 		case len(routes) > 0 && p.ways[routes[0]].BatchMinutes > 0 && wanted.Quantity > p.ways[routes[0]].MaxLot+situation.Crumb:
 			a.broken = append(a.broken, wanted.Broken("%s holds only %g of %s", wanted.Machine, p.ways[routes[0]].MaxLot, wanted.Item))
+		case !wanted.OnLoad && !a.Rules.Unbroken && wanted.Window.End.After(a.Now) && len(a.Machine(wanted.Machine).Open().Within(wanted.Window)) == 0:
+			a.broken = append(a.broken, wanted.Broken("%s", a.PinObstacle(wanted)))
 		case wanted.OnLoad && wanted.Quantity != situation.InMultiples(wanted.Quantity, 1):
 			a.broken = append(a.broken, wanted.Broken("a load holds whole units"))
 		default:

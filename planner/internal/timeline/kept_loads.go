@@ -28,6 +28,7 @@ func (f *Floor) Slots(oven *Machine) []plant.Span {
 	for t, period := range f.Periods {
 		if lastStart.Before(period.Start) {
 			slots[t] = f.slot(oven, period, after(oven.Regular, free))
+			slots[t] = f.awaitRelease(oven, period, slots[t])
 			free = situation.Latest(free, slots[t].End)
 		}
 	}
@@ -168,4 +169,22 @@ func (f *Floor) lastStart(oven *Machine) (lastStart time.Time) {
 		}
 	}
 	return lastStart
+}
+
+// awaitRelease starts a period's only load later for an order that is released in it and due before the next, if that makes no other order late.
+func (f *Floor) awaitRelease(oven *Machine, period, slot plant.Span) plant.Span {
+	for _, o := range f.Orders {
+		if slot.End.IsZero() || !o.Release.After(slot.Start) || !o.Release.Before(period.End) || o.Due.After(slot.End.Add(period.Length())) ||
+			cmp.Or(o.Machine, oven.ID) != oven.ID || !f.Accepts(oven.ID, o.Item) {
+			continue
+		}
+		later := f.slot(oven, period, oven.Regular.Within(plant.Span{Start: o.Release, End: period.End}))
+		isPassed := func(other plant.OpenOrder) bool {
+			return !other.Due.Before(slot.End) && other.Due.Before(later.End) && cmp.Or(other.Machine, oven.ID) == oven.ID
+		}
+		if !later.End.IsZero() && !later.End.After(o.Due) && !slices.ContainsFunc(f.Orders, isPassed) {
+			slot = later
+		}
+	}
+	return slot
 }

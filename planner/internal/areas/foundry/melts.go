@@ -18,12 +18,16 @@ func (a *area) meltable(span plant.Span) float64 {
 
 // melting is a furnace's shifts, and its overtime for as long as some lots cast in that.
 func melting(furnace *timeline.Machine, lots []plant.Lot) plant.Spans {
-	times := furnace.Regular
-	for n := 0; n < len(lots) && len(furnace.Overtime) > 0; n++ {
-		casting := timeline.Producing(lots[n])
-		times = plant.Union(slices.Concat(times, casting.Without(casting.Without(furnace.Overtime)))...)
+	if len(furnace.Overtime) == 0 {
+		return furnace.Regular
 	}
-	return times
+	times := slices.Clone(furnace.Regular)
+	for _, lot := range lots {
+		for _, casting := range timeline.Producing(lot) {
+			times = append(times, furnace.Overtime.Within(casting)...)
+		}
+	}
+	return plant.Union(times...)
 }
 
 // currentMelt is the alloy as last reported, or as last published for a time that has come, whichever is later.
