@@ -3,7 +3,9 @@ package main
 import (
 	"bytes"
 	"context"
+	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +13,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -32,9 +35,9 @@ func compareCommand() *cobra.Command {
 	tables := map[string]func() error{
 		"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale,
 		"tables": c.tables, "catalogue": c.catalogue, "levels": c.levels, "multilevel": c.multilevel,
-		"ovens": c.ovens, "all-ovens": c.allOvens,
+		"ovens": c.ovens, "all-ovens": c.allOvens, "all-multilevel": c.allMultilevel,
 	}
-	names := []string{"catalogue", "levels", "multilevel", "ovens", "all-ovens", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
+	names := []string{"catalogue", "levels", "multilevel", "all-multilevel", "ovens", "all-ovens", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
 	cmd := &cobra.Command{Use: "compare [TABLE]...", Short: "Run the planners beside their peers", ValidArgs: names, Args: cobra.OnlyValidArgs}
 	cmd.Flags().StringVar(&c.data, "data", "", "`folder` of the benchmark files")
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")
@@ -97,4 +100,21 @@ func above(cost, ours float64) string {
 		return fmt.Sprintf("%.1f×", cost/ours)
 	}
 	return strings.Replace(fmt.Sprintf("%+.2f%%", 100*(cost/ours-1)), "-0.00", "+0.00", 1)
+}
+
+// bestKnown reads the best published value of each instance of a set.
+func (c *comparison) bestKnown(set string) (best map[string]float64, instances []string, err error) {
+	text, readErr := os.ReadFile(filepath.Join(c.data, set, "best.csv"))
+	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
+	if err = errors.Join(readErr, err); err != nil {
+		return nil, nil, err
+	}
+	best = map[string]float64{}
+	for _, row := range rows[1:] {
+		instances = append(instances, row[0])
+		if best[row[0]], err = strconv.ParseFloat(row[2], 64); err != nil {
+			return nil, nil, err
+		}
+	}
+	return best, instances, nil
 }

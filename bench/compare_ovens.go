@@ -1,16 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
-	"strconv"
 	"time"
 )
 
@@ -19,7 +16,7 @@ var ovenSample = []string{"uc1/30", "uc1/60", "uc3/50", "uc1/70", "uc3/80", "uc1
 
 // ovens plans some Oven Scheduling instances through tables, beside CP-SAT and the best published value.
 func (c *comparison) ovens() error {
-	published, _, err := c.bestOvens()
+	published, _, err := c.bestKnown("ovens")
 	if err != nil {
 		return err
 	}
@@ -62,7 +59,7 @@ func (c *comparison) cpSAT(problem ovenInstance, limit time.Duration, ours float
 
 // allOvens holds every instance against its best published value, and names each loss.
 func (c *comparison) allOvens() error {
-	published, instances, err := c.bestOvens()
+	published, instances, err := c.bestKnown("ovens")
 	if err != nil {
 		return err
 	}
@@ -83,22 +80,6 @@ func (c *comparison) allOvens() error {
 	}
 	fmt.Fprintf(c.out, "\nOf %d instances, %d are better and %d equal.\n", len(instances), better, equal)
 	return nil
-}
-
-func (c *comparison) bestOvens() (best map[string]float64, instances []string, err error) {
-	text, readErr := os.ReadFile(filepath.Join(c.data, "ovens", "best.csv"))
-	rows, err := csv.NewReader(bytes.NewReader(text)).ReadAll()
-	if err = errors.Join(readErr, err); err != nil {
-		return nil, nil, err
-	}
-	best = map[string]float64{}
-	for _, row := range rows[1:] {
-		instances = append(instances, row[0])
-		if best[row[0]], err = strconv.ParseFloat(row[2], 64); err != nil {
-			return nil, nil, err
-		}
-	}
-	return best, instances, nil
 }
 
 // planOvens refuses a plan that leaves a job out, since that would be cheaper than any published one may be.

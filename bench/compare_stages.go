@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/internal/catalogue"
@@ -35,6 +38,39 @@ func (c *comparison) multilevel() error {
 			cells = append(cells, fmt.Sprintf("%s in %.0f s", above(cost, ours.Cost), used.seconds))
 		}
 		c.row(cells...)
+	}
+	return nil
+}
+
+// allMultilevel holds every MULTILSB instance against its best known value, and names the worst of each set.
+func (c *comparison) allMultilevel() error {
+	const near = 0.0002 // the published values are rounded, and ours are timed in seconds
+	known, instances, err := c.bestKnown("multilsb")
+	if err != nil {
+		return err
+	}
+	excess, sets := map[string]float64{}, map[string][]string{}
+	for _, instance := range instances {
+		set, number, _ := strings.Cut(instance, "_")
+		var ours tablesResult
+		if _, err := c.solve(&ours, "multilsb", filepath.Join(c.data, "multilsb", set, number), "auto", cmp.Or(c.limit, 5*time.Second), "--tables"); err != nil {
+			return err
+		}
+		excess[instance] = ours.Cost/known[instance] - 1
+		sets[set] = append(sets[set], instance)
+	}
+	c.header("Set", "Instances", "At the best known", "Median", "Mean", "Worst")
+	for _, set := range slices.Sorted(maps.Keys(sets)) {
+		members, reached, sum := sets[set], 0, 0.0
+		slices.SortFunc(members, func(a, b string) int { return cmp.Compare(excess[a], excess[b]) })
+		for _, instance := range members {
+			sum += excess[instance]
+			if excess[instance] <= near {
+				reached++
+			}
+		}
+		median, worst := members[len(members)/2], members[len(members)-1]
+		c.row(set, fmt.Sprint(len(members)), fmt.Sprint(reached), above(1+excess[median], 1), above(1+sum/float64(len(members)), 1), above(1+excess[worst], 1)+" on "+worst)
 	}
 	return nil
 }

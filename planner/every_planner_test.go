@@ -114,6 +114,13 @@ func TestEveryPlannerAnswersAnAbsurdOrder(t *testing.T) {
 	r.wantToMake("B", 100)
 }
 
+func TestMaterialInPlentyDoesNotFillTheWarehouse(t *testing.T) {
+	r := roll(t, workshop, lineWith("warehouse: 1000"), orders("O1,A,900,2027-03-02"),
+		tables("items: item,unit | A,pcs | B,kg | label,pcs", "components: item,component,quantity | B,label,1", "stock: item,quantity | label,1000000000"))
+	r.plan(monday)
+	r.wantLateOrders()
+}
+
 func TestStoppedPressIsTheCauseAndNotThePurchase(t *testing.T) {
 	r := roll(t, carts, tables("stock: item,quantity"), orders("O1,cart,40,2027-03-10"))
 	r.Apply(monday, `"type": "machine_down", "machine": "rig", "until": "2027-03-11T08:00"`)

@@ -40,9 +40,9 @@ func (j *joint) raise(bound float64) {
 // isRelaxedByModel reports whether there is one area, and its own model could make each of its plans at no more cost. That model's bound then holds.
 func (j *joint) isRelaxedByModel() bool {
 	e := j.Editions[0]
-	onlyBought := !slices.ContainsFunc(e.Components, func(row plant.Component) bool { return !e.IsBought(row.Component) })
+	onlyMaterials := !slices.ContainsFunc(e.Components, func(row plant.Component) bool { return !e.IsMaterial(row.Component) })
 	usesOvertime := e.planner.Leads && e.HasOvertime()
-	return len(j.Editions) == 1 && onlyBought && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime
+	return len(j.Editions) == 1 && onlyMaterials && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime
 }
 
 // boundOf is the best that is known for an area's part of a plan, or nil where it has several objectives.

@@ -168,7 +168,7 @@ func (s *Situation) Needs(decided []plant.Lot) []Need {
 		}
 	}
 	for i, item := range s.Items {
-		if s.ignoresBought && item.LeadDays != nil {
+		if s.ignoresMaterials && s.IsMaterial(item.ID) {
 			needs[i].Stock = item.SafetyStock
 			continue
 		}

@@ -41,12 +41,13 @@ type Situation struct {
 	lastItems      map[string]string
 	lines          map[Line]int // places in Orders, where loads hold them
 
-	components    map[string][]plant.Component
-	waits         map[link]float64
-	needRows      func(plant.Item, string) []int
-	plentiful     map[string]bool // by resource
-	purchases     []plant.Purchase
-	ignoresBought bool
+	components       map[string][]plant.Component
+	isTaken          map[string]bool // by component
+	waits            map[link]float64
+	needRows         func(plant.Item, string) []int
+	plentiful        map[string]bool // by resource
+	purchases        []plant.Purchase
+	ignoresMaterials bool
 }
 
 type link struct{ item, machine string }

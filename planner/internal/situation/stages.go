@@ -10,8 +10,10 @@ import (
 
 func (s *Situation) indexStages() {
 	s.components = map[string][]plant.Component{}
+	s.isTaken = map[string]bool{}
 	for _, row := range s.Components {
 		s.components[row.Item] = append(s.components[row.Item], row)
+		s.isTaken[row.Component] = true
 	}
 	s.waits = make(map[link]float64, len(s.Waits))
 	for _, route := range s.Waits {
@@ -40,6 +42,11 @@ func (s *Situation) HasTies() bool {
 
 // ComponentsOf lists what a unit of an item takes.
 func (s *Situation) ComponentsOf(item string) []plant.Component { return s.components[item] }
+
+// IsMaterial reports whether an item comes from outside: it is bought, or the area takes it and no machine makes it.
+func (s *Situation) IsMaterial(item string) bool {
+	return s.IsBought(item) || s.isTaken[item] && len(s.makers[item]) == 0
+}
 
 // Wait is the minutes between the end of a lot and the use of its output.
 func (s *Situation) Wait(item, machine string) float64 { return s.waits[link{item, machine}] }
@@ -121,10 +128,10 @@ const (
 	Production Phase = "production"
 )
 
-// Facing is the situation as the area's own planner is to see it: other lots' draws are demand, and what is bought is not its concern.
+// Facing is the situation as the area's own planner is to see it: other lots' draws are demand, and materials are not its concern.
 func (s *Situation) Facing(claims []plant.Claim) *Situation {
 	facing := s.withClaims(claims, func(c plant.Claim) time.Time { return Earliest(c.Needed, s.Horizon.End) })
-	facing.ignoresBought = true
+	facing.ignoresMaterials = true
 	return facing
 }
 

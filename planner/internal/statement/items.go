@@ -98,7 +98,7 @@ func (p *Plant) itemOf(a *Area, index int, item plant.Item, terms areas.ItemTerm
 		BoughtFrom: shop.Never, Shelf: shop.Never,
 		Holding: terms.Holding, Backlog: terms.Backlog, NoBacklog: item.Backlog == "forbidden", SafetyStock: terms.SafetyStock, SafetyCost: terms.Safety,
 		Closing: terms.Closing, EndCost: terms.EndCost, MustMake: terms.MustMake, Ceiling: situation.Or(terms.Ceiling, math.Inf(1)),
-		Stored: !a.isBuffered() && item.LeadDays == nil,
+		Stored: !a.isBuffered() && !a.IsMaterial(item.ID),
 	}
 	if a.CanExpire(item) {
 		it.Shelf = int(item.ShelfDays * secondsInDay)

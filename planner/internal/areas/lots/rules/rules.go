@@ -90,14 +90,21 @@ func lotsPerPeriod(a *audit.Audit) error {
 }
 
 // warehouse: the sum of all stock fits at each period's end, unless it would not fit with nothing new planned either.
-// Goods for an order that leaves in the course of the next period stand ready for dispatch, and do not count. Nor do bought items, but expired goods do.
+// Goods for an order that leaves in the course of the next period stand ready for dispatch, and do not count. Nor do bought items and components with no route, but expired goods do.
 func warehouse(a *audit.Audit) error {
 	if a.Area.Warehouse == nil {
 		return nil
 	}
 	stored, unavoidable := make([]float64, len(a.Periods)), make([]float64, len(a.Periods))
+	unmadeParts := map[string]bool{}
+	for _, row := range a.Components {
+		unmadeParts[row.Component] = true
+	}
+	for _, route := range a.Routes {
+		delete(unmadeParts, route.Item)
+	}
 	for b := range a.Books(a.Schedule.Lots) {
-		if b.LeadDays != nil {
+		if b.LeadDays != nil || unmadeParts[b.ID] {
 			continue
 		}
 		leaving, chosen := make([]float64, len(a.Periods)), make([]float64, len(a.Periods))
