@@ -34,6 +34,7 @@ func (r *rolling) prune(cutoff time.Time) int {
 }
 
 func TestSmallChangeDisturbsLittle(t *testing.T) {
+	t.Parallel()
 	for example, item := range map[string]string{"dyehouse": "navy", "burnin": "sensor", "foundry": "hub"} {
 		r := rollExample(t, example)
 		first := r.plan(exampleStart)
@@ -135,6 +136,7 @@ var smallPlants = map[string]string{
 }
 
 func TestEveryPlannerLivesThroughAWeek(t *testing.T) {
+	t.Parallel()
 	for name, plantText := range smallPlants {
 		for seed := range uint64(3) {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {

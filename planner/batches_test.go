@@ -93,6 +93,7 @@ func TestOrderThatFitsNowhereIsNamedAndTheRestIsPlanned(t *testing.T) {
 }
 
 func TestUnattendedMachineRunsOnInEveryPlannerUntilItsNextStop(t *testing.T) {
+	t.Parallel()
 	const machines = "machines: machine,calendar,space,load_minutes,unattended | vat,day,100,2000,true"
 	plants := map[string]string{
 		"batches":  tables(machines, "items: item,unit,min_minutes | A,kg,2000"),

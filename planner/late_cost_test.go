@@ -26,6 +26,7 @@ var crowdedPlants = map[string]struct{ plant, orders string }{
 }
 
 func TestLateCostDecidesWhichOrderIsCompleteInEveryPlanner(t *testing.T) {
+	t.Parallel()
 	const dear, cheap = 50_000, 7
 	for name, c := range crowdedPlants {
 		for late, costs := range map[string][]any{"O1": {cheap, dear}, "O2": {dear, cheap}} {

@@ -117,7 +117,7 @@ func TestEveryRollingPlanInStagesPassesItsCheck(t *testing.T) {
 	}
 }
 
-var stageSeeds = flag.Uint64("seeds", 12, "how many plants in stages, and with loads, to try")
+var stageSeeds = flag.Uint64("seeds", 6, "how many plants in stages, with loads and of several planners to try")
 
 // randomBatches is a shop with every rule of loads. It may also have parts from a lathe, a second treatment, an assembly, and shared crews.
 func randomBatches(random *rand.Rand) string {

@@ -194,6 +194,7 @@ func TestOrdersThatCannotBeMadeAreReported(t *testing.T) {
 }
 
 func TestReplanOfAnUnchangedPlantChangesNoLot(t *testing.T) {
+	t.Parallel()
 	for _, example := range examples {
 		t.Run(example, func(t *testing.T) {
 			r := rollExample(t, example)

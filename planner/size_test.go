@@ -99,6 +99,7 @@ func TestLargeBurninKeepsItsPlanAndItsPins(t *testing.T) {
 }
 
 func TestPlantOfFiveLevelsIsOnTimeAndTakesARushOrderGently(t *testing.T) {
+	t.Parallel()
 	r := roll(t, catalogue.InLevels(100, 5, 3, "iterations: 1"))
 	first := r.plan(catalogue.FirstDay)
 	r.wantLateOrders()

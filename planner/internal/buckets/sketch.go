@@ -29,10 +29,12 @@ func (m *model) sketchOf(steps []step) (sketch []shop.Lot) {
 		}
 		return m.levels[m.routes[r].item]
 	}
-	slices.SortStableFunc(routes, func(a, b int) int {
-		return cmp.Or(depthOf(b)-depthOf(a), m.routes[a].family-m.routes[b].family, m.levels[m.routes[b].item]-m.levels[m.routes[a].item])
-	})
 	for t := range m.periods {
+		// A lot of a few seconds goes first, since the shop starts none as a period ends.
+		length := func(r int) int { return min(int(made[r][t]*m.Routes[r].UnitSeconds), shop.LastSeconds+1) }
+		slices.SortFunc(routes, func(a, b int) int {
+			return cmp.Or(depthOf(b)-depthOf(a), m.routes[a].family-m.routes[b].family, length(a)-length(b), m.levels[m.routes[b].item]-m.levels[m.routes[a].item], a-b)
+		})
 		used, last := make([]int, len(m.Machines)), slices.Repeat([]int{shop.None}, len(m.Machines))
 		for _, r := range routes {
 			route, quantity := &m.Routes[r], math.Round(made[r][t]*places)/places
