@@ -195,7 +195,7 @@ func (e *edit) allow(events []plant.Event, revisions []editing.Revision) error {
 		if !changed {
 			continue
 		}
-		snapshot, _ := records.Snapshot(e.Plant, area.ID, e.Editor.Now) // the area is known
+		snapshot, _ := records.Snapshot(e.Plant, area.ID, e.Now) // the area is known
 		if err := planner.Validate(snapshot); err != nil {
 			return badRequest(fmt.Errorf("area %s: %w", area.ID, err))
 		}

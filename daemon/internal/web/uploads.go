@@ -65,9 +65,9 @@ func (srv *server) postUpload(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := loaded.Events(e.Editor.Now)
+	all := loaded.Events(e.Now)
 	if query.Get("replace") == "true" {
-		if all, err = e.State.Replacing(loaded.ID, loaded.Kinds, all, e.Editor.Now); err != nil {
+		if all, err = e.State.Replacing(loaded.ID, loaded.Kinds, all, e.Now); err != nil {
 			return nil, err
 		}
 	}

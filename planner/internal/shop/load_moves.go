@@ -23,7 +23,8 @@ func (m *mover) shiftLoad(l *lot) {
 	case 0:
 		w = w.from(o.machine.area.Period(o.period - m.few()).Start)
 	case 1:
-		w = w.from(o.run.Start + (m.few()-m.few())*(o.run.End-o.run.Start))
+		later, sooner := m.few(), m.few()
+		w = w.from(o.run.Start + (later-sooner)*(o.run.End-o.run.Start))
 	default:
 		w = w.by(m.roughly(l.route, w.aim))
 	}

@@ -100,12 +100,12 @@ func (m *mover) advance(l *lot) {
 	}
 }
 
-// sibling is the item's next or previous lot, or nil.
-func (m *mover) sibling(l *lot, step int) *lot {
+// nextLot is the item's next that is not pinned, or nil.
+func (m *mover) nextLot(l *lot) *lot {
 	supplies := m.stocks[l.item.index].supplies
 	j := slices.IndexFunc(supplies, func(e entry) bool { return e.lot == l })
-	for j += step; j >= 0 && j < len(supplies); j += step {
-		if other := supplies[j].lot; other != nil && other.pin == None {
+	for _, later := range supplies[j+1:] {
+		if other := later.lot; other != nil && other.pin == None {
 			return other
 		}
 	}
@@ -126,7 +126,7 @@ func (m *mover) putBack(w wish, was *lot) {
 
 // merge makes one lot of two.
 func (m *mover) merge(l *lot) {
-	next := m.sibling(l, 1)
+	next := m.nextLot(l)
 	if next == nil {
 		return
 	}
@@ -180,7 +180,7 @@ func (m *mover) split(l *lot) {
 
 // transfer moves a quantity between a lot and its item's next.
 func (m *mover) transfer(l *lot) {
-	next, r := m.sibling(l, 1), l.route
+	next, r := m.nextLot(l), l.route
 	if next == nil {
 		return
 	}
@@ -240,7 +240,7 @@ func (m *mover) giveUp(l *lot) {
 func (m *mover) resize(l *lot) {
 	m.review(l.item.index, true)
 	for count := 1 + m.few() + m.few(); count > 0 && l != nil; count-- {
-		next := m.sibling(l, 1)
+		next := m.nextLot(l)
 		m.remove(l)
 		l = next
 	}

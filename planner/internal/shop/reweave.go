@@ -9,7 +9,7 @@ const mostWoven = 6
 func (m *mover) reweave(l *lot) {
 	it := l.item
 	for count := 2 + m.few(); count > 0 && l != nil; count-- {
-		next := m.sibling(l, 1)
+		next := m.nextLot(l)
 		m.remove(l)
 		l = next
 	}
