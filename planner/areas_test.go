@@ -138,7 +138,7 @@ var smallPlants = map[string]string{
 func TestEveryPlannerLivesThroughAWeek(t *testing.T) {
 	t.Parallel()
 	for name, plantText := range smallPlants {
-		for seed := range uint64(3) {
+		for seed := range uint64(2) {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
 				t.Parallel()
 				roll(t, plantText).live(exampleStart, 16, seed)

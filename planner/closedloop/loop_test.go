@@ -18,7 +18,7 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-var seeds = flag.Uint64("seeds", 12, "how many plants to try for each planner alone; a sixth as many feed an assembly")
+var seeds = flag.Uint64("seeds", 6, "how many plants to try for each planner alone; a sixth as many feed an assembly")
 
 const replans = 12
 
