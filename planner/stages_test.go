@@ -326,3 +326,15 @@ func TestSearchOnSeveralCoresReportsOnlyValidPlans(t *testing.T) {
 		check(schedules)
 	}
 }
+
+// Ten millionths are owed, which one order of adding up once put just above what rounding explains and another just below.
+func TestPlanAndAuditAgreeOnWhatRoundingExplains(t *testing.T) {
+	for _, stock := range []string{"0.29999", "1234.29999", "77.69999"} {
+		whole := strings.Split(stock, ".")[0]
+		r := roll(t, workshop, tables("items: item,unit,backlog_cost | B,kg,100000", "routes: item,machine,minutes_per_unit", "stock: item,quantity | B,"+stock),
+			orders("O1,B,"+whole+".1,2027-03-01\nO2,B,0."+map[bool]string{true: "6", false: "2"}[whole == "77"]+",2027-03-01"))
+		if cost := r.plan(monday).Costs["backlog"]; cost != 0 {
+			t.Errorf("a stock of %s owes %g", stock, cost)
+		}
+	}
+}

@@ -153,7 +153,7 @@ func (b *Book) Levels() iter.Seq2[int, float64] {
 		level := b.Opening
 		for t := range b.In {
 			level += b.In[t] - b.Out[t]
-			if math.Abs(level) < 1e-5 {
+			if math.Abs(level) < 1.05e-5 { // ten millionths are rounding, and eleven are not
 				level = 0
 			}
 			if !yield(t, level) {

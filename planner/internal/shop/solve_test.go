@@ -77,3 +77,20 @@ func TestSearchAndBoundMeetAtTheOptimumOfOneItem(t *testing.T) {
 		}
 	}
 }
+
+// A reader who allows for rounding would take such a lot for one of the next period, and find its whole short of it.
+func TestNoComponentStartsAsItsPeriodEnds(t *testing.T) {
+	anyTime := Task{Starts: None}
+	route := Route{UnitSeconds: 1, MinLot: 1, MinRun: 1, MaxLot: math.Inf(1), Multiple: 1, Preparing: anyTime, Producing: anyTime}
+	part := Item{Routes: []int{0}, BoughtFrom: Never, Shelf: Never, Ceiling: math.Inf(1), Draws: []Draw{{At: day, Quantity: 1}}}
+	for _, byPeriod := range []bool{false, true} {
+		s := New(&Problem{
+			Areas: []Area{{PeriodEnds: []int{day}, DrawsByPeriod: byPeriod}}, Calendars: [][]Window{{{Start: day - LastSeconds, End: day}}},
+			Machines: []Machine{{Mounted: None}}, Items: []Item{part}, Routes: []Route{route}, Changeover: func(_, _, _ int) Setup { return Setup{} },
+		}, plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {})
+		s.Construct(t.Context())
+		if s.IsValid() == byPeriod {
+			t.Errorf("with components by period %t, the plan is %v", byPeriod, s.Plan())
+		}
+	}
+}

@@ -30,8 +30,9 @@ type Outcome struct {
 	Owed, ShortAtEnd float64
 }
 
-// roundingError is the most by which a sum of published quantities misses zero.
-const roundingError = 1e-5
+// roundingError is the most by which a sum of published quantities misses zero. No such sum is exactly this,
+// since those have six places. So the order in which they are added never decides whether stock is owed.
+const roundingError = 1.05e-5
 
 // Outcome prices an item's stock at each period's end. The need must hold all supply.
 func (s *Situation) Outcome(item plant.Item, need Need, prices StockCosts) (o Outcome) {
