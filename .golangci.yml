@@ -11,12 +11,12 @@ linters:
         plant:
           files: ["**/plant/*.go", "**/plant/internal/**", "!$test"]
           list-mode: lax
-          allow: [github.com/lotwise/lotwise/plant/internal/, github.com/lotwise/lotwise/internal/parallel$]
+          allow: [github.com/lotwise/lotwise/plant/internal/, github.com/lotwise/lotwise/internal/parallel$, github.com/lotwise/lotwise/internal/ratio$]
           deny: [{pkg: github.com/lotwise/lotwise, desc: the vocabulary imports nothing of ours}]
         adapters:
           files: ["**/store/*.go", "**/connectors/**", "!$test"]
           list-mode: lax
-          allow: [github.com/lotwise/lotwise/plant$, github.com/lotwise/lotwise/connectors, github.com/lotwise/lotwise/internal/parallel$]
+          allow: [github.com/lotwise/lotwise/plant$, github.com/lotwise/lotwise/connectors, github.com/lotwise/lotwise/internal/parallel$, github.com/lotwise/lotwise/internal/ratio$]
           deny: [{pkg: github.com/lotwise/lotwise, desc: stores and connectors know only plant}]
         planner:
           files: ["**/planner/**", "!$test"]

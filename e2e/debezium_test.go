@@ -23,12 +23,23 @@ func fromManual(t *testing.T, language string) string {
 	return block
 }
 
+// deliveries has the default replica identity, and a status whose default the mapping does not take.
+const deliveries = `
+	CREATE TABLE purchases (po text PRIMARY KEY, sku text NOT NULL, qty integer NOT NULL DEFAULT 1, due date NOT NULL, status text NOT NULL DEFAULT 'draft', site text DEFAULT 'main');
+	ALTER PUBLICATION lotwise ADD TABLE purchases;
+	GRANT SELECT ON purchases TO debezium;
+	INSERT INTO purchases VALUES ('PO-0', 'A', 5, '2027-03-20', 'sent', NULL), ('PO-1', 'A', 5, '2027-03-20', 'sent', 'main');`
+
+const deliveriesMapping = `
+  - {topic: erp.public.purchases, debezium: true, plant: p, type: receipt, when: {status: sent, site: main}, fields: {receipt: po, item: sku, quantity: qty, due: due}}`
+
 func TestManualsDebeziumSetupWorks(t *testing.T) {
 	testbed.NeedReal(t)
 	s := newSite(t)
 	database := testbed.NewPostgres(t)
 	database.SQL(t, "postgres", "CREATE DATABASE erp")
 	database.SQL(t, "erp", fromManual(t, "sql"))
+	database.SQL(t, "erp", deliveries)
 	insert := func(id, number int, status, due string) string {
 		return fmt.Sprintf("INSERT INTO sales_orders VALUES (%d, %d, 'A', 12.5, '%s', '%s');", id, number, due, status)
 	}
@@ -41,9 +52,10 @@ func TestManualsDebeziumSetupWorks(t *testing.T) {
 	testbed.Must(t, json.Unmarshal([]byte(fromManual(t, "json")), &connector))
 	connector.Config["database.hostname"] = "127.0.0.1"
 	connector.Config["database.port"] = testbed.Port(database.Address)
+	connector.Config["table.include.list"] += ",public.purchases"
 	settings, _ := json.Marshal(connector)
 	config := filepath.Join(t.TempDir(), "config.yaml")
-	testbed.Must(t, os.WriteFile(config, []byte(strings.ReplaceAll(fromManual(t, "yaml"), "plant: bottling", "plant: p")), 0o600))
+	testbed.Must(t, os.WriteFile(config, []byte(strings.ReplaceAll(fromManual(t, "yaml"), "plant: bottling", "plant: p")+deliveriesMapping), 0o600))
 	s.env = append(s.env, "LOTWISE_CONFIG="+config)
 	s.run("topics", "create")
 	s.load(workshop, "-- items.csv --\nitem,unit\nA,kg\nB,kg\n")
@@ -74,6 +86,18 @@ func TestManualsDebeziumSetupWorks(t *testing.T) {
 		return strings.Contains(state, "9999-12-31") && strings.Contains(state, `"4714"`) && strings.Contains(state, "deleted_order\x1f4712")
 	})
 	wantOrders(t, s.replan("changed"), "4711", "4713", "4714", "4716", "O1")
+
+	receipts := func() string {
+		records, err := s.state().Records()
+		testbed.Must(t, err)
+		return fmt.Sprint(records.Receipts)
+	}
+	testbed.Eventually(t, "the purchase", func() bool { return strings.Contains(receipts(), "PO-1") })
+	if strings.Contains(receipts(), "PO-0") {
+		t.Errorf("a null was taken for its column's default: %s", receipts())
+	}
+	database.SQL(t, "erp", "DELETE FROM purchases WHERE po = 'PO-1'")
+	testbed.Eventually(t, "the delete that has only its key", func() bool { return receipts() == "[]" })
 }
 
 func TestTimeWithNoZoneWaitsForItsPlant(t *testing.T) {

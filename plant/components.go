@@ -5,14 +5,18 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/lotwise/lotwise/internal/ratio"
 )
 
 // Component says how much of one item a unit of another takes.
 type Component struct {
 	Item      string  `json:"item" key:"required"`
 	Component string  `json:"component" key:"required"`
-	Quantity  float64 `json:"quantity" required:"" min:"1e-9"`
+	Quantity  float64 `json:"quantity" required:"" min:"0"`
 	Unit      string  `json:"unit,omitempty"` // of the quantity
+	// Position tells rows of the same item and component apart. They add up.
+	Position string `json:"position,omitempty" key:"later"`
 }
 
 // Draw is a quantity of a component that a lot takes as it starts, and where that comes from.
@@ -51,6 +55,7 @@ func (r *Records) withPurchasesSettled() *Records {
 	}
 	for _, item := range r.Items {
 		areas[item.ID] = item.Area
+		made[item.ID] = made[item.ID] || item.MinMinutes > 0
 	}
 	for _, c := range slices.Backward(r.Components) {
 		users[c.Component] = c.Item
@@ -89,19 +94,24 @@ type billFault struct {
 
 func newBills(rows []Component, items map[string]Item) *bills {
 	b := &bills{of: map[string][]Component{}}
+	places := make(map[[2]string]int, len(rows))
 	for _, row := range rows {
 		whole, known := items[row.Item]
-		if !known || whole.LeadDays != nil {
+		if !known || whole.LeadDays != nil || row.Quantity == 0 {
 			continue
 		}
 		part, known := items[row.Component]
-		quantity, err := part.Convert(row.Quantity, row.Unit)
+		quantity, err := part.Convert(ratio.Exact(row.Quantity, part.Multiple() > 0), row.Unit)
+		place, isListed := places[[2]string{row.Item, row.Component}]
 		switch {
 		case !known:
 			b.fault(row, "component", fmt.Sprintf("%s takes the component %q, and there is no such item", row.Item, row.Component), row.Item)
 		case err != nil:
 			b.fault(row, "unit", fmt.Sprintf("%s takes the component %s, but %v", row.Item, row.Component, err), row.Item)
+		case isListed:
+			b.of[row.Item][place].Quantity += quantity
 		default:
+			places[[2]string{row.Item, row.Component}] = len(b.of[row.Item])
 			b.of[row.Item] = append(b.of[row.Item], Component{Item: row.Item, Component: row.Component, Quantity: quantity, Unit: part.Unit})
 		}
 	}

@@ -75,13 +75,18 @@ func (e *Event) Entry() Entry {
 	kind, record := e.Kind(), reflect.ValueOf(e.Record).Elem()
 	key := append(make([]byte, 0, 64), kind.Type...)
 	for i := range kind.Columns {
-		if c := &kind.Columns[i]; c.Key {
+		if c := &kind.Columns[i]; c.Key && !c.later {
 			key = append(key, separator...)
 			if field := record.FieldByIndex(c.index); field.Kind() == reflect.String {
 				key = append(key, field.String()...)
 			} else {
 				key = fmt.Append(key, field.Interface())
 			}
+		}
+	}
+	for i := range kind.Columns {
+		if c := &kind.Columns[i]; c.later && c.Text(e.Record) != "" {
+			key = append(key, laterKey(c.Name, c.Text(e.Record))...)
 		}
 	}
 	stamp := appendDigits(appendDigits(make([]byte, 0, 256), uint64(e.Time.Unix()), 11), uint64(e.Time.Nanosecond()), 9)
@@ -100,6 +105,8 @@ func (e *Event) Entry() Entry {
 	stamp = appendDigits(appendDigits(stamp, cmp.Or(e.Sequence, serial(e.ID)), 18), hash.Sum64(), 20)
 	return Entry{string(key), string(append(stamp, body...))}
 }
+
+func laterKey(column, value string) string { return separator + column + "=" + value }
 
 // serial is the number that an id ends in. Of two events with one time, e10 is
 // most likely later than e9; the hash settles what is left.

@@ -43,6 +43,8 @@ type Column struct {
 
 	index    []int
 	min, max float64
+	// later marks a part of the key that format 2 did not have. It is in a stored key only where it has a value.
+	later bool
 }
 
 var kinds, kindByType, kindByRecord = declareKinds()
@@ -50,6 +52,9 @@ var kinds, kindByType, kindByRecord = declareKinds()
 func declareKinds() (all []*Kind, byType map[string]*Kind, byRecord map[reflect.Type]*Kind) {
 	byType, byRecord = map[string]*Kind{}, map[reflect.Type]*Kind{}
 	for i, list := range reflect.VisibleFields(reflect.TypeFor[Records]()) {
+		if !list.IsExported() {
+			continue
+		}
 		k := &Kind{
 			Type: list.Tag.Get("type"), Table: list.Tag.Get("table"), Topic: list.Tag.Get("topic"),
 			keyed: list.Tag.Get("keyed"), record: list.Type.Elem(), list: i, Columns: columnsOf(list.Type.Elem()),
@@ -72,7 +77,7 @@ func columnsOf(record reflect.Type) (columns []Column) {
 		c := Column{
 			Name: name, Type: typeName(field.Type), Key: field.Tag.Get("key") != "", Default: field.Tag.Get("default"),
 			Required: required || field.Tag.Get("key") == "required", OneOf: strings.Fields(field.Tag.Get("oneof")),
-			index: field.Index, min: -maxNumber, max: maxNumber,
+			index: field.Index, min: -maxNumber, max: maxNumber, later: field.Tag.Get("key") == "later",
 		}
 		for tag, limit := range map[string]*float64{"min": &c.min, "max": &c.max} {
 			if value, err := strconv.ParseFloat(field.Tag.Get(tag), 64); err == nil {
@@ -138,7 +143,7 @@ func fill(record reflect.Value, columns []Column, field func(string) string, key
 			text = c.Default
 		}
 		switch {
-		case keyOnly && !c.Key:
+		case keyOnly && (!c.Key || c.later && text == ""):
 		case text != "":
 			if err := c.set(record.Elem().FieldByIndex(c.index), text); err != nil {
 				errs = append(errs, &FieldError{c.Name, err})

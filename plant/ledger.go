@@ -1,7 +1,6 @@
 package plant
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -16,14 +15,19 @@ type ledger struct {
 	stops    map[string]Spans // by machine, past ones too
 	bills    *bills
 	issued   map[string]IssuedLot
-	onOrder  map[receiptKey]bool
+	onOrder  map[receiptKey][]string // the lines of each
+	waits    map[[2]string]float64   // by item and machine
 
 	issuedLoads map[string]IssuedLoad
 
 	// A shelf is an item's stock, or its untested units.
-	counted map[string]time.Time // by shelf
+	counted map[string]time.Time // by shelf: the last count, or the sum of what was pruned if that is later
+	counts  map[string]sample    // by shelf: all its locations, as of the last one's count
+	folds   map[string]Folded    // by shelf
 	stock   map[string]float64   // by shelf
 	flows   map[string]float64   // by shelf: output and deliveries, less shipments and use, over all time
+	// changes has all that came and went of each item whose stock has dates. The others are not in it.
+	changes map[string][]change
 
 	lots     map[string]*lotHistory
 	loads    map[string]*loadHistory
@@ -31,7 +35,11 @@ type ledger struct {
 	shipped  map[orderLine]float64
 
 	issues    map[string]map[string]*yield // by lot and component
-	delivered map[receiptKey]float64
+	used      map[[2]string]float64        // likewise
+	delivered map[receiptLine]float64
+	// deliveries are the movements that count towards a receipt.
+	deliveries map[*StockMovement]receiptKey
+	receiptsOf map[string]map[string][]string // by item, and by how their ids look
 
 	problems []Problem
 	doubts   []doubt
@@ -57,21 +65,27 @@ const doubtLifetime = 7 * day
 func newLedger(r *Records) *ledger {
 	r = r.withPurchasesSettled()
 	l := &ledger{
-		Records:   r,
-		issued:    make(map[string]IssuedLot, len(r.Issued)),
-		onOrder:   map[receiptKey]bool{},
-		issues:    map[string]map[string]*yield{},
-		delivered: map[receiptKey]float64{},
-		zone:      r.Zone(),
-		items:     make(map[string]Item, len(r.Items)),
-		machines:  make(map[string]Machine, len(r.Machines)),
-		counted:   map[string]time.Time{},
-		stock:     map[string]float64{},
-		flows:     map[string]float64{},
-		lots:      map[string]*lotHistory{},
-		loads:     map[string]*loadHistory{},
-		shipped:   map[orderLine]float64{},
-		noted:     map[Problem]bool{},
+		Records:    r,
+		issued:     make(map[string]IssuedLot, len(r.Issued)),
+		onOrder:    map[receiptKey][]string{},
+		waits:      map[[2]string]float64{},
+		counts:     map[string]sample{},
+		used:       map[[2]string]float64{},
+		folds:      map[string]Folded{},
+		changes:    map[string][]change{},
+		deliveries: map[*StockMovement]receiptKey{},
+		issues:     map[string]map[string]*yield{},
+		delivered:  map[receiptLine]float64{},
+		zone:       r.Zone(),
+		items:      make(map[string]Item, len(r.Items)),
+		machines:   make(map[string]Machine, len(r.Machines)),
+		counted:    map[string]time.Time{},
+		stock:      map[string]float64{},
+		flows:      map[string]float64{},
+		lots:       map[string]*lotHistory{},
+		loads:      map[string]*loadHistory{},
+		shipped:    map[orderLine]float64{},
+		noted:      map[Problem]bool{},
 	}
 	for _, item := range r.Items {
 		l.items[item.ID] = item
@@ -83,8 +97,10 @@ func newLedger(r *Records) *ledger {
 		l.issued[lot.Lot] = lot
 	}
 	for _, receipt := range r.Receipts {
-		l.onOrder[receiptKey{receipt: receipt.ID, item: receipt.Item}] = true
+		key := receiptKey{receipt: receipt.ID, item: receipt.Item}
+		l.onOrder[key] = append(l.onOrder[key], receipt.Line)
 	}
+	l.findDatedItems()
 	l.bills = newBills(r.Components, l.items)
 	l.stops = l.allStops(r.Downtime)
 	l.readCounts()
@@ -98,17 +114,11 @@ func newLedger(r *Records) *ledger {
 	return l
 }
 
+// readCounts adds up an item's locations. No output or shipment names a location, so those since an older count are taken to be in the latest.
 func (l *ledger) readCounts() {
-	for _, sum := range l.Folded {
-		l.flows[sum.Item] = sum.Flow
-		l.stock[sum.Item] = sum.Stock
-		l.counted[sum.Item] = sum.Time
-	}
 	count := func(shelf string, quantity float64, at time.Time) {
-		if at.After(l.counted[shelf]) {
-			l.stock[shelf] = quantity
-			l.counted[shelf] = at
-		}
+		sum := l.counts[shelf]
+		l.counts[shelf] = sample{time: later(sum.time, at), quantity: sum.quantity + quantity}
 	}
 	for _, c := range l.Counts {
 		if quantity, ok := l.convert(c.Item, c.Quantity, c.Unit, "a stock count"); ok {
@@ -118,6 +128,25 @@ func (l *ledger) readCounts() {
 	for _, c := range l.Untested {
 		count(untested(c.Item), c.Quantity, c.Time)
 	}
+	for _, sum := range l.Folded {
+		l.folds[sum.Item] = sum
+		l.flows[sum.Item] = sum.Flow
+		l.stock[sum.Item] = sum.Stock
+		l.counted[sum.Item] = sum.Time
+	}
+	for shelf, c := range l.counts {
+		if c.time.After(l.counted[shelf]) {
+			l.stock[shelf] = c.quantity
+			l.counted[shelf] = c.time
+		}
+	}
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
 }
 
 // area is the one that a record names, or an empty one.
@@ -159,35 +188,12 @@ func (l *ledger) convert(item string, quantity float64, unit, what string) (floa
 }
 
 // add books a change unless the shelf's count already includes it.
-func (l *ledger) add(shelf string, quantity float64, when time.Time) {
-	if when.After(l.counted[shelf]) {
-		l.stock[shelf] += quantity
+func (l *ledger) add(shelf string, c change) {
+	if c.time.After(l.counted[shelf]) {
+		l.stock[shelf] += c.quantity
 	}
-}
-
-// readMovements gives a lot or a load the receipts and issues that name it, and their reversals. What goes beyond those is an ordinary movement.
-func (l *ledger) readMovements() {
-	movements := slices.Clone(l.Movements)
-	slices.SortStableFunc(movements, func(a, b StockMovement) int {
-		if order := a.Time.Compare(b.Time); order != 0 {
-			return order
-		}
-		return cmp.Compare(b.Quantity, a.Quantity) // a receipt comes before its reversal
-	})
-	for _, m := range movements {
-		quantity, ok := l.convert(m.Item, m.Quantity, m.Unit, "a stock movement")
-		if !ok {
-			continue
-		}
-		if made := l.yieldOf(m.Lot, m.Item); made != nil {
-			quantity = made.receive(m.Time, quantity)
-		} else if used := l.issueOf(m.Lot, m.Item); used != nil {
-			quantity = -used.receive(m.Time, -quantity)
-		} else if receipt, named := l.receiptOf(m); named {
-			l.delivered[receipt] += quantity
-			l.flows[m.Item] += quantity
-		}
-		l.add(m.Item, quantity, m.Time)
+	if list, isDated := l.changes[shelf]; isDated && c.quantity != 0 {
+		l.changes[shelf] = append(list, c)
 	}
 }
 
@@ -202,11 +208,17 @@ func (l *ledger) yieldOf(id, item string) *yield {
 	return nil
 }
 
-// book puts output on a shelf, as far as the shelf's count does not include it, and returns all of it.
-func (l *ledger) book(shelf string, made *yield) (total float64) {
+// book puts the output of a lot or a load on a shelf, as far as the shelf's count does not include it, and returns all of it.
+func (l *ledger) book(shelf, id string, made *yield) (total float64) {
 	total = made.by(Forever)
-	l.stock[shelf] += total - made.by(l.counted[shelf])
 	l.flows[shelf] += total
+	if _, isDated := l.changes[shelf]; !isDated {
+		l.stock[shelf] += total - made.by(l.counted[shelf])
+		return total
+	}
+	for _, step := range made.steps() {
+		l.add(shelf, change{sample: step, kind: output, name: id})
+	}
 	return total
 }
 
@@ -246,4 +258,18 @@ func (y *yield) by(t time.Time) float64 {
 		}
 	}
 	return max(reported.quantity-(most-received), received)
+}
+
+// steps is by how much the output changed each time that something was told of it.
+func (y *yield) steps() (steps []sample) {
+	told := slices.Concat(y.reports, y.receipts)
+	slices.SortStableFunc(told, func(a, b sample) int { return a.time.Compare(b.time) })
+	before := 0.0
+	for _, s := range told {
+		if now := y.by(s.time); now != before {
+			steps = append(steps, sample{time: s.time, quantity: now - before})
+			before = now
+		}
+	}
+	return steps
 }

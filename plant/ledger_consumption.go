@@ -8,6 +8,7 @@ import (
 
 // A lot or a load uses up its components as it starts. The warehouse may tell of the same goods, by movements
 // that name the lot. The two add up as they do for output: whichever is further ahead counts.
+// Once the lot has finished, the warehouse has the last word on each component that it has booked.
 
 // stagingTime is how long after a lot's published end the goods that were issued to it still wait for its start.
 const stagingTime = day
@@ -78,32 +79,72 @@ func (l *ledger) readConsumption() {
 	}
 	for _, id := range slices.Sorted(maps.Keys(l.issues)) {
 		for item, used := range l.issues[id] {
-			total := used.by(Forever)
-			l.stock[item] -= total - used.by(l.counted[item])
+			total := 0.0
+			for _, step := range l.settle(id, item, used) {
+				l.add(item, change{sample: sample{time: step.time, quantity: -step.quantity}, kind: use, name: id})
+				total += step.quantity
+			}
 			l.flows[item] -= total
+			l.used[[2]string{id, item}] = total
 		}
 	}
 }
 
-// readStaged counts as stock what has been issued to a lot that has not started, since the plan has yet to take it.
-func (s *Snapshot) readStaged(l *ledger) {
+// settle is when a lot or a load used how much of a component.
+func (l *ledger) settle(id, item string, used *yield) []sample {
+	var ran Span
+	if h := l.lots[id]; h != nil && h.Finished {
+		ran = Span{Start: h.Started, End: h.Reported}
+	} else if load := l.loads[id]; load != nil && load.Finished {
+		ran = Span{Start: load.Started, End: load.Reported}
+	}
+	if ran.End.IsZero() || len(used.receipts) == 0 {
+		return used.steps()
+	}
+	booked := used.receipts[len(used.receipts)-1]
+	if booked.quantity == 0 { // its issues were a mistake, and have been taken back
+		return (&yield{reports: used.reports}).steps()
+	}
+	// What was pruned while the lot ran, or before its last issue, has been charged as it stood then.
+	pruned := l.folds[item].Time
+	if !pruned.Before(ran.Start) && l.counts[item].time.Before(ran.Start) {
+		charged, issued := used.by(pruned), (&yield{receipts: used.receipts}).by(pruned)
+		if issued > 0 && !ran.End.After(pruned) {
+			charged = issued
+		}
+		return []sample{{time: ran.Start, quantity: charged}, {time: later(ran.End, booked.time), quantity: booked.quantity - charged}}
+	}
+	steps, left := used.steps(), booked.quantity
+	steps = keep(steps, func(step sample) bool { return step.quantity > 0 })
+	for n := range steps {
+		steps[n].quantity = min(steps[n].quantity, left)
+		left -= steps[n].quantity
+	}
+	return append(steps, sample{time: booked.time, quantity: left})
+}
+
+// readStaged counts as stock what has been issued to a lot that has not started, since the plan has yet to take it. It returns that, by item.
+func (s *Snapshot) readStaged(l *ledger) map[string][]change {
+	staged := map[string][]change{}
 	for _, id := range slices.Sorted(maps.Keys(l.issues)) {
 		end := cmp.Or(l.issued[id].End, l.issuedLoads[id].End)
 		if l.lots[id] != nil || l.loads[id] != nil || s.Now.After(end.Add(stagingTime)) {
 			continue
 		}
 		for item, used := range l.issues[id] {
-			if s.hasItem(item) {
-				s.Stock[item] += used.by(Forever)
+			if quantity := used.by(Forever); s.hasItem(item) && quantity > 0 {
+				s.Stock[item] += quantity
+				staged[item] = append(staged[item], change{sample: sample{time: used.receipts[0].time, quantity: quantity}, kind: use, name: id})
 			}
 		}
 	}
+	return staged
 }
 
 // foldIssues forgets what a lot has used.
 func (p *pruner) foldIssues(id string) {
-	for item, used := range p.issues[id] {
-		p.touched[item] -= used.by(Forever)
+	for item := range p.issues[id] {
+		p.touched[item] -= p.used[[2]string{id, item}]
 	}
 	delete(p.issues, id)
 }

@@ -130,9 +130,9 @@ func (l *ledger) readLoads() {
 				made.reports = []sample{{load.Reported, c.Quantity}}
 			}
 			if l.isBuffered(c.Item) {
-				l.add(untested(c.Item), -c.Quantity, load.Started)
+				l.add(untested(c.Item), change{sample: sample{time: load.Started, quantity: -c.Quantity}})
 			}
-			load.Good += l.book(c.Item, made)
+			load.Good += l.book(c.Item, id, made)
 		}
 	}
 }

@@ -124,7 +124,7 @@ func (l *ledger) readOutput() {
 			l.report(Problem{Kind: "unknown_lot", Lot: id, Message: fmt.Sprintf("lot %s was never published and its reports name no item, so they are left out", id)})
 			continue
 		}
-		h.Good = l.book(l.shelf(h.Item), &h.yield)
+		h.Good = l.book(l.shelf(h.Item), id, &h.yield)
 		l.doubtCount(h)
 	}
 }

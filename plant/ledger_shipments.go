@@ -43,7 +43,7 @@ func (l *ledger) readShipments() {
 	slices.SortStableFunc(l.bookings, func(a, b booking) int { return a.Time.Compare(b.Time) })
 	for _, b := range l.bookings {
 		if !b.Counted {
-			l.add(b.item, -b.quantity, b.Time)
+			l.add(b.item, change{sample: sample{time: b.Time, quantity: -b.quantity}, kind: use, name: b.Order})
 			l.flows[b.item] -= b.quantity
 		}
 		l.spread(b, closedAt)
@@ -119,6 +119,9 @@ func (r *Records) closingTimes() func(*Order) time.Time {
 		closed[orderLine{c.Order, c.Line}] = c.Time
 	}
 	return func(o *Order) time.Time {
+		if isOver(o.Status) {
+			return o.Time
+		}
 		for _, line := range [...]string{o.Line, ""} {
 			if at, ok := closed[orderLine{o.ID, line}]; ok && !at.Before(o.Time) {
 				return at

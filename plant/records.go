@@ -56,6 +56,8 @@ type Records struct {
 	IssuedLoads   []IssuedLoad   `type:"issued_load"`
 	Folded        []Folded       `type:"folded"`
 	DeletedOrders []DeletedOrder `type:"deleted_order"`
+
+	deletedReceipts map[orderLine]bool // by id and line, and by id alone
 }
 
 // Dated gives a record the time of the event that carried it.
@@ -293,4 +295,6 @@ type Order struct {
 	// Where orders are put into loads, Release is when its parts arrive, and Machine the one that it must use.
 	Release Moment `json:"release,omitempty"`
 	Machine string `json:"machine,omitempty"`
+	// Status is the ERP's word for it. One that means closed or cancelled ends the order.
+	Status string `json:"status,omitempty"`
 }

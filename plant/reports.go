@@ -24,12 +24,13 @@ type Shipment struct {
 // DeletedOrder is an order as it was before its deletion, since its shipments may name no item.
 type DeletedOrder struct{ Order }
 
-// StockCount is an item's stock as of its time. Negative stock is backlog.
+// StockCount is an item's stock in a location as of its time. The locations add up, and negative stock is backlog.
 type StockCount struct {
 	Dated
 	Item     string  `json:"item" key:"required"`
 	Quantity float64 `json:"quantity" required:""`
 	Unit     string  `json:"unit,omitempty"`
+	Location string  `json:"location,omitempty" key:"later"`
 }
 
 // StockMovement adds to stock or takes from it. A receipt that names its lot is
@@ -41,8 +42,9 @@ type StockMovement struct {
 	Quantity float64 `json:"quantity" required:""`
 	Unit     string  `json:"unit,omitempty"`
 	Lot      string  `json:"lot,omitempty"`
-	// Receipt is the purchase that it delivers.
+	// Receipt is the purchase that it delivers, and Line which of its lines.
 	Receipt string `json:"receipt,omitempty"`
+	Line    string `json:"line,omitempty"`
 }
 
 // LotReport is what every report on a lot holds. A lot that Lotwise published

@@ -29,6 +29,8 @@ func (s *Snapshot) readDemand(l *ledger) {
 			continue
 		case err != nil:
 			open.Refused = err.Error()
+		case closed && standingOf(o.Status) == fulfilled: // an export has its shipments only in this word
+			ordered[o.Item] = append(ordered[o.Item], sample{open.Due, max(quantity, shipped)})
 		case closed:
 			ordered[o.Item] = append(ordered[o.Item], sample{open.Due, shipped})
 			s.cancelled[line] = shipped < quantity

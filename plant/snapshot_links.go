@@ -31,7 +31,7 @@ func (r *Records) linked(area string, st staffing) []string {
 		items[item.ID] = item
 	}
 	for _, row := range r.Components {
-		if whole := items[row.Item]; whole.LeadDays == nil {
+		if whole := items[row.Item]; whole.LeadDays == nil && row.Quantity > 0 {
 			link(r.areaOf(whole.Area), r.areaOf(items[row.Component].Area))
 		}
 	}
@@ -82,7 +82,9 @@ func Impossible(records []any) map[int]error {
 	for n, record := range records {
 		switch record := record.(type) {
 		case *Component:
-			rows[[2]string{record.Item, record.Component}] = n
+			if record.Quantity > 0 {
+				rows[[2]string{record.Item, record.Component}] = n
+			}
 			r.Components = append(r.Components, *record)
 		case *Need:
 			if !slices.Contains(r.Needs, *record) { // a repeated row counts once

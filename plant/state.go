@@ -59,6 +59,7 @@ func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
 		list  reflect.Value
 		index int
 	}
+	s = s.Settled()
 	records, slots := new(Records), make([]slot, 0, len(s))
 	lists := reflect.ValueOf(records).Elem()
 	for _, key := range slices.Sorted(maps.Keys(s)) {
@@ -68,6 +69,7 @@ func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
 			return nil, fmt.Errorf("the stored record %q is of no kind that this version knows", key)
 		}
 		if len(entry.Value) == StampLength { // deleted
+			records.noteDeleted(key)
 			continue
 		}
 		list := lists.Field(kind.list)

@@ -13,6 +13,8 @@ type Folded struct {
 	Item  string  `json:"item" key:"required"`
 	Stock float64 `json:"stock"` // as of its time
 	Flow  float64 `json:"flow"`  // what output, use, deliveries and shipments come to
+	// Layers are the dated parts of Stock. They stand behind a pointer so that sums can be compared, and are nil before format 3.
+	Layers *[]layer `json:"layers,omitempty" column:"no"`
 }
 
 // IsHistory reports whether the event is of a kind that Prune folds. Once a
@@ -31,7 +33,7 @@ func (s State) Prune(cutoff time.Time) (folded []Entry, dropped []string, err er
 func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []Entry, dropped []string, err error) {
 	for key, value := range s {
 		entry := Entry{key, value}
-		if kind := KindOf(entry.Type()); kind != nil && kind.Topic != "master" && len(value) == StampLength && !entry.time().After(cutoff) {
+		if kind := KindOf(entry.Type()); kind != nil && kind.Topic != "master" && len(value) == StampLength && !entry.time().After(cutoff) && !isEmptiedLocation(key, value) {
 			dropped = append(dropped, key) // a deletion
 		}
 	}
@@ -46,11 +48,6 @@ func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []En
 	for _, schedule := range published {
 		for _, lot := range schedule.work() {
 			p.named[lot.ID] = true
-		}
-	}
-	for _, batches := range p.datedStock() {
-		for _, batch := range batches {
-			p.named[batch.Lot] = p.named[batch.Lot] || !batch.Expires.IsZero() || batch.Ready.After(cutoff)
 		}
 	}
 	p.closedOrders()
@@ -68,6 +65,10 @@ func (p *pruner) sums(rest State) (folded []Entry, err error) {
 	sum := func(item string, stock float64) Entry {
 		record := p.fold(item, p.touched[item])
 		record.Stock = stock
+		record.Layers = nil
+		if _, isDated := p.changes[item]; isDated {
+			record.Layers = new(append([]layer{}, p.pileOf(item, p.cutoff).dated(p.cutoff)...))
+		}
 		return (&Event{Time: p.cutoff, Record: record}).Entry()
 	}
 	for _, key := range p.dropped {
@@ -95,7 +96,7 @@ type pruner struct {
 	cutoff  time.Time
 	dropped []string
 	touched map[string]float64 // items whose stock rests on a dropped record, with the flow dropped
-	named   map[string]bool    // lots and loads that a schedule, a movement after the cutoff, or dated stock names
+	named   map[string]bool    // lots and loads that a schedule or a movement after the cutoff names
 
 	liveLines map[orderLine]bool // the orders that stay
 }
@@ -252,9 +253,9 @@ func dropWhere[T any](p *pruner, records []T, done func(*T) bool) {
 func (p *pruner) movements() {
 	dropWhere(p, p.Movements, func(m *StockMovement) bool {
 		item, known := p.items[m.Item]
-		receipt, delivers := p.receiptOf(*m)
+		receipt, delivers := p.deliveries[m]
 		// A receipt would be open again without its deliveries.
-		needed := p.lots[m.Lot] != nil || p.loads[m.Lot] != nil || p.issues[m.Lot] != nil || delivers && (p.onOrder[receipt] || p.named[receipt.receipt])
+		needed := p.lots[m.Lot] != nil || p.loads[m.Lot] != nil || p.issues[m.Lot] != nil || delivers && p.onOrder[receipt] != nil
 		if !known || !p.old(m.Dated) || needed {
 			return false
 		}

@@ -8,7 +8,7 @@ import (
 )
 
 // Replacing returns rows with the events that make them the whole truth, as of a time, for some kinds
-// of record. What is newer than that time stays. An item that a table of counts leaves out has none.
+// of record. What is newer than that time stays. An item or a location that a table of counts leaves out has none.
 func (s State) Replacing(plantID string, kinds []*Kind, rows []Event, asOf time.Time) ([]Event, error) {
 	records, keys, err := s.decode()
 	if err != nil {
@@ -46,6 +46,11 @@ func (s State) Replacing(plantID string, kinds []*Kind, rows []Event, asOf time.
 		if none := noneOf(kind); none != nil {
 			for _, item := range slices.Sorted(maps.Keys(items)) {
 				add(Event{Source: "table", ID: "none", Record: none(item)})
+			}
+			for _, c := range records.Counts {
+				if kind.Type == "stock_count" && c.Location != "" && !c.Time.After(asOf) {
+					add(Event{Source: "table", ID: "none", Record: &StockCount{Item: c.Item, Location: c.Location}})
+				}
 			}
 			continue
 		}

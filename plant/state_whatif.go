@@ -16,7 +16,7 @@ type Change map[string]string
 
 // With returns the state as it would be if the changes were made at a time.
 func (s State) With(changes []Change, at time.Time) (State, error) {
-	changed := maps.Clone(s)
+	changed := maps.Clone(s.Settled())
 	for i, change := range changes {
 		if err := changed.change(change, at, i); err != nil {
 			return nil, fmt.Errorf("change %d: %s", i+1, strings.ReplaceAll(err.Error(), "\n", "; "))
@@ -46,6 +46,10 @@ func (s State) change(change Change, at time.Time, index int) (err error) {
 	}
 	if event.Deleted, err = ParseBool(change["deleted"]); err != nil {
 		return &FieldError{"deleted", err}
+	}
+	if receipt, ok := event.Record.(*Receipt); ok && receipt.Item == "" {
+		receipt.Item = s.onlyItemOf(event.Entry().Key)
+		delete(fields, "item")
 	}
 	if stored := s[event.Entry().Key]; len(stored) > StampLength {
 		var was map[string]any

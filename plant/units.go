@@ -6,20 +6,45 @@ import (
 	"strings"
 )
 
-var grams = map[string]float64{"g": 1, "kg": 1e3, "t": 1e6}
+// measure is a unit as so many of the smallest of its kind.
+type measure struct {
+	kind string
+	size float64
+}
 
-// Convert expresses a quantity in the item's unit. Only t, kg and g convert; a
-// quantity with no unit is in the item's already.
+const weight, volume, length = "weight", "volume", "length"
+
+var measures = func() map[string]measure {
+	byName := map[string]measure{}
+	for names, m := range map[string]measure{
+		"mg": {weight, 1}, "g gram grams": {weight, 1e3}, "kg kilogram kilograms": {weight, 1e6}, "t tonne tonnes": {weight, 1e9},
+		"ml millilitre millilitres milliliter milliliters": {volume, 1}, "cl": {volume, 10}, "dl": {volume, 100},
+		"l ltr litre litres liter liters": {volume, 1e3}, "hl": {volume, 1e5}, "m3 m³": {volume, 1e6},
+		"mm millimetre millimetres millimeter millimeters": {length, 1}, "cm": {length, 10},
+		"m metre metres meter meters": {length, 1e3}, "km": {length, 1e6},
+	} {
+		for name := range strings.FieldsSeq(names) {
+			byName[name] = m
+		}
+	}
+	return byName
+}()
+
+// Convert expresses a quantity in the item's unit. Metric weights, volumes and lengths convert
+// within their kind. A quantity with no unit is in the item's already.
 func (i Item) Convert(quantity float64, unit string) (float64, error) {
-	from, to := strings.ToLower(unit), strings.ToLower(i.Unit)
+	if unit == "" || strings.EqualFold(unit, i.Unit) {
+		return quantity, nil
+	}
+	from, to := measures[strings.ToLower(unit)], measures[strings.ToLower(i.Unit)]
 	switch {
-	case from == "" || from == to:
+	case from.kind != "" && from.kind == to.kind && from.size >= to.size:
+		return quantity * (from.size / to.size), nil
+	case from.kind != "" && from.kind == to.kind:
+		return quantity / (to.size / from.size), nil
+	case i.Unit == "" && from.kind != weight:
 		return quantity, nil
-	case grams[from] > 0 && grams[to] > 0:
-		return quantity * grams[from] / grams[to], nil
-	case to == "" && grams[from] == 0:
-		return quantity, nil
-	case to == "":
+	case i.Unit == "":
 		return 0, fmt.Errorf("item %s has no unit to convert %s to", i.ID, unit)
 	}
 	return 0, fmt.Errorf("%s does not convert to %s, the unit of item %s", unit, i.Unit, i.ID)
@@ -43,4 +68,9 @@ func (i Item) Multiple() float64 {
 }
 
 // Kg is the weight of one of the item's units: as given, as its unit says, or else 1.
-func (i Item) Kg() float64 { return cmp.Or(i.Weight, grams[strings.ToLower(i.Unit)]/grams["kg"], 1) }
+func (i Item) Kg() float64 {
+	if unit := measures[strings.ToLower(i.Unit)]; unit.kind == weight {
+		return cmp.Or(i.Weight, unit.size/measures["kg"].size)
+	}
+	return cmp.Or(i.Weight, 1)
+}

@@ -106,7 +106,7 @@ func TestBackupLeavesAnEarlierFormatAsItIs(t *testing.T) {
 	testbed.Must(t, s.Backup(t.Context(), new(bytes.Buffer)))
 	afterBackup := client.Get(t.Context(), "{test}:format").Val()
 	testbed.Must(t, ingestMovements(t.Context(), s, 10, 1))
-	if afterWrite := client.Get(t.Context(), "{test}:format").Val(); afterBackup != "1" || afterWrite != "2" {
+	if afterWrite := client.Get(t.Context(), "{test}:format").Val(); afterBackup != "1" || afterWrite != "3" {
 		t.Errorf("the format is %s after a backup, and %s after a write", afterBackup, afterWrite)
 	}
 }

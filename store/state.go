@@ -167,7 +167,7 @@ func (s *Store) View(ctx context.Context, plantID string) (*View, error) {
 		}
 		return nil
 	})
-	return &View{replies[0].Val(), parseNumbers(replies[1].Val()), slices.Sorted(maps.Values(replies[2].Val())), parseNumbers(replies[3].Val())}, failure(err)
+	return &View{plant.State(replies[0].Val()).Settled(), parseNumbers(replies[1].Val()), slices.Sorted(maps.Values(replies[2].Val())), parseNumbers(replies[3].Val())}, failure(err)
 }
 
 // Gaps describes the events that Kafka lost before they were read.

@@ -14,8 +14,9 @@ import (
 )
 
 // format is the version of what is stored. Format 2 keeps deleted orders and a position beside each offset, and marks
-// shipments that a count includes. Format 1 has none of these and needs no rewriting, so the first write raises its number.
-const format = 2
+// shipments that a count includes. Format 3 has longer keys, such as a count's location and a receipt's item, and dated stock
+// in what is pruned. No format needs rewriting: plant.State.Settled reads the older keys, and the first write raises the number.
+const format = 3
 
 // ErrConflict means that a write was based on data that has changed since. Nothing was written.
 var ErrConflict = errors.New("the stored data has changed")

@@ -43,6 +43,11 @@ func checkPath(cmd *cobra.Command, path string, isConfig bool) error {
 	snapshots, err := snapshotsOf(cmd, path, "", "")
 	for _, snapshot := range snapshots {
 		err = errors.Join(err, planner.Validate(snapshot))
+		for _, problem := range snapshot.Problems {
+			if problem.Kind == "unknown_status" || problem.Kind == "no_effect" {
+				cmd.PrintErrln("warning:", problem.Message)
+			}
+		}
 	}
 	return err
 }

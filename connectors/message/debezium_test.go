@@ -86,6 +86,8 @@ func TestChangesOfARow(t *testing.T) {
 		"an earlier delete that comes late": {[]sent{changed(bySerial, "d", open, "null", 9)}, kept},
 		"a change of the table's key":       {[]sent{changed(bySerial, "d", open, "null", 10)}, kept},
 		"a delete with a key that will do":  {[]sent{changed(byNumber, "d", `{"no": "S1", `+fillers, "null", 20)}, gone},
+		"a delete that has a default":       {[]sent{changed(byNumber, "d", `{"no": "S1", "sku": "", "qty": 1, "due": 0, "site": "north", "status": "new"}`, "null", 20)}, gone},
+		"a delete of a quote with no date":  {[]sent{changed(bySerial, "d", `{"no": "S1", "sku": "A", "qty": 1, "due": null, "site": "main", "status": "quoted"}`, "null", 20)}, kept},
 		"a delete with no row at all":       {[]sent{changed(byNumber, "d", "null", "null", 20)}, gone},
 		"a delete with a key that will not": {[]sent{changed(bySerial, "d", `{"id": 1, "no": 0, `+fillers, "null", 20)}, "REPLICA IDENTITY FULL"},
 		"a flattened delete":                {[]sent{{byNumber, `{"no": "S1", "__deleted": "true", "__lsn": 20, ` + fillers}}, gone},

@@ -20,6 +20,7 @@ type row struct {
 type connectSchema struct {
 	Field, Type, Name string
 	Parameters        struct{ Scale string }
+	Default           json.RawMessage
 	Fields            []connectSchema
 }
 

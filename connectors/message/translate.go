@@ -66,27 +66,41 @@ func (t *translation) formerRow(left bool) *row {
 	return nil
 }
 
-// knownOf takes out of a former row what only stands in for a value. With PostgreSQL's default replica
-// identity, a delete has the key alone, and Debezium fills the other columns with nulls, zeros or empty texts.
+// knownOf takes out of a former row what only stands in for a value. With PostgreSQL's default replica identity, a delete
+// has the key alone, and Debezium fills the other columns with their defaults, or with nulls, zeros or empty texts.
 func (t *translation) knownOf(before *row) (known *row, unknown func(path string) bool) {
 	isFiller := func(column string) bool {
 		text, _ := scalar(before.data.at(column))
 		return t.key[column] == nil && (slices.Contains([]string{"", "0", "0.0", "false", "AA=="}, text) || strings.HasPrefix(text, "1970-01-01"))
 	}
+	mayBeDefault := func(column string) bool {
+		if before.schema.Fields == nil { // any value could be, but a condition's is the one that matters
+			return t.key[column] == nil && t.When[column] != nil
+		}
+		stated, _ := scalar(before.schema.at(column).Default)
+		text, _ := scalar(before.data.at(column))
+		return t.key[column] == nil && stated != "" && strings.TrimSpace(text) == strings.TrimSpace(stated)
+	}
 	onlyKey := t.key != nil
 	for column := range before.data {
-		onlyKey = onlyKey && (t.key[column] != nil || strings.HasPrefix(column, "__") || isFiller(column))
+		onlyKey = onlyKey && (t.key[column] != nil || strings.HasPrefix(column, "__") || isFiller(column) || mayBeDefault(column))
 	}
-	lacksNeeded := slices.ContainsFunc(t.kind.Columns, func(c plant.Column) bool {
-		path := t.Fields[c.Name]
-		text, _ := t.text(before, path)
-		return c.Required && path != "" && t.Constants[c.Name] == "" && (text == "" || c.Type == "moment" && isFiller(path))
-	})
-	if !onlyKey && !lacksNeeded {
+	lacks := func(kinds ...string) bool {
+		return slices.ContainsFunc(t.kind.Columns, func(c plant.Column) bool {
+			path := t.Fields[c.Name]
+			text, _ := t.text(before, path)
+			return slices.Contains(kinds, c.Type) && c.Required && path != "" && t.Constants[c.Name] == "" && (text == "" || c.Type == "moment" && isFiller(path))
+		})
+	}
+	// A whole row may lack a number or a date, as a quote does. One that lacks a name is not whole.
+	onlyKey = onlyKey || lacks("text")
+	if !onlyKey && !lacks("number", "integer", "moment", "time", "days") {
 		return before, nil
 	}
 	known = &row{data: maps.Clone(before.data), schema: before.schema}
-	maps.DeleteFunc(known.data, func(column string, _ json.RawMessage) bool { return isFiller(column) })
+	maps.DeleteFunc(known.data, func(column string, _ json.RawMessage) bool {
+		return isFiller(column) || onlyKey && mayBeDefault(column)
+	})
 	maps.Copy(known.data, t.key)
 	return known, func(path string) bool { return known.data.at(path) == nil }
 }
@@ -116,7 +130,8 @@ func (t *translation) missingKey(r *row) string {
 	}
 	for _, name := range slices.Sorted(maps.Keys(needed)) {
 		path := t.Fields[name]
-		if path == "" || !needed[name] && t.kind.Column(name).Name == "" {
+		wholeLine := t.Type == "receipt" && name == "item" // with no item, all of that line goes
+		if path == "" || wholeLine || !needed[name] && t.kind.Column(name).Name == "" {
 			continue
 		}
 		// A null in a whole row is an empty field, and an optional part of the key may be that.

@@ -81,6 +81,7 @@ func Load(path string) (*Plant, error) {
 	}
 	l.readSheets(sheets)
 	if len(l.errs) == 0 {
+		l.joinBillRows()
 		l.checkReferences()
 	}
 	if extra := len(l.errs) - maxErrors; extra > 0 {

@@ -51,6 +51,9 @@ const itemOrFamily = "item or family"
 
 func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
 	kind := event.Kind()
+	if c, ok := event.Record.(*plant.Component); ok && c.Quantity == 0 { // it takes nothing, in whatever unit
+		return
+	}
 	for _, column := range kind.Columns {
 		target := refersTo[column.Name]
 		if target == "" {

@@ -13,7 +13,7 @@ const headerSearch = 20
 
 // aliases are other usual names for columns.
 var aliases = map[string]string{
-	"qty": "quantity", "duedate": "due", "sku": "item", "uom": "unit",
+	"qty": "quantity", "duedate": "due", "sku": "item", "uom": "unit", "pos": "position", "warehouse": "location", "bin": "location",
 	"colour": "item", "color": "item", "casting": "item", "vat": "machine", "oven": "machine", "lastcolour": "initial_item",
 }
 

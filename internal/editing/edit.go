@@ -60,6 +60,9 @@ func (d Editor) event(state plant.State, change plant.Change, n int, zone *time.
 			return e, fmt.Errorf("time: %s has not come yet", given)
 		}
 	}
+	if receipt, ok := e.Record.(*plant.Receipt); ok && receipt.Item == "" {
+		receipt.Item = onlyItemOf(state, receipt)
+	}
 	key := e.Entry().Key
 	stored := plant.State{}
 	if value, known := state[key]; known {
@@ -80,6 +83,19 @@ func (d Editor) event(state plant.State, change plant.Change, n int, zone *time.
 	}
 	state.Supersede(&e)
 	return e, nil
+}
+
+// onlyItemOf finds the item of a receipt's line for a change that names none. It is empty unless the line has just one.
+func onlyItemOf(state plant.State, line *plant.Receipt) string {
+	records, err := state.Records()
+	if err != nil {
+		return ""
+	}
+	rows := slices.DeleteFunc(records.Receipts, func(r plant.Receipt) bool { return r.ID != line.ID || r.Line != line.Line })
+	if len(rows) != 1 {
+		return ""
+	}
+	return rows[0].Item
 }
 
 func bodyOf(value string) string { return value[min(len(value), plant.StampLength):] }

@@ -67,6 +67,7 @@ type levels struct {
 	items           map[string]plant.Item
 	stock, untested map[string]float64
 	open            map[[2]string]bool
+	counts          map[string][]plant.StockCount // by item
 }
 
 func (d Editor) levels(state plant.State) *levels {
@@ -77,6 +78,10 @@ func (d Editor) levels(state plant.State) *levels {
 	}
 	for _, item := range records.Items {
 		l.items[item.ID] = item
+	}
+	l.counts = map[string][]plant.StockCount{}
+	for _, c := range records.Counts {
+		l.counts[c.Item] = append(l.counts[c.Item], c)
 	}
 	for _, area := range records.Areas {
 		s, _ := records.Snapshot(d.Plant, area.ID, d.Now) // the area is known
@@ -111,12 +116,19 @@ func isCount(record any) bool {
 	return false
 }
 
-// of is what there is of the thing that a count is about.
+// of is what there is of the thing that a count is about. A location has the stock that the others' counts leave.
 func (l *levels) of(count any) float64 {
-	if c, ok := count.(*plant.StockCount); ok {
-		return l.stock[c.Item]
+	c, isStock := count.(*plant.StockCount)
+	if !isStock {
+		return l.untested[count.(*plant.UntestedCount).Item]
 	}
-	return l.untested[count.(*plant.UntestedCount).Item]
+	level := l.stock[c.Item]
+	for _, other := range l.counts[c.Item] {
+		if other.Location != c.Location {
+			level -= l.counted(&other)
+		}
+	}
+	return level
 }
 
 // counted is a count's quantity in its item's unit.
@@ -215,15 +227,14 @@ func Short(text string) string {
 
 // About names the record with a key, as in "order SO-7".
 func About(key, value string) string {
-	kind, parts := Revision{Key: key}.kind(), strings.Split(key, "\x1f")[1:]
-	keys := 0
+	kind := Revision{Key: key}.kind()
+	names, fields := []string{words(kind.Type)}, Fields(value)
 	for _, c := range kind.Columns {
 		if c.Key {
-			keys++
+			names = append(names, fields[c.Name])
 		}
 	}
-	names := slices.Concat([]string{words(kind.Type)}, parts[:keys])
-	if fields := Fields(value); keys == 0 { // it is known by its event
+	if len(names) == 1 { // it is known by its event
 		names = append(names, fields["order"], fields["item"])
 	}
 	return strings.Join(slices.DeleteFunc(names, func(name string) bool { return name == "" }), " ")

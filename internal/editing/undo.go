@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -14,6 +15,7 @@ import (
 // Undo makes the events that take some revisions back. It refuses if any of their records has changed since.
 func (d Editor) Undo(revisions []Revision) (events []plant.Event, err error) {
 	without := maps.Clone(d.State)
+	revisions = withPresentKeys(revisions)
 	for _, r := range revisions {
 		about := About(r.Key, cmp.Or(valueWithBody(r.After), r.Before))
 		if bodyOf(d.State[r.Key]) != bodyOf(r.After) {
@@ -34,6 +36,17 @@ func (d Editor) Undo(revisions []Revision) (events []plant.Event, err error) {
 		events = append(events, e)
 	}
 	return append(events, d.closings(events, was, d.levels(after))...), nil
+}
+
+// withPresentKeys gives the edits of an earlier release the keys that their records have now.
+func withPresentKeys(revisions []Revision) []Revision {
+	revisions = slices.Clone(revisions)
+	for n, r := range revisions {
+		for key := range (plant.State{r.Key: cmp.Or(valueWithBody(r.After), r.Before, r.After)}).Settled() {
+			revisions[n].Key = key
+		}
+	}
+	return revisions
 }
 
 func valueWithBody(value string) string {
@@ -60,7 +73,7 @@ func (d Editor) inverse(r Revision, n int, was *levels) plant.Event {
 	// A count is true as of its time, so the old one cannot be sent again. The stock that it would have come to can.
 	switch record := e.Record.(type) {
 	case *plant.StockCount:
-		*record = plant.StockCount{Item: record.Item, Quantity: was.of(record)}
+		*record = plant.StockCount{Item: record.Item, Location: record.Location, Quantity: was.of(record)}
 		e.Deleted = false
 	case *plant.UntestedCount:
 		record.Quantity = max(0, was.of(record))

@@ -100,7 +100,11 @@ func Changes(w io.Writer, s *plant.Schedule, limit int) {
 
 func lotTable(w io.Writer, s *plant.Schedule, lots []plant.Lot, mark func(plant.Lot) string) {
 	if len(lots) == 0 {
-		if len(s.Loads) == 0 {
+		switch {
+		case len(s.Loads) > 0:
+		case len(s.LateOrders) > 0:
+			fmt.Fprintln(w, "Nothing is planned, although orders are open.")
+		default:
 			fmt.Fprintln(w, "There is nothing to make.")
 		}
 		return

@@ -63,7 +63,7 @@ func rowsOf(it *shop.Item, a *shop.Area) int { return sort.SearchInts(a.PeriodEn
 
 // isRegular is false for a route with overtime, and for one that no lot can take.
 func isRegular(r *shop.Route) bool {
-	return r.Producing.Calendar == r.Producing.Regular && r.MinRun <= r.MaxLot
+	return !r.Producing.HasOvertime() && r.MinRun <= r.MaxLot
 }
 
 // model is what all programmes of a problem share. A machine's time is scaled to its longest period, and an item to a period's usage.

@@ -27,6 +27,7 @@ func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 		unmade := unmadeClaims(floors, schedules, claims)
 		for n, e := range editions {
 			schedules[n].Purchases = e.Purchases(slices.Concat(claims[n], unmade))
+			schedules[n].Problems = append(schedules[n].Problems, e.latePurchases(unmade, schedules[n].Purchases)...)
 			editions[n] = e.under(e.Settled(claims[n], schedules[n].Purchases))
 		}
 	}

@@ -2,6 +2,7 @@ package explain
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -60,8 +61,11 @@ func (r *reasons) cappedBy(o plant.OpenOrder, missing string) (cause, reason str
 func (t *tracer) soonest(l lack, machines []string) soonest {
 	r := t.owners[l.item]
 	if r.IsBought(l.item) {
-		first := r.FirstDelivery(l.item)
-		return soonest{ready: first, cause: plant.CauseMaterial, why: fmt.Sprintf("%v, which is bought and comes on %s", l, r.Clock(first))}
+		comes, why := t.delivery(l)
+		return soonest{ready: situation.Earliest(comes, r.FirstDelivery(l.item)), cause: plant.CauseMaterial, why: why}
+	}
+	if why := r.spoils(l, machines); why != "" {
+		return soonest{ready: plant.Forever, cause: plant.CauseRule, why: why}
 	}
 	parts := soonest{ready: situation.Latest(l.release, r.Horizon.Start)}
 	for _, row := range r.ComponentsOf(l.item) {
@@ -87,10 +91,38 @@ func (t *tracer) soonest(l lack, machines []string) soonest {
 	return own
 }
 
+// spoils describes a lack that would have expired by its time, whenever its machines are free to finish it.
+func (r *reasons) spoils(l lack, machines []string) string {
+	shelf := r.Item(l.item).ShelfDays
+	fresh := plant.Span{Start: l.by.Add(-situation.Minutes(24 * 60 * shelf)), End: l.by.Add(-r.leastWait(l.item))}
+	hasTime := func(id string) bool {
+		m := r.Machine(id)
+		return m.Unattended || len(m.Ahead(m.Open()).Within(fresh).Without(r.busy[id])) > 0
+	}
+	if shelf == 0 || !fresh.Start.After(r.Horizon.Start) || slices.ContainsFunc(machines, hasTime) {
+		return ""
+	}
+	return fmt.Sprintf("%v, which has a shelf life of %s, and %s has no free time from %s until then", l, situation.Hours(l.by.Sub(fresh.Start)), situation.List(machines), r.Clock(fresh.Start))
+}
+
+// leastLot is what would be made for a lack. One that has a lot in time can add to that.
+func (r *reasons) leastLot(l lack, machines []string) float64 {
+	if len(l.timely) > 0 || len(machines) == 0 {
+		return l.quantity
+	}
+	least := math.Inf(1)
+	for _, id := range machines {
+		route, _ := r.Route(l.item, id)
+		route.Item = l.item
+		least = min(least, r.MinLot(route))
+	}
+	return max(l.quantity, least)
+}
+
 // soonestPart is when a lack can have one of its components: from what is free, from what its own late lots were to take, or made anew.
 func (t *tracer) soonestPart(l lack, row plant.Component) soonest {
 	r, taker := t.owners[row.Component], t.owners[l.item]
-	part := lack{item: row.Component, quantity: l.quantity * row.Quantity, by: taker.PartsNeeded(taker.lastStart(l, false))}
+	part := lack{item: row.Component, quantity: taker.leastLot(l, taker.Makers(l.item)) * row.Quantity, by: taker.PartsNeeded(taker.lastStart(l, false))}
 	for _, lot := range l.late {
 		if n := slices.IndexFunc(lot.Components, func(d plant.Draw) bool { return d.Item == part.item }); n >= 0 {
 			t.note(&part, sources{stock: lot.Components[n].Stock, lots: lot.Components[n].Lots, arrivals: lot.Components[n].Arrivals})
@@ -125,15 +157,7 @@ func (r *reasons) stopBetween(machines []string, from, until time.Time) string {
 // readyFrom is when some machines together could have a lack ready in their free time, if they start no sooner than a moment.
 func (r *reasons) readyFrom(l lack, machines []string, from time.Time) time.Time {
 	l.release = from
-	least := r.Item(l.item).MinLot
-	for _, id := range machines {
-		if route, ok := r.Route(l.item, id); ok {
-			least = min(least, r.MinLot(route))
-		}
-	}
-	if len(l.timely) == 0 {
-		l.quantity = max(l.quantity, least)
-	}
+	l.quantity = r.leastLot(l, machines)
 	isReady := func(by time.Time) bool {
 		l.by = by
 		return r.possibleOn(l, machines, nil) >= l.quantity-situation.Crumb

@@ -32,9 +32,10 @@ type lack struct {
 	by       time.Time
 	// release is when the parts of its order arrive, if a load must wait for those.
 	release time.Time
-	// late are the lots that bring it after that time, and comes is when its last arrival does.
-	late  []*plant.Lot
-	comes time.Time
+	// late are the lots that bring it after that time, and comes is when its last arrival does, which may be of a receipt.
+	late    []*plant.Lot
+	comes   time.Time
+	receipt string
 	// timely are the planned lots that bring a part of what was wanted in time.
 	timely []*plant.Lot
 }
@@ -53,10 +54,11 @@ func (t *tracer) note(l *lack, from sources) {
 		}
 	}
 	for _, arrival := range from.arrivals {
-		if arrival.Ready.After(l.by) {
-			l.comes = situation.Latest(l.comes, arrival.Ready)
-		} else {
+		if !arrival.Ready.After(l.by) {
 			l.quantity -= arrival.Quantity
+		} else if arrival.Ready.After(l.comes) {
+			l.comes = arrival.Ready
+			l.receipt = arrival.Receipt
 		}
 	}
 }
@@ -124,10 +126,8 @@ func (t *tracer) outOfReach(l lack) string {
 		if !r.FirstDelivery(l.item).After(l.by) {
 			return ""
 		}
-		if l.comes.IsZero() {
-			l.comes = r.FirstDelivery(l.item)
-		}
-		return fmt.Sprintf("%v, which is bought and comes on %s", l, r.Clock(l.comes))
+		_, why := t.delivery(l)
+		return why
 	}
 	obstacle := r.obstacle(l.item)
 	if obstacle != "" && !l.comes.IsZero() {
@@ -142,6 +142,27 @@ func (t *tracer) outOfReach(l lack) string {
 		}
 	}
 	return ""
+}
+
+// delivery is when a bought lack is all there: by what its lots were given, by what is on order and free, or else by a new purchase.
+func (t *tracer) delivery(l lack) (comes time.Time, why string) {
+	r := t.owners[l.item]
+	comes = l.comes
+	receipt, missing := l.receipt, l.quantity
+	for _, goods := range t.free[l.item] {
+		if l.comes.IsZero() && goods.Arrival != nil && goods.Ready.After(l.by) && missing > situation.Crumb && goods.Quantity > situation.Crumb {
+			missing -= goods.Quantity
+			comes = goods.Ready
+			receipt = goods.Arrival.Receipt
+		}
+	}
+	if first := r.FirstDelivery(l.item); l.comes.IsZero() && (missing > situation.Crumb || receipt == "" && first.Before(comes)) {
+		return first, fmt.Sprintf("%v, which is bought and comes on %s", l, r.Clock(first))
+	}
+	if receipt != "" {
+		return comes, fmt.Sprintf("%v, which is on order as %s and comes %s", l, receipt, r.ByDue(comes))
+	}
+	return comes, fmt.Sprintf("%v, which is bought and comes on %s", l, r.Clock(comes))
 }
 
 // heldUp describes a lack that is made too late, unless the planner only chose that.

@@ -43,12 +43,7 @@ func (c *crews) fullTime(resource string, most int) plant.Spans {
 // withRoom is the part of some time in which some resources are there and free for a lack on a machine. What its own lots use counts as free.
 func (r *reasons) withRoom(l lack, machine string, during situation.Phase, resources []string, open plant.Spans) plant.Spans {
 	for _, resource := range resources {
-		count := 0
-		for _, n := range r.Uses(l.item, machine, during) {
-			if r.ResourceNeeds[n].Resource == resource {
-				count += r.ResourceNeeds[n].Count
-			}
-		}
+		count := r.countOf(resource, l.item, machine, during)
 		if count > r.Resource(resource).Count {
 			return nil
 		}
@@ -93,6 +88,7 @@ func (r *reasons) possibleOn(l lack, machines, resources []string) (quantity flo
 			quantity -= lot.Quantity
 		}
 	}
+	supposed := map[string][]timeline.Use{} // what the machines before take of each resource
 	for _, id := range machines {
 		m := r.Machine(id)
 		before := plant.Span{Start: m.Free, End: l.by.Add(-situation.Minutes(r.Wait(l.item, id)))}
@@ -106,9 +102,28 @@ func (r *reasons) possibleOn(l lack, machines, resources []string) (quantity flo
 		if len(preparing) > 0 {
 			idle = idle.Within(plant.Span{Start: preparing[len(preparing)-1].End, End: before.End})
 		}
-		quantity += r.outputIn(l.item, id, r.withRoom(l, id, situation.Production, resources, idle), before.End)
+		producing := r.withRoom(l, id, situation.Production, resources, idle)
+		for _, resource := range resources {
+			if count := r.countOf(resource, l.item, id, situation.Production); count > 0 {
+				producing = producing.Without(timeline.Crowded(supposed[resource], r.Resource(resource).Count-count))
+			}
+		}
+		for _, resource := range resources {
+			supposed[resource] = append(supposed[resource], timeline.Use{Resource: resource, Count: r.countOf(resource, l.item, id, situation.Production), Times: producing})
+		}
+		quantity += r.outputIn(l.item, id, producing, before.End)
 	}
 	return max(0, quantity)
+}
+
+// countOf is how many of a resource an item needs on a machine.
+func (r *reasons) countOf(resource, item, machine string, during situation.Phase) (count int) {
+	for _, n := range r.Uses(item, machine, during) {
+		if r.ResourceNeeds[n].Resource == resource {
+			count += r.ResourceNeeds[n].Count
+		}
+	}
+	return count
 }
 
 func (r *reasons) outputIn(item, machine string, open plant.Spans, by time.Time) (quantity float64) {

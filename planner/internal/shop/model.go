@@ -204,6 +204,9 @@ func (m *model) readDemands(it *item) {
 		}
 	}
 	keep(it.area.PeriodEnds[0], it.SafetyStock)
+	for _, renewal := range it.Renewals {
+		keep(renewal.At, renewal.Quantity)
+	}
 	keep(it.area.end(), it.Closing-it.SafetyStock)
 	slices.SortStableFunc(it.wants, func(a, b need) int { return cmp.Compare(a.aim, b.aim) })
 	if len(it.wants) > 0 || it.Owed > 0 {
@@ -258,7 +261,7 @@ func (m *model) sortByLevel() []int {
 func (r *route) work(quantity float64) int {
 	const instant, longest = 0.01, 1 << 40
 	exact := min(quantity*r.UnitSeconds, longest)
-	if r.Confined && r.Producing.Calendar == r.Producing.Regular { // a period's lots must fit as its model counts them, but paid time is not rounded away
+	if r.Confined && !r.Producing.HasOvertime() { // a period's lots must fit as its model counts them, but paid time is not rounded away
 		return max(1, int(exact+instant))
 	}
 	return max(1, r.BatchSeconds+int(math.Ceil(exact-instant)))

@@ -85,6 +85,8 @@ type Item struct {
 	Shelf                   int
 	Holding, Backlog        float64
 	SafetyStock, SafetyCost float64
+	// Renewals are the parts of the safety stock that will have expired by their times.
+	Renewals []Demand
 	// An item with NoBacklog is late only where no plan avoids that.
 	NoBacklog bool
 	// Closing is the stock that is wanted at the horizon's end, and EndCost is paid for each unit short of it.
@@ -201,6 +203,9 @@ type Task struct {
 	// Starts is the calendar within which it must start, or None. With one it goes on unattended, and Regular is of that calendar.
 	Starts int
 }
+
+// HasOvertime reports whether any of its time is.
+func (t Task) HasOvertime() bool { return t.Calendar != t.Regular }
 
 // Need is some of a resource. The lots of one load have a need with the same Row once between them.
 type Need struct{ Row, Resource, Count int }

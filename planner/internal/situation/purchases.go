@@ -22,28 +22,58 @@ func afterLead(t time.Time, item plant.Item, sign int) time.Time {
 
 func (s *Situation) buyFrom() time.Time { return cmp.Or(s.BuyFrom, s.Now).In(s.Zone) }
 
-// FirstDelivery is the soonest that a purchase of a bought item can come. None overtakes an overdue receipt, which would then be bought twice.
+// soonestDelivery is when a purchase that is ordered now would come.
+func (s *Situation) soonestDelivery(item plant.Item) time.Time {
+	return afterLead(s.buyFrom(), item, 1).Add(time.Second - 1).Truncate(time.Second)
+}
+
+// FirstDelivery is the soonest that a plan can count on a new purchase. None overtakes a receipt that is overdue, or
+// that is due on its own day. Either would then be bought twice, since an ERP knows only the day of a delivery.
 func (s *Situation) FirstDelivery(item string) time.Time {
-	first := afterLead(s.buyFrom(), s.Item(item), 1).Add(time.Second - 1).Truncate(time.Second)
+	soonest := s.soonestDelivery(s.Item(item))
+	first := soonest
 	for _, arrival := range s.Arrivals[item] {
-		if arrival.Overdue {
+		if arrival.Overdue || arrival.Receipt != "" && arrival.Ready.Equal(s.dayOf(soonest).End) {
 			first = Latest(first, arrival.Ready)
 		}
 	}
 	return first
 }
 
+// dayOf is the working day that has the date of a time.
+func (s *Situation) dayOf(t time.Time) plant.Span {
+	return s.During(plant.Moment(t.In(s.Zone).Format(time.DateOnly)))
+}
+
+// dueFor is when a purchase should come for a need. It is the last second of a date that is in time even as a
+// bare date, which means the end of that working day. Only the lead time or a short shelf life makes it later.
+func (s *Situation) dueFor(item plant.Item, needed time.Time) time.Time {
+	date := needed.In(s.Zone)
+	for s.dayOf(date).End.After(needed) {
+		date = date.AddDate(0, 0, -1)
+	}
+	due := plant.Moment(date.Format(time.DateOnly)).End(s.Zone).Add(-time.Second)
+	if item.ShelfDays > 0 && item.Expiry(due).Before(needed) {
+		due = needed
+	}
+	return Latest(due, s.soonestDelivery(item)).In(s.Zone)
+}
+
+// farthestOrder is how far ahead a purchase is still listed. ERPs date an order with no date centuries ahead.
+const farthestOrder = 366 * 24 * time.Hour
+
 // Purchases lists what to buy of the bought items: for their own demand and safety stock, and for the lots that draw them.
 func (s *Situation) Purchases(claims []plant.Claim) (purchases []plant.Purchase) {
-	drawn := map[string][]Demand{}
+	drawn, later := map[string][]Demand{}, s.DemandBeyond()
 	for _, c := range claims {
 		drawn[c.Item] = append(drawn[c.Item], Demand{Due: c.Start, Quantity: c.Quantity})
 	}
 	for _, item := range s.Items {
 		if item.LeadDays != nil {
-			purchases = append(purchases, s.buy(item, slices.Concat(drawn[item.ID], s.demand[item.ID]))...)
+			purchases = append(purchases, s.buy(item, slices.Concat(drawn[item.ID], s.demand[item.ID], later[item.ID]))...)
 		}
 	}
+	purchases = slices.DeleteFunc(purchases, func(p plant.Purchase) bool { return p.OrderBy.Sub(s.Now) > farthestOrder })
 	slices.SortStableFunc(purchases, func(a, b plant.Purchase) int { return a.OrderBy.Compare(b.OrderBy) })
 	return purchases
 }
@@ -51,21 +81,20 @@ func (s *Situation) Purchases(claims []plant.Claim) (purchases []plant.Purchase)
 // buy has goods come as they are needed, and joins the needs of a day or a period.
 func (s *Situation) buy(item plant.Item, demand []Demand) (purchases []plant.Purchase) {
 	stock, first := s.UndatedStock(item.ID), s.FirstDelivery(item.ID)
-	demand = append(demand, Demand{Quantity: max(0, -stock)}, Demand{Due: s.Periods[0].End, Quantity: item.SafetyStock, Forecast: true})
+	slices.SortStableFunc(demand, byDue)
+	renewals := s.Renewals(item, Need{Stock: stock, Demand: demand, Supply: s.Arriving(item.ID)}, first)
+	demand = slices.Concat(demand, renewals, []Demand{{Quantity: max(0, -stock)}, {Due: s.Periods[0].End, Quantity: item.SafetyStock, Forecast: true}})
 	slices.SortStableFunc(demand, byDue)
 	supply := append([]Supply{{Quantity: max(0, stock)}}, s.Arriving(item.ID)...)
 	var spare Supply // of the last purchase
 	for _, d := range demand {
-		due := Latest(d.Due, first).In(s.Zone)
-		for k := 0; k < len(supply) && d.Quantity > 0; k++ {
-			// Only an order or a lot is worth buying for ahead of a receipt.
-			if (d.Forecast || !supply[k].Ready.After(due)) && supply[k].KeepsUntil(Latest(d.Due, s.Now)) {
-				taken := min(supply[k].Quantity, d.Quantity)
-				supply[k].Quantity -= taken
-				d.Quantity -= taken
-			}
+		needed := Latest(d.Due, first)
+		there := needed
+		if d.Forecast && item.ShelfDays == 0 { // only an order or a lot is worth buying for ahead of a receipt
+			there = plant.Forever
 		}
-		if spare.KeepsUntil(due) {
+		d.Quantity = takeFresh(supply, d.Quantity, Latest(d.Due, s.Now), there)
+		if spare.KeepsUntil(needed) {
 			taken := min(spare.Quantity, d.Quantity)
 			spare.Quantity -= taken
 			d.Quantity -= taken
@@ -73,14 +102,15 @@ func (s *Situation) buy(item plant.Item, demand []Demand) (purchases []plant.Pur
 		if d.Quantity <= Crumb/10 {
 			continue
 		}
-		if n := len(purchases); n == 0 || !spare.KeepsUntil(due) || !s.together(purchases[n-1].Due, due) {
+		due := s.dueFor(item, needed)
+		if n := len(purchases); n == 0 || !spare.KeepsUntil(needed) || !s.together(purchases[n-1].Due, due) {
 			orderBy := Latest(afterLead(due, item, -1), s.buyFrom()).Truncate(time.Second)
 			purchases = append(purchases, plant.Purchase{Item: item.ID, Unit: item.Unit, Due: due, OrderBy: orderBy})
 		}
 		last := &purchases[len(purchases)-1]
-		needed := last.Quantity + d.Quantity
-		last.Quantity = InMultiples(max(needed-Crumb/10*min(1, item.Multiple()), item.MinLot), item.Multiple())
-		spare = Supply{Quantity: max(0, last.Quantity-needed), Expires: item.Expiry(last.Due)}
+		total := last.Quantity + d.Quantity
+		last.Quantity = InMultiples(max(total-Crumb/10*min(1, item.Multiple()), item.MinLot), item.Multiple())
+		spare = Supply{Quantity: max(0, last.Quantity-total), Expires: item.Expiry(last.Due)}
 	}
 	return purchases
 }
@@ -88,4 +118,9 @@ func (s *Situation) buy(item plant.Item, demand []Demand) (purchases []plant.Pur
 func (s *Situation) together(a, b time.Time) bool {
 	samePeriod := s.PeriodAt(a) == s.PeriodAt(b) && s.PeriodAt(a) < len(s.Periods)
 	return samePeriod || a.Format(time.DateOnly) == b.Format(time.DateOnly)
+}
+
+// Buys reports whether the area has a bought item.
+func (s *Situation) Buys() bool {
+	return slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil })
 }

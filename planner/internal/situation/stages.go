@@ -190,13 +190,7 @@ func (s *Situation) spoilt(need Need) (lost []Demand) {
 		fromStock := min(stock, d.Quantity)
 		stock -= fromStock
 		d.Quantity -= fromStock
-		for k := 0; k < len(left) && d.Quantity > 0; k++ {
-			if left[k].KeepsUntil(d.Due.Truncate(time.Microsecond)) {
-				taken := min(left[k].Quantity, d.Quantity)
-				left[k].Quantity -= taken
-				d.Quantity -= taken
-			}
-		}
+		takeFresh(left, d.Quantity, d.Due.Truncate(time.Microsecond), plant.Forever)
 	}
 	for _, supply := range left {
 		if supply.Quantity > 0 && !supply.KeepsUntil(s.Horizon.End) {

@@ -73,6 +73,10 @@ func (p *Plant) addItems(a *Area, index int) {
 		it.Supplies = p.supplies(max(0, need.Stock), need.Supply)
 		it.Demands = p.demands(a, need.Demand)
 		it.Owed = max(0, -need.Stock)
+		if terms.SafetyStock > 0 && item.LeadDays == nil {
+			slices.SortStableFunc(need.Supply, func(x, y situation.Supply) int { return x.Ready.Compare(y.Ready) })
+			it.Renewals = p.demands(a, a.Renewals(item, need, a.Horizon.Start))
+		}
 		if a.isBuffered() {
 			it.Family = shop.None // any items may share a slot
 			it.Components = []shop.Component{{Item: p.made(a, item.ID), Quantity: 1}}

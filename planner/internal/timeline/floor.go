@@ -54,7 +54,8 @@ type Machine struct {
 	Free     time.Time
 	LastItem string
 
-	shifts []Shifts // by period
+	shifts    []Shifts // by period
+	usualWeek *usualWeek
 }
 
 // Ahead is the part of a set of times in which the machine is free.
@@ -83,7 +84,7 @@ func openFloor(s *situation.Situation, rules Rules, patient bool) *Floor {
 	}
 	f.machines = make([]Machine, len(s.Machines))
 	for k, m := range s.Machines {
-		f.machines[k] = Machine{Machine: m, WorkingTime: f.Calendar(m, known), Free: s.Horizon.Start, LastItem: s.LastItem(m.ID)}
+		f.machines[k] = Machine{Machine: m, WorkingTime: f.Calendar(m, known), Free: s.Horizon.Start, LastItem: s.LastItem(m.ID), usualWeek: new(usualWeek)}
 		f.hasOvertime = f.hasOvertime || len(f.machines[k].Overtime) > 0
 	}
 	f.layOutResources(known)
