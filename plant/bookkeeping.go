@@ -7,12 +7,15 @@ type bookkeeping struct {
 	buffered bool
 	// byRecipe areas have recipes in place of routes, and keep each item between a minimum and a ceiling.
 	byRecipe bool
+	// hasSteps is true if its items and work orders may have some.
+	hasSteps bool
 }
 
 // unusualBooks lists only the planners whose records add up in another way.
 var unusualBooks = map[string]bookkeeping{
 	"burnin":   {buffered: true},
 	"dyehouse": {byRecipe: true},
+	"lots":     {hasSteps: true},
 }
 
 func (a *Area) books() bookkeeping { return unusualBooks[a.Planner] }

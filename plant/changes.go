@@ -25,7 +25,7 @@ type job struct {
 func (s *Schedule) jobs() []job {
 	jobs := make([]job, 0, len(s.Lots)+len(s.Loads))
 	for _, l := range s.Lots {
-		what := fmt.Sprintln(l.Machine, l.Item, l.Quantity, l.Alloy, l.Start.Unix(), l.End.Unix())
+		what := fmt.Sprintln(l.Machine, l.Item, l.Quantity, l.Alloy, l.Start.Unix(), l.End.Unix(), l.WorkOrder, l.Good)
 		for _, draw := range l.Components {
 			what += fmt.Sprintln(draw.Item, draw.Quantity)
 		}
@@ -77,10 +77,16 @@ func (s *Schedule) Issues() (entries []Entry) {
 		}
 	}
 	for _, lot := range s.Lots {
-		issue(lot.ID, &IssuedLot{Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Quantity: lot.Quantity, End: lot.End.UTC(), Components: lot.perUnit()})
+		issue(lot.ID, &IssuedLot{
+			Lot: lot.ID, Item: lot.Item, Machine: lot.Machine, Quantity: lot.Quantity, End: lot.End.UTC(), Components: lot.perUnit(),
+			Good: lot.Good, Stage: lot.Stage,
+		})
 	}
 	for _, load := range s.Loads {
 		issue(load.ID, &IssuedLoad{Load: load.ID, Machine: load.Machine, Contents: load.Contents, End: load.End.UTC(), Components: load.bill()})
+	}
+	for _, release := range s.Releases {
+		entries = append(entries, (&Event{ID: strconv.Itoa(s.Version), Time: release.At, Plant: s.Plant, Record: &release}).Entry())
 	}
 	return entries
 }

@@ -17,6 +17,9 @@ type Component struct {
 	Unit      string  `json:"unit,omitempty"` // of the quantity
 	// Position tells rows of the same item and component apart. They add up.
 	Position string `json:"position,omitempty" key:"later"`
+	// Step is the one that takes it as it starts, by default the first. Scrap is the share that is lost on top of the quantity.
+	Step  string  `json:"step,omitempty" key:"later"`
+	Scrap float64 `json:"scrap,omitempty" share:"" min:"0" max:"1"`
 }
 
 // Draw is a quantity of a component that a lot takes as it starts, and where that comes from.
@@ -24,6 +27,8 @@ type Draw struct {
 	Item     string  `json:"item"`
 	Quantity float64 `json:"quantity"`
 	Unit     string  `json:"unit,omitempty"`
+	// WorkOrder says which content of a load takes it.
+	WorkOrder string `json:"work_order,omitempty"`
 	// These are as for an order. The lots may be those of a linked area.
 	Stock    float64   `json:"stock,omitempty"`
 	Lots     []Share   `json:"lots,omitempty"`
@@ -38,44 +43,6 @@ type Claim struct {
 	Start    time.Time `json:"start"`
 	// Needed is when the component must be there: at the start, or with components by period as that period ends.
 	Needed time.Time `json:"needed"`
-}
-
-// withPurchasesSettled gives a bought item that names no area that of the first item which takes it.
-// An item that can be made is not bought for a lead time of 0, which is what many an ERP has for all such items.
-func (r *Records) withPurchasesSettled() *Records {
-	if !slices.ContainsFunc(r.Items, func(item Item) bool { return item.LeadDays != nil }) {
-		return r
-	}
-	made, areas, users := map[string]bool{}, map[string]string{}, map[string]string{}
-	for _, route := range r.Routes {
-		made[route.Item] = true
-	}
-	for _, recipe := range r.Recipes {
-		made[recipe.Item] = true
-	}
-	for _, item := range r.Items {
-		areas[item.ID] = item.Area
-		made[item.ID] = made[item.ID] || item.MinMinutes > 0
-	}
-	for _, c := range slices.Backward(r.Components) {
-		users[c.Component] = c.Item
-	}
-	settled := *r
-	settled.Items = slices.Clone(r.Items)
-	for i := range settled.Items {
-		item := &settled.Items[i]
-		if item.LeadDays != nil && *item.LeadDays == 0 && made[item.ID] {
-			item.LeadDays = nil
-		}
-		if item.LeadDays == nil || item.Area != "" || len(r.Areas) < 2 {
-			continue
-		}
-		item.Area = r.Areas[0].ID
-		if area := areas[users[item.ID]]; area != "" {
-			item.Area = area
-		}
-	}
-	return &settled
 }
 
 // bills has the components of each item that is made, in the components' own units.
@@ -94,7 +61,7 @@ type billFault struct {
 
 func newBills(rows []Component, items map[string]Item) *bills {
 	b := &bills{of: map[string][]Component{}}
-	places := make(map[[2]string]int, len(rows))
+	places := make(map[[3]string]int, len(rows))
 	for _, row := range rows {
 		whole, known := items[row.Item]
 		if !known || whole.LeadDays != nil || row.Quantity == 0 {
@@ -102,7 +69,8 @@ func newBills(rows []Component, items map[string]Item) *bills {
 		}
 		part, known := items[row.Component]
 		quantity, err := part.Convert(ratio.Exact(row.Quantity, part.Multiple() > 0), row.Unit)
-		place, isListed := places[[2]string{row.Item, row.Component}]
+		quantity *= 1 + row.Scrap
+		place, isListed := places[[3]string{row.Item, row.Component, row.Step}]
 		switch {
 		case !known:
 			b.fault(row, "component", fmt.Sprintf("%s takes the component %q, and there is no such item", row.Item, row.Component), row.Item)
@@ -111,8 +79,8 @@ func newBills(rows []Component, items map[string]Item) *bills {
 		case isListed:
 			b.of[row.Item][place].Quantity += quantity
 		default:
-			places[[2]string{row.Item, row.Component}] = len(b.of[row.Item])
-			b.of[row.Item] = append(b.of[row.Item], Component{Item: row.Item, Component: row.Component, Quantity: quantity, Unit: part.Unit})
+			places[[3]string{row.Item, row.Component, row.Step}] = len(b.of[row.Item])
+			b.of[row.Item] = append(b.of[row.Item], Component{Item: row.Item, Component: row.Component, Quantity: quantity, Unit: part.Unit, Step: row.Step})
 		}
 	}
 	b.findCircles(rows)
@@ -140,7 +108,7 @@ func (b *bills) findCircles(rows []Component) {
 		path = append(path, item)
 		for _, row := range b.of[item] {
 			if from, onPath := depth[row.Component]; onPath {
-				b.fault(row, "component", circleText(path[from:]), slices.Clone(path[from:])...)
+				b.fault(row, "component", circleText("components", "takes", path[from:]), slices.Clone(path[from:])...)
 			} else {
 				visit(row.Component)
 			}
@@ -154,13 +122,13 @@ func (b *bills) findCircles(rows []Component) {
 	}
 }
 
-func circleText(items []string) string {
+func circleText(what, verb string, items []string) string {
 	const mostNamed = 12
 	parts := slices.Concat(items[1:], items[:1])
 	if len(parts) > mostNamed {
 		parts = slices.Concat(parts[:mostNamed-2], []string{"others"}, parts[len(parts)-1:])
 	}
-	return fmt.Sprintf("the components form a circle: %s takes %s", items[0], strings.Join(parts, ", which takes "))
+	return fmt.Sprintf("the %s form a circle: %s %s %s", what, items[0], verb, strings.Join(parts, ", which "+verb+" "))
 }
 
 func (s *Snapshot) readComponents(l *ledger) {
@@ -169,10 +137,7 @@ func (s *Snapshot) readComponents(l *ledger) {
 	}
 	for _, fault := range l.bills.faults {
 		for _, item := range keep(fault.items, s.hasItem) {
-			if s.Unmakeable == nil {
-				s.Unmakeable = map[string]string{}
-			}
-			s.Unmakeable[item] = fault.message
+			s.cannotMake(item, fault.message)
 		}
 		if i := slices.IndexFunc(fault.items, s.hasItem); i >= 0 {
 			s.Problems = append(s.Problems, Problem{Kind: "components", Item: fault.items[i], Message: fault.message + ", so it cannot be made"})
@@ -182,10 +147,20 @@ func (s *Snapshot) readComponents(l *ledger) {
 		if route.WaitMinutes > 0 && s.hasItem(route.Item) {
 			s.Waits = append(s.Waits, route)
 		}
+		if route.Yield > 0 && route.Yield < 1 && s.makes(l, route.Item) {
+			s.Yields = append(s.Yields, route)
+		}
 	}
 }
 
 func minutes(count float64) time.Duration {
 	const longest = 1e8 // so that it cannot overflow
 	return time.Duration(min(count, longest) * float64(time.Minute))
+}
+
+func (s *Snapshot) cannotMake(item, why string) {
+	if s.Unmakeable == nil {
+		s.Unmakeable = map[string]string{}
+	}
+	s.Unmakeable[item] = why
 }

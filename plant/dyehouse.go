@@ -54,7 +54,11 @@ func (s *Snapshot) RecipeBook() func(item string, vat *Machine) (Recipe, bool) {
 				return Recipe{}, false
 			}
 		}
-		return s.Recipes[i], true
+		recipe := s.Recipes[i]
+		if i < len(s.stated.recipes) || s.Area.Recipes != "learned" {
+			recipe.Minutes /= cmp.Or(vat.Efficiency, 1)
+		}
+		return recipe, true
 	}
 }
 
@@ -65,6 +69,11 @@ func (s *Snapshot) readDyehouse(l *ledger) {
 		names[item.Family] = true
 	}
 	s.Cleanings = keep(l.Cleanings, func(c Cleaning) bool { return names[c.From] && names[c.To] })
+	for _, c := range l.Changeovers { // so that the dyehouse's own search knows them too
+		if c.Forbidden && c.Machine == "" && c.From != "" && c.To != "" && names[c.From] && names[c.To] {
+			s.Cleanings = append(s.Cleanings, Cleaning{From: c.From, To: c.To, Rule: "forbidden"})
+		}
+	}
 	s.Recipes = keep(l.Recipes, func(r Recipe) bool { return s.makes(l, r.Item) })
 	s.stated.recipes = s.Recipes
 	if s.Area.Recipes == "learned" {

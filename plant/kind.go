@@ -45,6 +45,8 @@ type Column struct {
 	min, max float64
 	// later marks a part of the key that format 2 did not have. It is in a stored key only where it has a value.
 	later bool
+	// isShare is true if it may be given in per cent.
+	isShare bool
 }
 
 var kinds, kindByType, kindByRecord = declareKinds()
@@ -79,6 +81,7 @@ func columnsOf(record reflect.Type) (columns []Column) {
 			Required: required || field.Tag.Get("key") == "required", OneOf: strings.Fields(field.Tag.Get("oneof")),
 			index: field.Index, min: -maxNumber, max: maxNumber, later: field.Tag.Get("key") == "later",
 		}
+		_, c.isShare = field.Tag.Lookup("share")
 		for tag, limit := range map[string]*float64{"min": &c.min, "max": &c.max} {
 			if value, err := strconv.ParseFloat(field.Tag.Get(tag), 64); err == nil {
 				*limit = value
@@ -131,7 +134,20 @@ func (c Column) Text(record any) string {
 // record, its key is enough.
 func (k *Kind) Parse(field func(name string) string, keyOnly bool) (record any, err error) {
 	value := reflect.New(k.record)
-	return value.Interface(), fill(value, k.Columns, field, keyOnly)
+	if !k.Column("lot").Key || strings.TrimSpace(field("lot")) != "" {
+		return value.Interface(), fill(value, k.Columns, field, keyOnly)
+	}
+	lot := StepID(strings.TrimSpace(field("work_order")), strings.TrimSpace(field("step")))
+	err = fill(value, k.Columns, func(name string) string {
+		if name == "lot" {
+			return lot
+		}
+		return field(name)
+	}, keyOnly)
+	if strings.TrimSpace(field("work_order")) == "" {
+		err = errors.Join(fieldError("lot", "is missing"), err)
+	}
+	return value.Interface(), err
 }
 
 func fill(record reflect.Value, columns []Column, field func(string) string, keyOnly bool) error {
@@ -192,7 +208,14 @@ func (c *Column) set(field reflect.Value, text string) error {
 }
 
 func (c *Column) setNumber(field reflect.Value, text string) error {
-	number, err := strconv.ParseFloat(text, 64)
+	digits, inPercent := text, false
+	if c.isShare {
+		digits, inPercent = strings.CutSuffix(text, "%")
+	}
+	number, err := strconv.ParseFloat(strings.TrimSpace(digits), 64)
+	if inPercent {
+		number = math.Round(number*1e7) / 1e9
+	}
 	switch {
 	case err != nil || math.IsNaN(number) || strings.ContainsAny(text, "xX_"):
 		return fmt.Errorf("%q is not a number", text)
@@ -200,6 +223,8 @@ func (c *Column) setNumber(field reflect.Value, text string) error {
 		return fmt.Errorf("%s must be above 0", text)
 	case number < c.min:
 		return fmt.Errorf("%s is below the least allowed, %g", text, c.min)
+	case number > c.max && c.isShare:
+		return fmt.Errorf("%s is above the most allowed, %g%%; write a share as 0.8 or as 80%%", text, 100*c.max)
 	case number > c.max:
 		return fmt.Errorf("%s is above the most allowed, %g", text, c.max)
 	case c.Type == "number":

@@ -14,6 +14,7 @@ type ledger struct {
 	machines map[string]Machine
 	stops    map[string]Spans // by machine, past ones too
 	bills    *bills
+	book     *workBook
 	issued   map[string]IssuedLot
 	onOrder  map[receiptKey][]string // the lines of each
 	waits    map[[2]string]float64   // by item and machine
@@ -63,7 +64,8 @@ type doubt struct {
 const doubtLifetime = 7 * day
 
 func newLedger(r *Records) *ledger {
-	r = r.withPurchasesSettled()
+	r = r.settled()
+	book := newWorkBook(r)
 	l := &ledger{
 		Records:    r,
 		issued:     make(map[string]IssuedLot, len(r.Issued)),
@@ -77,7 +79,8 @@ func newLedger(r *Records) *ledger {
 		issues:     map[string]map[string]*yield{},
 		delivered:  map[receiptLine]float64{},
 		zone:       r.Zone(),
-		items:      make(map[string]Item, len(r.Items)),
+		items:      book.items,
+		book:       book,
 		machines:   make(map[string]Machine, len(r.Machines)),
 		counted:    map[string]time.Time{},
 		stock:      map[string]float64{},
@@ -86,9 +89,6 @@ func newLedger(r *Records) *ledger {
 		loads:      map[string]*loadHistory{},
 		shipped:    map[orderLine]float64{},
 		noted:      map[Problem]bool{},
-	}
-	for _, item := range r.Items {
-		l.items[item.ID] = item
 	}
 	for _, m := range r.Machines {
 		l.machines[m.ID] = m
@@ -149,15 +149,6 @@ func later(a, b time.Time) time.Time {
 	return b
 }
 
-// area is the one that a record names, or an empty one.
-func (l *ledger) area(named string) *Area {
-	id := l.areaOf(named)
-	if i := slices.IndexFunc(l.Areas, func(a Area) bool { return a.ID == id }); i >= 0 {
-		return &l.Areas[i]
-	}
-	return &Area{}
-}
-
 // areaFor is an item's area, or an empty one.
 func (l *ledger) areaFor(item string) *Area { return l.area(l.items[item].Area) }
 
@@ -199,7 +190,7 @@ func (l *ledger) add(shelf string, c change) {
 
 // yieldOf is the output of an item from the lot or load with an id, or nil.
 func (l *ledger) yieldOf(id, item string) *yield {
-	if lot := l.lots[id]; lot != nil && lot.Item == item {
+	if lot := l.lots[id]; lot != nil && lot.Item == item && lot.isStock {
 		return &lot.yield
 	}
 	if load := l.loads[id]; load != nil {
@@ -208,8 +199,8 @@ func (l *ledger) yieldOf(id, item string) *yield {
 	return nil
 }
 
-// book puts the output of a lot or a load on a shelf, as far as the shelf's count does not include it, and returns all of it.
-func (l *ledger) book(shelf, id string, made *yield) (total float64) {
+// bookOutput puts the output of a lot or a load on a shelf, as far as the shelf's count does not include it, and returns all of it.
+func (l *ledger) bookOutput(shelf, id string, made *yield) (total float64) {
 	total = made.by(Forever)
 	l.flows[shelf] += total
 	if _, isDated := l.changes[shelf]; !isDated {

@@ -36,11 +36,16 @@ func (l *ledger) takenBy(id string) (perUnit []Content) {
 	if h := l.lots[id]; h != nil {
 		item = h.Item
 	}
+	isTaken := func(row Component) bool {
+		h := l.lots[id]
+		return h == nil || h.order == nil || takingStep(h.order.steps, row) == h.step
+	}
 	switch {
 	case item != issued.Item:
-		for _, row := range l.bills.of[item] {
+		for _, row := range keep(l.bills.of[item], isTaken) {
 			perUnit = append(perUnit, Content{Item: row.Component, Quantity: row.Quantity})
 		}
+		perUnit = byItem(perUnit)
 	case issued.Components != nil:
 		perUnit = *issued.Components
 	}
@@ -166,5 +171,8 @@ func (l *Load) bill() (bill []Content) {
 	for _, draw := range l.Components {
 		bill = append(bill, Content{Item: draw.Item, Quantity: draw.Quantity})
 	}
-	return bill
+	if bill == nil {
+		return nil
+	}
+	return byItem(bill)
 }

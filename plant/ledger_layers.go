@@ -38,10 +38,32 @@ func (l *ledger) findDatedItems() {
 			l.changes[route.Item] = nil
 		}
 	}
+	for item, r := range l.book.routings {
+		l.noteLastWaits(item, r.steps)
+	}
+	for _, w := range l.book.orders {
+		if w.own {
+			l.noteLastWaits(w.Item, w.steps)
+		}
+	}
 	for _, item := range l.Items {
 		// All of a load rests together.
 		if item.ShelfDays > 0 || item.MinMinutes > 0 && len(l.waits) > 0 {
 			l.changes[item.ID] = nil
+		}
+	}
+}
+
+func (l *ledger) noteLastWaits(item string, steps []Step) {
+	if len(steps) == 0 {
+		return
+	}
+	for _, way := range steps[len(steps)-1].Ways {
+		for _, m := range l.book.centres[way.Machine] {
+			if way.WaitMinutes > 0 {
+				l.waits[[2]string{item, m.ID}] = way.WaitMinutes
+				l.changes[item] = nil
+			}
 		}
 	}
 }

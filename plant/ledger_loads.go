@@ -14,6 +14,7 @@ type loadHistory struct {
 	LoadProgress
 	yields      map[string]*yield
 	seenRunning bool
+	steps       []loadedStep
 }
 
 // untested is the ledger's name for an item's stock in the buffer.
@@ -82,6 +83,13 @@ func (l *ledger) identifyLoads() {
 // withQuantity shares what went in of an item among its orders, the first first. What is left over is for no order.
 func withQuantity(contents []Content, item string, quantity float64) []Content {
 	spare := slices.IndexFunc(contents, func(c Content) bool { return c.Item == item && c.Order == "" })
+	if spare >= 0 && contents[spare].WorkOrder != "" { // more than its work orders is the last one's
+		for n, c := range contents {
+			if c.Item == item {
+				spare = n
+			}
+		}
+	}
 	for n := range contents {
 		if c := &contents[n]; c.Item == item && n != spare {
 			c.Quantity = min(c.Quantity, quantity)
@@ -92,6 +100,9 @@ func withQuantity(contents []Content, item string, quantity float64) []Content {
 		return append(contents, Content{Item: item, Quantity: quantity})
 	}
 	contents[spare].Quantity = quantity
+	for n := range contents {
+		contents[n].Good = min(contents[n].Good, contents[n].Quantity)
+	}
 	return contents
 }
 
@@ -127,12 +138,15 @@ func (l *ledger) readLoads() {
 		for _, c := range byItem(load.Contents) {
 			made := load.yields[c.Item]
 			if load.Finished && len(made.reports)+len(made.receipts) == 0 {
-				made.reports = []sample{{load.Reported, c.Quantity}}
+				made.reports = []sample{{load.Reported, expectedOf(load.Contents, c.Item)}}
+			}
+			if load.Contents[0].WorkOrder != "" {
+				l.passSteps(load, c.Item, made)
 			}
 			if l.isBuffered(c.Item) {
 				l.add(untested(c.Item), change{sample: sample{time: load.Started, quantity: -c.Quantity}})
 			}
-			load.Good += l.book(c.Item, id, made)
+			load.Good += l.bookOutput(c.Item, id, made)
 		}
 	}
 }

@@ -19,6 +19,12 @@ type lotHistory struct {
 	seen Span
 	// seenRunning is true if production reported it before its end, and assumed if that end was never reported.
 	seenRunning, assumed bool
+	// order is nil unless it is a step of one. isStock is false if its output goes on to another step.
+	order   *workOrder
+	step    int
+	isStock bool
+	// byStep is true if the floor has named its work order and step, and not its id.
+	byStep bool
 }
 
 // widen makes a span that may still be empty reach a time.
@@ -37,6 +43,7 @@ func (l *ledger) identifyLots() {
 		if l.lots[id] == nil {
 			was := l.issued[id]
 			l.lots[id] = &lotHistory{issued: was, Progress: Progress{Lot: id, Item: was.Item, Machine: was.Machine, Quantity: was.Quantity}}
+			l.stepOf(l.lots[id])
 		}
 		return l.lots[id]
 	}
@@ -45,6 +52,7 @@ func (l *ledger) identifyLots() {
 		h.Item = cmp.Or(r.Item, h.Item)
 		h.Machine = cmp.Or(r.Machine, h.Machine)
 		h.seen.widen(r.Time)
+		h.byStep = h.byStep || r.WorkOrder != ""
 		return h
 	}
 	for _, r := range l.Starts {
@@ -63,7 +71,8 @@ func (l *ledger) identifyLots() {
 	}
 	for _, m := range l.Movements {
 		known := l.lots[m.Lot]
-		if m.Quantity > 0 && (l.issued[m.Lot].Item == m.Item || known != nil && known.Item == "") {
+		w, _ := l.book.find(m.Lot)
+		if m.Quantity > 0 && (l.issued[m.Lot].Item == m.Item || w != nil && w.Item == m.Item || known != nil && known.Item == "") {
 			history(m.Lot).Item = cmp.Or(history(m.Lot).Item, m.Item)
 		}
 	}
@@ -117,14 +126,20 @@ func (l *ledger) readOutput() {
 		h.Started = known.Start
 		h.Reported = known.End
 	}
+	l.endClosedLots()
 	l.endOvertakenLots(ids)
+	l.doubtStrangers()
 	for _, id := range ids {
 		h := l.lots[id]
 		if h.Item == "" {
 			l.report(Problem{Kind: "unknown_lot", Lot: id, Message: fmt.Sprintf("lot %s was never published and its reports name no item, so they are left out", id)})
 			continue
 		}
-		h.Good = l.book(l.shelf(h.Item), id, &h.yield)
+		if !h.isStock {
+			h.Good = h.by(Forever)
+			continue
+		}
+		h.Good = l.bookOutput(l.shelf(h.Item), id, &h.yield)
 		l.doubtCount(h)
 	}
 }
@@ -144,7 +159,7 @@ func (l *ledger) readLotReports() {
 			quantity, _ := inUnit(r, *good)
 			h.reports = append(h.reports, sample{r.Time, quantity})
 		} else if len(h.reports)+len(h.receipts) == 0 {
-			h.reports = []sample{{r.Time, max(0, h.Quantity-h.Scrap)}}
+			h.reports = []sample{{r.Time, h.expected()}}
 		}
 	}
 	for _, r := range l.Starts {
@@ -170,7 +185,7 @@ func (l *ledger) endOvertakenLots(ids []string) {
 	}
 	for _, id := range ids {
 		h := l.lots[id]
-		if _, known := l.machines[h.Machine]; h.Finished || !known || h.Item == "" {
+		if m, known := l.machines[h.Machine]; h.Finished || !known || h.Item == "" || m.Unlimited || m.Space > 0 && h.order != nil {
 			continue
 		}
 		since := cmp.Or(h.seen, Span{Start: h.Started, End: h.Started})
@@ -191,7 +206,7 @@ func (l *ledger) assumeEnd(h *lotHistory, since time.Time, next *lotHistory) boo
 	calendars := Snapshot{Area: *l.areaFor(h.Item), Zone: l.zone, Shifts: l.Shifts, Holidays: l.Holidays, Overtime: l.Overtime, Down: l.stops}
 	open := calendars.WorkingTime(l.machines[h.Machine], Span{Start: since, End: next.seen.Start}).Open()
 	made := h.by(since)
-	left := max(0, h.Quantity-h.Scrap-made)
+	left := max(0, h.expected()-made)
 	needed, divisible := l.timeFor(h, left)
 	share := 1.0
 	if open.Length()+reportDrift < needed {
@@ -227,6 +242,10 @@ const reportDrift = 5 * time.Minute
 // timeFor is the machine time for a part of a lot. A batch is not divisible: it yields all or nothing.
 func (l *ledger) timeFor(h *lotHistory, quantity float64) (needed time.Duration, divisible bool) {
 	length := 0.0
+	if h.order != nil {
+		way, _ := h.order.steps[h.step].Way(new(l.machines[h.Machine]))
+		return minutes(quantity*way.MinutesPerUnit + way.Minutes*quantity/max(h.Quantity, trace)), way.MinutesPerUnit > 0
+	}
 	if l.areaFor(h.Item).books().byRecipe {
 		vat := l.machines[h.Machine]
 		recipe, _ := (&Snapshot{Recipes: l.Recipes}).RecipeBook()(h.Item, &vat)
@@ -251,4 +270,12 @@ func (l *ledger) doubtCount(h *lotHistory) {
 	l.doubt(counted, Problem{Kind: "count_during_lot", Lot: h.Lot, Item: h.Item, Machine: h.Machine, Message: fmt.Sprintf(
 		"%s was counted on %s, while lot %s was running; the count is taken to include the %g that were reported by then, and no more. Count again after the lot if it included more",
 		h.Item, l.clock(counted), h.Lot, h.by(counted))})
+}
+
+// expected is the good units of a lot that nothing else has been told of: all but its scrap, or what its yield lets one expect.
+func (h *lotHistory) expected() float64 {
+	if h.Scrap == 0 && h.issued.Good > 0 && h.issued.Quantity > 0 {
+		return h.issued.Good * h.Quantity / h.issued.Quantity
+	}
+	return max(0, h.Quantity-h.Scrap)
 }

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"time"
 )
@@ -53,6 +54,9 @@ type Content struct {
 	Quantity float64 `json:"quantity"`
 	Order    string  `json:"order,omitempty"`
 	Line     string  `json:"line,omitempty"`
+	// These are as for a lot.
+	Good float64 `json:"good,omitempty"`
+	Stage
 }
 
 // byItem adds up the contents of each item, in the order in which they first appear.
@@ -82,26 +86,50 @@ type Load struct {
 
 	Status   string `json:"status"`
 	Pinned   bool   `json:"pinned,omitempty"`
+	Released bool   `json:"released,omitempty"`
 	Overdue  bool   `json:"overdue,omitempty"`
 	Blocked  bool   `json:"blocked,omitempty"`
 	Expected *Span  `json:"expected,omitempty"`
 }
 
 // Lots has a lot for each of the load's items, all with its id. The first has its changeover, and none has its components.
+// Of steps, it has the stage of a last one if there is any, and the Good of all those.
 func (l *Load) Lots() []Lot {
 	items := byItem(l.Contents)
-	lots := make([]Lot, len(items))
-	for i, c := range items {
+	for _, c := range l.Contents {
+		if c.Good == 0 && c.WorkOrder == "" {
+			continue
+		}
+		sum := &items[slices.IndexFunc(items, func(other Content) bool { return other.Item == c.Item })]
+		if sum.WorkOrder == "" || c.Next == "" {
+			sum.Stage = c.Stage
+		}
+		if c.Next == "" {
+			sum.Good += c.Good
+		}
+	}
+	return l.lotsOf(items)
+}
+
+// Steps is Lots, with one for each content.
+func (l *Load) Steps() []Lot { return l.lotsOf(l.Contents) }
+
+func (l *Load) lotsOf(contents []Content) []Lot {
+	lots := make([]Lot, len(contents))
+	for i, c := range contents {
 		lots[i] = Lot{
 			ID:          l.ID,
 			Item:        c.Item,
 			Machine:     l.Machine,
 			Quantity:    c.Quantity,
 			Remaining:   c.Quantity,
+			Good:        c.Good,
+			Stage:       c.Stage,
 			Span:        l.Span,
 			WaitMinutes: l.WaitMinutes,
 			Status:      l.Status,
 			Pinned:      l.Pinned,
+			Released:    l.Released,
 			Overdue:     l.Overdue,
 			Blocked:     l.Blocked,
 			Expected:    l.Expected,

@@ -16,15 +16,20 @@ type Receipt struct {
 	Due      Moment  `json:"due" required:""`
 	// Status is as for an order.
 	Status string `json:"status,omitempty"`
+	// Replaces is the id of the purchase that it is the ERP's number for.
+	Replaces string `json:"replaces,omitempty"`
 }
 
 // Purchase is what a schedule wants bought.
 type Purchase struct {
+	ID       string    `json:"id,omitempty"`
 	Item     string    `json:"item"`
 	Quantity float64   `json:"quantity"`
 	Unit     string    `json:"unit,omitempty"`
 	Due      time.Time `json:"due"`
 	OrderBy  time.Time `json:"order_by"`
+	// Released is true once it has gone to the ERP. From the next plan on it counts as a receipt.
+	Released bool `json:"released,omitempty"`
 }
 
 // Arrival is goods that have a date, and that no lot of the schedule is still to make. With a Receipt they are on order,

@@ -34,18 +34,23 @@ type Records struct {
 	Resources    []Resource    `type:"resource" table:"resources" topic:"master"`
 	Needs        []Need        `type:"need" table:"needs" topic:"master"`
 
-	Orders    []Order         `type:"order" table:"orders" topic:"orders"`
-	Closings  []OrderClosed   `type:"order_closed" topic:"orders"`
-	Shipments []Shipment      `type:"shipment" table:"shipments" topic:"orders" keyed:"event"`
-	Counts    []StockCount    `type:"stock_count" table:"stock" topic:"stock"`
-	Movements []StockMovement `type:"stock_movement" topic:"stock" keyed:"event"`
-	Untested  []UntestedCount `type:"untested_count" table:"untested" topic:"stock"`
+	Orders    []Order       `type:"order" table:"orders" topic:"orders"`
+	Closings  []OrderClosed `type:"order_closed" topic:"orders"`
+	Shipments []Shipment    `type:"shipment" table:"shipments" topic:"orders" keyed:"event"`
 
-	Starts   []LotStarted  `type:"lot_started" topic:"production"`
-	Progress []LotProgress `type:"lot_progress" topic:"production" keyed:"time"`
-	Finishes []LotFinished `type:"lot_finished" topic:"production"`
-	Downs    []MachineDown `type:"machine_down" topic:"production" keyed:"time"`
-	Ups      []MachineUp   `type:"machine_up" topic:"production" keyed:"time"`
+	WorkOrders       []WorkOrder       `type:"work_order" table:"work_orders" topic:"orders"`
+	Operations       []Operation       `type:"operation" table:"operations" topic:"orders"`
+	ClosedWorkOrders []WorkOrderClosed `type:"work_order_closed" topic:"orders"`
+	Counts           []StockCount      `type:"stock_count" table:"stock" topic:"stock"`
+	Movements        []StockMovement   `type:"stock_movement" topic:"stock" keyed:"event"`
+	Untested         []UntestedCount   `type:"untested_count" table:"untested" topic:"stock"`
+
+	Starts        []LotStarted   `type:"lot_started" topic:"production"`
+	Progress      []LotProgress  `type:"lot_progress" topic:"production" keyed:"time"`
+	Finishes      []LotFinished  `type:"lot_finished" topic:"production"`
+	Cancellations []LotCancelled `type:"lot_cancelled" topic:"production"`
+	Downs         []MachineDown  `type:"machine_down" topic:"production" keyed:"time"`
+	Ups           []MachineUp    `type:"machine_up" topic:"production" keyed:"time"`
 
 	LoadStarts   []LoadStarted  `type:"load_started" topic:"production"`
 	LoadFinishes []LoadFinished `type:"load_finished" topic:"production"`
@@ -56,8 +61,17 @@ type Records struct {
 	IssuedLoads   []IssuedLoad   `type:"issued_load"`
 	Folded        []Folded       `type:"folded"`
 	DeletedOrders []DeletedOrder `type:"deleted_order"`
+	Releases      []Release      `type:"release"`
 
 	deletedReceipts map[orderLine]bool // by id and line, and by id alone
+
+	// strangers has the step that each unknown id is taken for.
+	strangers map[string]string
+
+	// These are of settled records. steps has the routes of each item that has some, and buyable the lead days of each that can be made or bought.
+	steps          map[string][]Route
+	misplacedSteps []Route
+	buyable        map[string]float64
 }
 
 // Dated gives a record the time of the event that carried it.
@@ -84,6 +98,8 @@ type Area struct {
 	Cron     string    `json:"cron,omitempty"`
 	// Freeze is how far ahead published lots stay as they are.
 	Freeze Duration `json:"freeze,omitempty" min:"0"`
+	// AbandonAfter is the working time after its start at which a lot that has not started lets go of its machine. 0 is 8 hours.
+	AbandonAfter Duration `json:"abandon_after,omitempty" min:"0"`
 	Search
 	// A new order that is due within RushWindow triggers a replan, and so does a
 	// stock correction above the share StockTolerance of the item's stock or demand.
@@ -103,6 +119,8 @@ type Area struct {
 	MinLotRule string `json:"min_lot_rule,omitempty" oneof:"every-run after-changeover"`
 	// Components says when a lot's components must be there. Empty is at-start.
 	Components string `json:"components,omitempty" oneof:"at-start by-period"`
+	// Finish is early where holding is free, and nothing waits without a reason. Empty is just-in-time.
+	Finish string `json:"finish,omitempty" oneof:"just-in-time early"`
 
 	// For planners with a front.
 	Ranking
@@ -140,6 +158,10 @@ type Item struct {
 	Family string `json:"family,omitempty"`
 	// An item with LeadDays is bought, and comes that many calendar days after it is ordered.
 	LeadDays *float64 `json:"lead_days,omitempty" min:"0" max:"3650"`
+	// Price is that of a bought unit. With a route too, the item can be made or bought.
+	Price *float64 `json:"price,omitempty" min:"0"`
+	// A Phantom is never made or stocked. Its components go straight into its parents.
+	Phantom bool `json:"phantom,omitempty"`
 	// ShelfDays is how long its output can be used; 0 is for ever.
 	ShelfDays float64 `json:"shelf_days,omitempty" min:"0" max:"36500"`
 
@@ -165,8 +187,12 @@ type Machine struct {
 	OvertimeCost *float64 `json:"overtime_cost,omitempty" min:"0"`
 	MaxOvertime  *float64 `json:"max_overtime,omitempty" min:"0"`
 
-	// Group names vats of like size.
+	// Group names a work centre, or vats of like size.
 	Group string `json:"group,omitempty"`
+	// An Unlimited machine takes any number of lots at once.
+	Unlimited bool `json:"unlimited,omitempty"`
+	// Efficiency divides its running times. 0 is 1.
+	Efficiency float64 `json:"efficiency,omitempty" share:"" min:"1e-3" max:"5"`
 	// A machine with Space is an oven. With no LoadMinutes, a load takes its working time in the period.
 	Space       float64 `json:"space,omitempty" min:"0"`
 	LoadCost    float64 `json:"load_cost,omitempty" min:"0"`
@@ -182,11 +208,11 @@ type Machine struct {
 	AlloyChangeCost float64 `json:"alloy_change_cost,omitempty" min:"0"`
 }
 
-// Route lets a machine make an item.
+// Route lets a machine, or any of a group, make an item or do one of its steps.
 type Route struct {
 	Item           string   `json:"item" key:"required"`
 	Machine        string   `json:"machine" key:"required"`
-	MinutesPerUnit float64  `json:"minutes_per_unit" required:"" min:"1e-9"`
+	MinutesPerUnit float64  `json:"minutes_per_unit" min:"0"`
 	UnitCost       float64  `json:"unit_cost,omitempty" min:"0"`
 	MinLot         *float64 `json:"min_lot,omitempty" min:"0"`
 	// The setup applies in each period, or where no changeover does.
@@ -194,6 +220,19 @@ type Route struct {
 	SetupCost    float64 `json:"setup_cost,omitempty" min:"0"`
 	// WaitMinutes must pass, by the wall clock, before a lot's output can be used or shipped.
 	WaitMinutes float64 `json:"wait_minutes,omitempty" min:"0" max:"5256000"`
+
+	// An item with steps passes through all of them. After names those that must come first, or is "-" for none.
+	Step  string `json:"step,omitempty" key:"later"`
+	After string `json:"after,omitempty"`
+	// Minutes is a fixed time for each lot.
+	Minutes float64 `json:"minutes,omitempty" min:"0" max:"5256000"`
+	// Yield is the share that comes out good. 0 is all.
+	Yield float64 `json:"yield,omitempty" share:"" min:"1e-3" max:"1"`
+	// The steps after it may take each Transfer units as they are done, and must start within MaxWaitMinutes of its end.
+	Transfer       float64  `json:"transfer,omitempty" min:"0"`
+	MaxWaitMinutes *float64 `json:"max_wait_minutes,omitempty" min:"0" max:"5256000"`
+	// Family is for changeovers and loads at this step, if it is not the item's.
+	Family string `json:"family,omitempty"`
 }
 
 // Link is a route that could be added at a price. Only the flexibility study reads it.
@@ -215,6 +254,8 @@ type Changeover struct {
 	To      string  `json:"to,omitempty" key:"optional"`
 	Minutes float64 `json:"minutes,omitempty" min:"0"`
 	Cost    float64 `json:"cost,omitempty" min:"0"`
+	// Forbidden rules the sequence out.
+	Forbidden bool `json:"forbidden,omitempty"`
 }
 
 // Shift is working time in a calendar. It runs past midnight if End is not
@@ -272,12 +313,15 @@ type Forecast struct {
 
 // Pin fixes a lot. What it leaves empty stays as published.
 type Pin struct {
-	Lot      string  `json:"lot" key:"required"`
+	Lot      string  `json:"lot" key:"optional"`
 	Item     string  `json:"item,omitempty"`
 	Machine  string  `json:"machine,omitempty"`
 	Start    Moment  `json:"start,omitempty"`
 	Quantity float64 `json:"quantity,omitempty" min:"0"`
 	By       string  `json:"by,omitempty"`
+	// These may stand in place of Lot.
+	WorkOrder string `json:"work_order,omitempty"`
+	Step      string `json:"step,omitempty"`
 }
 
 // Order is a customer's demand. Each step of Priority adds the item's backlog cost once more.

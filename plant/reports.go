@@ -51,10 +51,21 @@ type StockMovement struct {
 // needs only its id.
 type LotReport struct {
 	Dated
-	Lot     string `json:"lot" key:"required"`
+	Lot     string `json:"lot" key:"optional"`
 	Item    string `json:"item,omitempty"`
 	Machine string `json:"machine,omitempty"`
 	Unit    string `json:"unit,omitempty"`
+	// These may stand in place of Lot.
+	WorkOrder string `json:"work_order,omitempty"`
+	Step      string `json:"step,omitempty"`
+}
+
+// LotCancelled ends a lot or a load that has not started.
+type LotCancelled struct {
+	Dated
+	Lot       string `json:"lot" key:"optional"`
+	WorkOrder string `json:"work_order,omitempty"`
+	Step      string `json:"step,omitempty"`
 }
 
 // LotStarted says that a lot is running.
@@ -104,6 +115,8 @@ type IssuedLot struct {
 	End      time.Time `json:"end" column:"no"`
 	// Components is what each unit takes. It stands behind a pointer so that lots can be compared.
 	Components *[]Content `json:"components,omitempty" column:"no"`
+	Good       float64    `json:"good,omitempty"`
+	Stage
 }
 
 // Progress is all that is known of a lot that has been reported on, in its item's unit.
@@ -113,4 +126,6 @@ type Progress struct {
 	Good, Scrap        float64
 	Started, Reported  time.Time
 	Finished           bool
+	// These are set if it is a step of a work order that is open.
+	WorkOrder, Step string `json:",omitempty"`
 }

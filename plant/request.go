@@ -13,7 +13,7 @@ type Request struct {
 	ID     string `json:"id" required:""`
 	Plant  string `json:"plant" required:""`
 	Area   string `json:"area,omitempty"`
-	Action string `json:"action,omitempty" oneof:"replan what_if approve discard restore"`
+	Action string `json:"action,omitempty" oneof:"replan what_if approve discard restore release"`
 	By     string `json:"by,omitempty"`
 	Reason string `json:"reason,omitempty"`
 	// Changes are what a what-if supposes.
@@ -27,6 +27,9 @@ type Request struct {
 	Version  int    `json:"version,omitempty" min:"0"`
 	WhatIf   string `json:"what_if,omitempty"`
 	OrReplan bool   `json:"or_replan,omitempty"`
+	// A release makes firm the proposals that Lots names, and those that start before Until.
+	Lots  []string `json:"lots,omitempty" column:"no"`
+	Until Moment   `json:"until,omitempty"`
 	// AcceptDataLoss lets planning go on although Kafka has lost events that the state needed.
 	AcceptDataLoss bool `json:"accept_data_loss,omitempty"`
 	Options
@@ -34,11 +37,12 @@ type Request struct {
 
 // The actions of a request. With none, it is a replan.
 const (
-	Replan  = "replan"
-	WhatIf  = "what_if"
-	Approve = "approve"
-	Discard = "discard"
-	Restore = "restore"
+	Replan        = "replan"
+	WhatIf        = "what_if"
+	Approve       = "approve"
+	Discard       = "discard"
+	Restore       = "restore"
+	ReleaseAction = "release"
 )
 
 func (r *Request) validate() error {

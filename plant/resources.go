@@ -3,6 +3,7 @@ package plant
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 )
@@ -21,9 +22,11 @@ type Need struct {
 	Machine  string `json:"machine,omitempty" key:"optional"`
 	During   string `json:"during" key:"optional" default:"both" oneof:"changeover production both"`
 	Count    int    `json:"count" default:"1" min:"0" max:"1000000"`
+	// Step limits it to one.
+	Step string `json:"step,omitempty" key:"later"`
 }
 
-// NeedBook returns a function that finds the needs of an item on a machine, as their places in ResourceNeeds.
+// NeedBook returns a function that finds the needs of an item on a machine, at any step, as their places in ResourceNeeds.
 func (s *Snapshot) NeedBook() func(item Item, machine string) []int { return needBook(s.ResourceNeeds) }
 
 func needBook(needs []Need) func(item Item, machine string) []int {
@@ -91,7 +94,7 @@ type staffing struct {
 
 type needFault struct{ column, message string }
 
-func (r *Records) staffing() (st staffing) {
+func (r *Records) staffing(book *workBook) (st staffing) {
 	if len(r.Needs) == 0 {
 		return st
 	}
@@ -109,8 +112,8 @@ func (r *Records) staffing() (st staffing) {
 		}
 	}
 	needsOf, meet := needBook(r.Needs), r.shiftsMeet()
-	r.pairs(func(item Item, m Machine) {
-		rows := needsOf(item, m.ID)
+	visit := func(item Item, m Machine, step string) {
+		rows := keep(needsOf(item, m.ID), func(n int) bool { return r.Needs[n].Step == "" || SameStep(r.Needs[n].Step, step) })
 		for i, n := range rows {
 			st.areas[n][r.areaOf(m.Area)] = true
 			if _, faulty := st.faults[n]; faulty {
@@ -123,8 +126,45 @@ func (r *Records) staffing() (st staffing) {
 				st.faults[n] = needFault{column: "resource", message: fmt.Sprintf("%s is never there while %s works: their calendars share no shift", resource.ID, m.ID)}
 			}
 		}
-	})
+	}
+	r.pairs(func(item Item, m Machine) { visit(item, m, "") })
+	book.eachWay(visit)
 	return st
+}
+
+// eachWay calls visit for each step on each machine that can do it, with the item in the family that it has there.
+func (b *workBook) eachWay(visit func(Item, Machine, string)) {
+	named, seen := map[string]bool{}, map[[4]string]bool{}
+	for _, need := range b.Needs {
+		named[need.Item] = true
+	}
+	ifNamed := func(name string) string {
+		if named[name] {
+			return name
+		}
+		return ""
+	}
+	each := func(id string, steps []Step) {
+		for _, step := range steps {
+			for _, way := range step.Ways {
+				item := b.items[id]
+				item.Family = cmp.Or(way.Family, item.Family)
+				alike := [4]string{ifNamed(id), ifNamed(item.Family), way.Machine, step.Name}
+				for n := 0; !seen[alike] && n < len(b.centres[way.Machine]); n++ {
+					visit(item, *b.centres[way.Machine][n], step.Name)
+				}
+				seen[alike] = true
+			}
+		}
+	}
+	for _, item := range slices.Sorted(maps.Keys(b.routings)) {
+		each(item, b.routings[item].steps)
+	}
+	for _, w := range b.orders {
+		if w.own {
+			each(w.Item, w.steps)
+		}
+	}
 }
 
 // mostAtOnce is what some needs take of a resource together.

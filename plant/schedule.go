@@ -26,10 +26,14 @@ type Schedule struct {
 	// Linked has the other areas that were planned and stored with this one, and their versions.
 	Linked map[string]int `json:"linked,omitempty"`
 
-	Lots       []Lot       `json:"lots"`
-	Loads      []Load      `json:"loads,omitempty"`
-	Melts      []Melt      `json:"melts,omitempty"`
-	Purchases  []Purchase  `json:"purchases,omitempty"`
+	Lots      []Lot      `json:"lots"`
+	Loads     []Load     `json:"loads,omitempty"`
+	Melts     []Melt     `json:"melts,omitempty"`
+	Purchases []Purchase `json:"purchases,omitempty"`
+	// WorkOrders are the firm ones, and the proposed lots that have steps.
+	WorkOrders []PlannedWorkOrder `json:"work_orders,omitempty"`
+	// Releases are what has gone to the ERP with this version.
+	Releases   []Release   `json:"releases,omitempty"`
 	LateOrders []LateOrder `json:"late_orders"`
 	Orders     []Pegging   `json:"orders"`
 	Problems   []Problem   `json:"problems"`
@@ -73,18 +77,23 @@ type Basis struct {
 	// Receipts were open, and Claims are what the lots of all linked areas take of this one's items.
 	Receipts []Receipt `json:"receipts,omitempty"`
 	Claims   []Claim   `json:"claims,omitempty"`
+	// WorkOrders has a digest of each firm one.
+	WorkOrders map[string]uint32 `json:"work_orders,omitempty"`
 }
 
 // IsBuffered reports whether its lots fill a buffer and its loads test what waits there, so that only the loads yield stock.
 func (s *Schedule) IsBuffered() bool { return unusualBooks[s.Planner].buffered }
 
-// Supply lists the lots whose output can be shipped: of a burn-in area, the contents of its loads.
+// Supply lists the lots whose output can be shipped: of a burn-in area the contents of its loads, and of a work order its last step.
 func (s *Schedule) Supply() (lots []Lot) {
 	if !s.IsBuffered() {
 		lots = slices.Clip(s.Lots)
 	}
 	for _, load := range s.Loads {
 		lots = append(lots, load.Lots()...)
+	}
+	if len(s.WorkOrders) > 0 {
+		return keep(lots, func(lot Lot) bool { return lot.Next == "" })
 	}
 	return lots
 }
@@ -113,7 +122,10 @@ type Lot struct {
 	Machine  string  `json:"machine"`
 	Quantity float64 `json:"quantity"`
 	Unit     string  `json:"unit,omitempty"`
-	Alloy    string  `json:"alloy,omitempty"`
+	// Good is what should come out of its Quantity, where that is less or it is a step.
+	Good float64 `json:"good,omitempty"`
+	Stage
+	Alloy string `json:"alloy,omitempty"`
 	Span
 	// Pauses are the stretches between Start and End in which the machine stands.
 	Pauses     Spans  `json:"pauses,omitempty"`
@@ -123,8 +135,10 @@ type Lot struct {
 	// WaitMinutes must pass after its end before its output can be used.
 	WaitMinutes float64 `json:"wait_minutes,omitempty"`
 
-	Status    string  `json:"status"`
-	Pinned    bool    `json:"pinned,omitempty"`
+	Status string `json:"status"`
+	Pinned bool   `json:"pinned,omitempty"`
+	// Released is true once it has gone to the ERP.
+	Released  bool    `json:"released,omitempty"`
 	Reported  float64 `json:"reported,omitempty"`
 	Remaining float64 `json:"remaining"`
 	// Overdue marks a lot that should have started or ended by now, and Blocked
@@ -133,6 +147,17 @@ type Lot struct {
 	Blocked bool `json:"blocked,omitempty"`
 	// Expected is when a frozen lot will run, where that is not as published.
 	Expected *Span `json:"expected,omitempty"`
+}
+
+// Output is the good units that the lot has still to put into stock.
+func (l *Lot) Output() float64 {
+	switch {
+	case l.Next != "":
+		return 0
+	case l.Good == 0 && l.Step == "" || l.Remaining == 0:
+		return l.Remaining
+	}
+	return max(0, min(l.Remaining, l.Good-l.Reported))
 }
 
 // Usable is when the lot's output can be used or shipped.
@@ -211,6 +236,8 @@ type LateOrder struct {
 	Estimated bool   `json:"estimated,omitempty"`
 	Cause     string `json:"cause"`
 	Reason    string `json:"reason"`
+	// WorkOrder is true if Order is the id of one.
+	WorkOrder bool `json:"work_order,omitempty"`
 }
 
 // Problem is something that a planner should look at.
@@ -234,7 +261,14 @@ func (s *Schedule) CountOrders() OrderCount {
 			inHorizon[p.Order] = true
 		}
 	}
+	for _, w := range s.WorkOrders {
+		if !w.Due.IsZero() {
+			all[w.ID] = true
+			inHorizon[w.ID] = true
+		}
+	}
 	for _, order := range s.LateOrders {
+		all[order.Order] = true
 		late[order.Order] = true
 	}
 	return OrderCount{All: len(all), InHorizon: len(inHorizon), Late: len(late)}

@@ -43,6 +43,20 @@ type Snapshot struct {
 	Unmakeable    map[string]string `json:",omitempty"`
 	Resources     []Resource        `json:",omitempty"`
 	ResourceNeeds []Need            `json:",omitempty"`
+	// Yields are the routes that have one.
+	Yields []Route `json:",omitempty"`
+	// Buyable has the lead days of the items that can be made or bought. Those have none of their own.
+	Buyable map[string]float64 `json:",omitempty"`
+
+	// HasSteps is true if all of its work is planned as work orders. Routings has the steps of the items that have some, whose routes are not among Routes.
+	HasSteps   bool              `json:",omitempty"`
+	Routings   map[string][]Step `json:",omitempty"`
+	WorkOrders []OpenWorkOrder   `json:",omitempty"`
+	// FirmLoads have been released, and have not started.
+	FirmLoads []Load `json:",omitempty"`
+	// Cancelled says when, by the id of a lot, a load or a work order's root.
+	Cancelled map[string]time.Time `json:",omitempty"`
+
 	// Arrivals has, by item and in order of time, its open receipts and the dated parts of its stock.
 	Arrivals map[string][]Arrival `json:",omitempty"`
 	// BuyFrom is the time from which lead times count, if that is not Now.
@@ -68,7 +82,8 @@ type Snapshot struct {
 		recipes  []Recipe
 		receipts []Receipt
 	}
-	started   map[string]bool // the lots of any area that have used their components
+	routesOf  map[string][]Route // by item, where there are steps
+	started   map[string]bool    // the lots of any area that have used their components
 	shipped   map[orderLine]float64
 	cancelled map[orderLine]bool // closed or deleted before all was shipped
 }
@@ -136,14 +151,15 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 			s.Lots = append(s.Lots, lot)
 		}
 	}
-	s.readPins(r)
+	s.readPins(l)
 	s.readDemand(l)
 	s.readComponents(l)
+	s.readWorkOrders(l)
 	s.readReceipts(l)
 	s.readDatedStock(l, s.readStaged(l))
 	s.readStatuses(l)
 	s.readUnused(l)
-	staffing := r.staffing()
+	staffing := r.staffing(l.book)
 	s.readResources(r, staffing)
 	s.Linked = keep(r.linked(area, staffing), func(id string) bool { return id != area })
 	s.readOvens(l)
@@ -216,15 +232,20 @@ func (s *Snapshot) claims(r *Records, named string, about Problem) bool {
 }
 
 // readPins fills in each pin from the lot as it was last published.
-func (s *Snapshot) readPins(r *Records) {
+func (s *Snapshot) readPins(l *ledger) {
+	r := l.Records
 	for _, pin := range r.Pins {
+		if w, _ := l.book.find(pin.Lot); w != nil {
+			pin.Lot = l.book.lotID(pin.Lot, false)
+			pin.Item = w.Item
+		}
 		if i, ok := slices.BinarySearchFunc(r.Issued, pin.Lot, func(l IssuedLot, id string) int { return cmp.Compare(l.Lot, id) }); ok {
 			lot := r.Issued[i]
 			pin.Item, pin.Machine, pin.Quantity = cmp.Or(pin.Item, lot.Item), cmp.Or(pin.Machine, lot.Machine), cmp.Or(pin.Quantity, lot.Quantity)
 		}
 		if i := slices.IndexFunc(r.IssuedLoads, func(l IssuedLoad) bool { return l.Load == pin.Lot }); i >= 0 {
 			for _, c := range byItem(r.IssuedLoads[i].Contents) {
-				part := Pin{pin.Lot + "/" + c.Item, c.Item, cmp.Or(pin.Machine, r.IssuedLoads[i].Machine), pin.Start, c.Quantity, pin.By}
+				part := Pin{Lot: pin.Lot + "/" + c.Item, Item: c.Item, Machine: cmp.Or(pin.Machine, r.IssuedLoads[i].Machine), Start: pin.Start, Quantity: c.Quantity, By: pin.By}
 				if s.hasItem(c.Item) && !slices.ContainsFunc(r.Pins, func(own Pin) bool { return own.Lot == part.Lot }) {
 					s.Pins = append(s.Pins, part)
 				}

@@ -9,8 +9,8 @@ import (
 
 // Linked lists the areas that components and resources make one planning problem with an area, and that area too, in order.
 func (r *Records) Linked(area string) []string {
-	r = r.withPurchasesSettled()
-	return r.linked(area, r.staffing())
+	r = r.settled()
+	return r.linked(area, r.staffing(newWorkBook(r)))
 }
 
 func (r *Records) linked(area string, st staffing) []string {
@@ -74,16 +74,28 @@ func (r *Records) Snapshots(plantID, area string, now time.Time) ([]*Snapshot, e
 	return all, nil
 }
 
-// Impossible finds, among all of a plant's records, the components and needs that no plan could follow.
+// Impossible finds, among all of a plant's records, the components, needs and steps that no plan could follow.
 // It returns a FieldError for each, by its place in the list.
 func Impossible(records []any) map[int]error {
 	var r Records
-	rows, needs := map[[2]string]int{}, []int(nil)
+	rows, needs, steps := map[[2]string]int{}, []int(nil), map[[3]string]int{}
+	for n, record := range slices.Backward(records) {
+		switch record := record.(type) {
+		case *Route:
+			if record.Step != "" || record.Minutes > 0 {
+				steps[[3]string{"item", record.Item, stepKey(record.Step)}] = n
+			}
+			rows[[2]string{separator, record.Item}] = n
+		case *Operation:
+			steps[[3]string{"work order", record.WorkOrder, stepKey(record.Step)}] = n
+		}
+	}
 	for n, record := range records {
 		switch record := record.(type) {
 		case *Component:
 			if record.Quantity > 0 {
 				rows[[2]string{record.Item, record.Component}] = n
+				rows[[2]string{record.Item, ""}] = n
 			}
 			r.Components = append(r.Components, *record)
 		case *Need:
@@ -93,7 +105,7 @@ func Impossible(records []any) map[int]error {
 			}
 		}
 	}
-	if len(rows)+len(needs) == 0 {
+	if len(r.Components)+len(needs)+len(steps) == 0 {
 		return nil
 	}
 	r.Areas = recordsOf[Area](records)
@@ -103,17 +115,37 @@ func Impossible(records []any) map[int]error {
 	r.Recipes = recordsOf[Recipe](records)
 	r.OvenItems = recordsOf[OvenItem](records)
 	r.Shifts = recordsOf[Shift](records)
+	r.Overtime = recordsOf[Overtime](records)
 	r.Resources = recordsOf[Resource](records)
-	settled, items := r.withPurchasesSettled(), map[string]Item{}
-	for _, item := range settled.Items {
-		items[item.ID] = item
+	r.WorkOrders = recordsOf[WorkOrder](records)
+	r.Operations = recordsOf[Operation](records)
+	book, faults := newWorkBook(r.settled()), map[int]error{}
+	for _, fault := range newBills(book.Components, book.items).faults {
+		n, isStated := rows[[2]string{fault.row.Item, fault.row.Component}]
+		if !isStated { // it comes from a phantom
+			n = rows[[2]string{fault.row.Item, ""}]
+		}
+		faults[n] = &FieldError{Field: fault.column, Err: errors.New(fault.message)}
 	}
-	faults := map[int]error{}
-	for _, fault := range newBills(r.Components, items).faults {
-		faults[rows[[2]string{fault.row.Item, fault.row.Component}]] = &FieldError{Field: fault.column, Err: errors.New(fault.message)}
-	}
-	for n, fault := range settled.staffing().faults {
+	for n, fault := range book.staffing(book).faults {
 		faults[needs[n]] = fieldError(fault.column, "this need can never be met: %s", fault.message)
+	}
+	note := func(kind, id string, fault *routingFault) {
+		if fault != nil {
+			n, hasStep := steps[[3]string{kind, id, stepKey(fault.step)}]
+			if !hasStep {
+				n = rows[[2]string{separator, id}]
+			}
+			faults[n] = fieldError(fault.column, "%s %s: %s", kind, id, fault.message)
+		}
+	}
+	for item, routing := range book.routings {
+		note("item", item, routing.fault)
+	}
+	for _, w := range book.orders {
+		if w.own {
+			note("work order", w.ID, w.fault)
+		}
 	}
 	return faults
 }

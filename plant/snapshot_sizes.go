@@ -34,10 +34,8 @@ func (s *Snapshot) refuseAbsurdSizes() {
 			continue
 		}
 		message := fmt.Sprintf("the demand for item %s takes more than %d lots or loads of %g, so it is not planned", item.ID, mostLotsAnItem, most)
-		if s.Unmakeable == nil {
-			s.Unmakeable = map[string]string{}
-		}
-		s.Unmakeable[item.ID] = message
+		s.cannotMake(item.ID, message)
+		delete(s.Routings, item.ID)
 		s.Problems = append(s.Problems, Problem{Kind: "too_many_lots", Item: item.ID, Message: message})
 		s.Routes = slices.DeleteFunc(s.Routes, func(r Route) bool { return r.Item == item.ID })
 	}

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -31,13 +32,14 @@ func (s *Snapshot) readUnused(l *ledger) {
 	}
 	hasRows("alloys", slices.ContainsFunc(l.Alloys, func(a Alloy) bool { return s.hasItem(a.Item) }))
 	hasRows("changeovers", slices.ContainsFunc(l.Changeovers, func(c Changeover) bool {
-		return s.hasMachine(c.Machine) || c.Machine == "" && (named[c.From] || named[c.To] || len(l.Areas) == 1)
+		return !c.Forbidden && (s.hasMachine(c.Machine) || c.Machine == "" && (named[c.From] || named[c.To] || len(l.Areas) == 1))
 	}))
 	hasRows("cleanings", slices.ContainsFunc(l.Cleanings, func(c Cleaning) bool { return named[c.From] && named[c.To] }))
 	hasRows("oven_items", slices.ContainsFunc(l.OvenItems, func(o OvenItem) bool { return s.hasMachine(o.Machine) }))
 	hasRows("recipes", slices.ContainsFunc(l.Recipes, func(r Recipe) bool { return s.hasItem(r.Item) }))
-	// Any planner reads a route's wait.
-	hasRows("routes", slices.ContainsFunc(l.Routes, func(r Route) bool { return s.makes(l, r.Item) && r.WaitMinutes == 0 }))
+	// Any planner reads a route's wait and its yield.
+	hasRows("routes", slices.ContainsFunc(l.Routes, func(r Route) bool { return s.makes(l, r.Item) && r.WaitMinutes+r.Yield == 0 }))
+	hasRows("routes with steps or minutes", slices.ContainsFunc(l.misplacedSteps, func(r Route) bool { return s.makes(l, r.Item) }))
 	hasRows("untested", slices.ContainsFunc(l.Untested, func(c UntestedCount) bool { return s.hasItem(c.Item) && c.Quantity > 0 }))
 	s.readUnusedOfBought(l)
 }
@@ -48,7 +50,7 @@ func (s *Snapshot) readUnusedOfBought(l *ledger) {
 		if s.hasItem(item) && l.items[item].LeadDays != nil && !told[[2]string{item, what}] {
 			told[[2]string{item, what}] = true
 			s.Problems = append(s.Problems, Problem{Kind: "no_effect", Item: item, Message: fmt.Sprintf(
-				"the %s of %s have no effect, because it has lead_days and is bought; to make it, give it a route and no lead_days", what, item)})
+				"the %s of %s have no effect, because it has lead_days and is bought; to make it, give it a route and no lead_days, or a price too", what, item)})
 		}
 	}
 	for _, row := range l.Components {
@@ -58,6 +60,9 @@ func (s *Snapshot) readUnusedOfBought(l *ledger) {
 	}
 	for _, route := range l.Routes {
 		note(route.Item, "routes")
+	}
+	for _, item := range slices.Sorted(maps.Keys(l.steps)) {
+		note(item, "routes")
 	}
 	for _, recipe := range l.Recipes {
 		note(recipe.Item, "recipes")

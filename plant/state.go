@@ -83,6 +83,7 @@ func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
 	if err := cmp.Or(errs...); err != nil {
 		return nil, err
 	}
+	records.nameLots()
 	return records, nil
 }
 

@@ -51,6 +51,7 @@ func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []En
 		}
 	}
 	p.closedOrders()
+	p.holdOpenWorkOrders()
 	p.finishedLots()
 	p.finishedLoads()
 	p.movements()
@@ -218,7 +219,9 @@ func (p *pruner) finishedLots() {
 		needed := p.named[id] || last[h.Machine] == h || slices.Contains(teaching[[2]string{h.Item, h.Machine}], h)
 		if known && !needed && h.Finished && !h.Reported.After(p.cutoff) {
 			done[id] = true
-			p.touched[p.shelf(h.Item)] += h.Good
+			if h.isStock {
+				p.touched[p.shelf(h.Item)] += h.Good
+			}
 		}
 	}
 	dropWhere(p, p.Starts, func(r *LotStarted) bool { return done[r.Lot] })

@@ -16,9 +16,9 @@ func (s *Snapshot) Disruption() string {
 	if planned == nil || planned.Basis == nil {
 		planned = &Schedule{Basis: &Basis{Unexplained: s.Unexplained, Pins: s.Pins}}
 	}
-	finders := []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.stockCorrection, s.changedPins}
+	finders := []func(*Schedule) string{s.changedDowntime, s.rushOrder, s.changedWorkOrders, s.stockCorrection, s.changedPins}
 	if planned.Version > 0 {
-		finders = append(finders, s.changedLinks, s.changedMasters, s.changedReceipts, s.lotsOffPlan, s.swappedLots, s.loadsOffPlan, s.swappedLoads, s.ordersOffLoads, s.otherAlloy, s.changedOrder, s.shortage, s.emptyBuffer)
+		finders = append(finders, s.changedLinks, s.changedMasters, s.changedReceipts, s.cancelledWork, s.lotsOffPlan, s.swappedLots, s.loadsOffPlan, s.swappedLoads, s.ordersOffLoads, s.otherAlloy, s.changedOrder, s.shortage, s.emptyBuffer)
 	}
 	for _, find := range finders {
 		if reason := find(planned); reason != "" {

@@ -9,7 +9,7 @@ import (
 
 // BasisOf records what a schedule of this snapshot rests on, so that Disruption can tell when that has changed.
 func (s *Snapshot) BasisOf(schedule *Schedule) *Basis {
-	return &Basis{Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule), Receipts: s.stated.receipts}
+	return &Basis{Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule), Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests()}
 }
 
 // masterDigests sums up the master data behind a schedule's work and its late orders, by what it is about.
@@ -18,6 +18,9 @@ func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 	facts := map[string][]any{
 		"the area":        {a.Planner, a.Period, a.DayStart, a.Setups, a.Warehouse, a.LotsPerPeriod, a.MinLotRule, a.Components, a.Buffer, a.MaxShadeStep, a.CleaningMinutes, a.Recipes},
 		"the changeovers": {s.Cleanings, keep(s.Changeovers, func(c Changeover) bool { return c.Machine == "" || s.hasMachine(c.Machine) })},
+	}
+	if a.Finish != "" {
+		facts["the area"] = append(facts["the area"], a.Finish)
 	}
 	facts["the resources"] = []any{s.Resources, s.ResourceNeeds}
 	for _, lot := range schedule.work() {
@@ -51,6 +54,15 @@ func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 	}
 	for _, route := range s.Waits {
 		about(route.Item, route.WaitMinutes)
+	}
+	for _, route := range s.Yields {
+		about(route.Item, route.Yield)
+	}
+	for item, steps := range s.Routings {
+		about(item, steps)
+	}
+	for item, days := range s.Buyable {
+		about(item, days)
 	}
 	for _, row := range s.Components {
 		about(row.Item, row)

@@ -25,7 +25,7 @@ func (s *Snapshot) lotsOffPlan(planned *Schedule) string {
 	}
 	waiting := map[string]Lot{} // by machine: the first lot that has not started
 	for _, lot := range slices.Backward(planned.Lots) {
-		if !reported[lot.ID] {
+		if !reported[lot.ID] && !s.isUnlimited(lot.Machine) {
 			waiting[lot.Machine] = lot
 		}
 	}
@@ -39,13 +39,13 @@ func (s *Snapshot) lotsOffPlan(planned *Schedule) string {
 		case !listed:
 		case p.Machine != lot.Machine:
 			return fmt.Sprintf("lot %s runs on %s", p.Lot, p.Machine)
-		case p.Finished && math.Abs(p.Good-lot.Quantity) > s.Area.StockTolerance*lot.Quantity+speck:
-			return fmt.Sprintf("lot %s has ended with %g of %g", p.Lot, p.Good, lot.Quantity)
+		case p.Finished && math.Abs(p.Good-cmp.Or(lot.Good, lot.Quantity)) > s.Area.StockTolerance*lot.Quantity+speck:
+			return fmt.Sprintf("lot %s has ended with %g of %g", p.Lot, p.Good, cmp.Or(lot.Good, lot.Quantity))
 		case p.Finished && (lot.Blocked || p.Reported.After(lot.Ready().Add(reportDrift))):
 			return fmt.Sprintf("lot %s has ended off its time", p.Lot)
 		case lot.Status != Running && anyWaits && skipped.Start.Before(lot.Start):
 			return fmt.Sprintf("lot %s has started before %s", p.Lot, skipped.ID)
-		case !p.Finished && (isNews || lot.Status != Running || math.Abs(p.Good-lot.Reported) > speck) && s.isBehind(p, lot):
+		case !p.Finished && (isNews || lot.Status != Running || math.Abs(p.Good-lot.Reported) > speck) && s.isBehind(p, lot, planned.PlannedAt):
 			return fmt.Sprintf("lot %s is behind", p.Lot)
 		}
 	}
@@ -58,7 +58,7 @@ func (s *Snapshot) swappedLots(planned *Schedule) string {
 	for _, p := range s.Lots {
 		started[p.Lot] = p.Started
 	}
-	lots := keep(planned.Lots, func(lot Lot) bool { return !started[lot.ID].IsZero() && !lot.Blocked })
+	lots := keep(planned.Lots, func(lot Lot) bool { return !started[lot.ID].IsZero() && !lot.Blocked && !s.isUnlimited(lot.Machine) })
 	slices.SortStableFunc(lots, func(a, b Lot) int { return a.Ready().Compare(b.Ready()) })
 	before := map[string]Lot{} // by machine
 	for _, lot := range lots {
@@ -72,13 +72,19 @@ func (s *Snapshot) swappedLots(planned *Schedule) string {
 }
 
 // isBehind reports whether a running lot can no longer end in its time.
-func (s *Snapshot) isBehind(p Progress, lot Lot) bool {
+func (s *Snapshot) isBehind(p Progress, lot Lot, planned time.Time) bool {
 	i := slices.IndexFunc(s.Machines, func(m Machine) bool { return m.ID == p.Machine })
 	if lot.Blocked || i < 0 {
 		return false
 	}
 	left, minutes := max(0, p.Quantity-p.Good), 0.0
-	if r := slices.IndexFunc(s.Routes, func(r Route) bool { return r.Item == p.Item && r.Machine == p.Machine }); r >= 0 {
+	if lot.Step != "" { // it keeps the pace that it was given
+		ahead := Spans{{Start: later(lot.Start, planned), End: lot.Ready()}}.Without(lot.Pauses).Length().Minutes()
+		minutes = ahead * max(0, left-p.Scrap) / max(lot.Remaining, speck)
+		if p.Good == 0 && lot.Status == Running {
+			return false
+		}
+	} else if r := slices.IndexFunc(s.Routes, func(r Route) bool { return r.Item == p.Item && r.Machine == p.Machine }); r >= 0 {
 		minutes = left * s.Routes[r].MinutesPerUnit
 	} else if recipe, ok := s.RecipeBook()(p.Item, &s.Machines[i]); ok {
 		minutes = recipe.Minutes * max(0, left-p.Scrap) / max(p.Quantity, speck)
@@ -185,6 +191,7 @@ func (s *Snapshot) toCome(work []Lot) (lots []Lot) {
 		p, reported := reports[lot.ID]
 		if reported {
 			lot.Remaining = max(0, cmp.Or(p.Quantity, lot.Quantity)-p.Good)
+			lot.Reported = p.Good
 		}
 		if reported && s.Area.books().byRecipe {
 			lot.Remaining = max(0, lot.Remaining-p.Scrap)
@@ -249,4 +256,9 @@ func (s *Snapshot) changedOrder(planned *Schedule) string {
 		}
 	}
 	return ""
+}
+
+func (s *Snapshot) isUnlimited(machine string) bool {
+	k, known := slices.BinarySearchFunc(s.Machines, machine, func(m Machine, id string) int { return cmp.Compare(m.ID, id) })
+	return known && s.Machines[k].Unlimited
 }

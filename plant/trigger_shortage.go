@@ -81,11 +81,11 @@ func (s *Snapshot) plannedSupply(planned *Schedule) map[string][]move {
 		}
 	}
 	for _, lot := range s.toCome(planned.Supply()) {
-		add(lot.Item, lot.Usable(), lot.Remaining, items[lot.Item].Expiry(lot.Ready()))
+		add(lot.Item, lot.Usable(), lot.Output(), items[lot.Item].Expiry(lot.Ready()))
 	}
 	for _, p := range planned.Purchases {
 		// One that is not on order a day after its time will not come as planned.
-		if s.Now.Before(p.OrderBy.Add(day)) {
+		if s.Now.Before(p.OrderBy.Add(day)) && !p.Released {
 			add(p.Item, p.Due, p.Quantity, items[p.Item].Expiry(p.Due))
 		}
 	}

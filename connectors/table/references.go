@@ -27,8 +27,17 @@ func (l *loader) checkReferences() {
 			id, _, _ := strings.Cut(rest, "\x1f")
 			known[[2]string{entry.Type(), id}] = true
 		}
-		if item, ok := event.Record.(*plant.Item); ok {
-			known[[2]string{"family", item.Family}] = true
+		switch record := event.Record.(type) {
+		case *plant.Item:
+			known[[2]string{"family", record.Family}] = true
+		case *plant.Route:
+			known[[2]string{"family", record.Family}] = true
+		case *plant.Operation:
+			known[[2]string{"family", record.Family}] = true
+		case *plant.Machine:
+			known[[2]string{"group", record.Group}] = true
+		case *plant.WorkOrder:
+			known[[2]string{"item", record.Item}] = true
 		}
 	}
 	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
@@ -43,7 +52,7 @@ func (l *loader) checkReferences() {
 
 // refersTo gives the kind of record that a column names.
 var refersTo = map[string]string{
-	"item": "item", "machine": "machine", "calendar": "calendar", "area": "area",
+	"item": "item", "machine": "machine", "calendar": "calendar", "area": "area", "work_order": "work_order",
 	"from": itemOrFamily, "to": itemOrFamily, "initial_item": itemOrFamily,
 }
 
@@ -67,6 +76,8 @@ func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]b
 		case target == "area" && value == "" && areas > 1 && !isBought(event.Record):
 			l.fail(at, "is missing, and the plant has several areas")
 		case value == "" || known[[2]string{target, value}]:
+		case target == "machine" && (kind.Type == "route" || kind.Type == "operation") && known[[2]string{"group", value}]:
+		case target == "work_order" && kind.Type == "pin":
 		case target == itemOrFamily && (known[[2]string{"item", value}] || known[[2]string{"family", value}]):
 		case target == "area" || target == "calendar":
 			l.fail(at, "there is no %s %q", target, value)
@@ -104,10 +115,10 @@ func measured(kind *plant.Kind) string {
 
 func isBought(record any) bool {
 	item, ok := record.(*plant.Item)
-	return ok && item.LeadDays != nil
+	return ok && (item.LeadDays != nil || item.Phantom)
 }
 
-// checkStages refuses components and needs that no plan could follow, and warns of what a bought item has no use for.
+// checkStages refuses components, needs and steps that no plan could follow, and warns of what a bought item has no use for.
 func (l *loader) checkStages() {
 	records, warned := make([]any, len(l.rows)), map[string]bool{}
 	for i, r := range l.rows {
@@ -116,9 +127,9 @@ func (l *loader) checkStages() {
 		if !isRoute || warned[route.Item] {
 			continue
 		}
-		if lead := l.items[route.Item].LeadDays; lead != nil && *lead > 0 {
+		if lead := l.items[route.Item].LeadDays; lead != nil && *lead > 0 && l.items[route.Item].Price == nil {
 			warned[route.Item] = true
-			l.warn(r.place, "has no effect: %s has lead_days, so it is bought and not made", route.Item)
+			l.warn(r.place, "has no effect: %s has lead_days, so it is bought and not made; with a price it can be either", route.Item)
 		}
 	}
 	if len(l.errs) > 0 {

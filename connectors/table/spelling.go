@@ -40,7 +40,7 @@ func (e evidence) gather(t *table) {
 			if c.Type == "moment" {
 				e[orderShown(cell)] = true
 			} else if !strings.HasPrefix(cell, stored) {
-				e[decimalShown(ungroup.Replace(cell))] = true
+				e[decimalShown(strings.TrimSuffix(ungroup.Replace(cell), "%"))] = true
 			}
 		}
 	}
@@ -86,6 +86,9 @@ func (s spelling) canonical(c plant.Column, cell string) (string, error) {
 	switch {
 	case isMinutes(c) && showsClock:
 		return minutesOf(number, shown)
+	case isNumeric(c) && number == "" && strings.HasSuffix(shown, "%"):
+		digits, err := s.number(strings.TrimSuffix(shown, "%"))
+		return digits + "%", err
 	case isNumeric(c) && number == "":
 		return s.number(shown)
 	case c.Type == "moment" && number != "":
