@@ -38,7 +38,7 @@ func (l *ledger) takenBy(id string) (perUnit []Content) {
 	}
 	isTaken := func(row Component) bool {
 		h := l.lots[id]
-		return h == nil || h.order == nil || takingStep(h.order.steps, row) == h.step
+		return h == nil || h.order == nil || TakingStep(h.order.steps, row) == h.step
 	}
 	switch {
 	case item != issued.Item:

@@ -63,6 +63,7 @@ func (l *ledger) stepOf(h *lotHistory) {
 	h.isStock = h.issued.Next == ""
 	w, step := l.book.find(h.Lot)
 	if w == nil {
+		h.Unknown = h.issued.Lot == ""
 		return
 	}
 	h.Item = w.Item
@@ -79,6 +80,12 @@ func (l *ledger) stepOf(h *lotHistory) {
 	h.isStock = step == len(w.steps)-1
 	if doers := l.book.doers(&w.steps[step], l.areaOf(l.items[w.Item].Area)); len(doers) > 0 {
 		h.Machine = cmp.Or(h.Machine, doers[0].ID)
+	}
+	h.WorkOrder = w.ID
+	h.Step = w.steps[step].Name
+	if machines := l.book.centres[h.Machine]; len(machines) == 1 {
+		way, _ := w.steps[step].Way(machines[0])
+		h.Family = way.Family
 	}
 	if h.issued.Lot == "" {
 		planned := OpenWorkOrder{Quantity: quantity, Steps: slices.Clone(w.steps)}

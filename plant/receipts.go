@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -83,7 +84,9 @@ func (s *Snapshot) readReceipts(l *ledger) {
 	receipts := slices.Clone(l.Receipts)
 	slices.SortStableFunc(receipts, func(a, b Receipt) int { return s.During(a.Due).End.Compare(s.During(b.Due).End) })
 	booked := map[receiptKey]float64{}
+	s.ordered = make(map[string]bool, len(receipts))
 	for _, r := range receipts {
+		s.ordered[cmp.Or(r.Replaces, r.ID)] = true
 		item, known := l.items[r.Item]
 		quantity, err := item.Convert(r.Quantity, r.Unit)
 		switch {

@@ -174,3 +174,9 @@ func (s *Snapshot) readReleasedLoads(l *ledger) {
 		}
 	}
 }
+
+// IsOrdered reports whether a purchase has become a receipt, or has been cancelled, so that its id must not be used again.
+func (s *Snapshot) IsOrdered(purchase string) bool {
+	_, isCancelled := s.Cancelled[purchase]
+	return isCancelled || s.ordered[purchase]
+}

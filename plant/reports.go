@@ -126,6 +126,8 @@ type Progress struct {
 	Good, Scrap        float64
 	Started, Reported  time.Time
 	Finished           bool
-	// These are set if it is a step of a work order that is open.
-	WorkOrder, Step string `json:",omitempty"`
+	// Unknown is true if no schedule has had its id.
+	Unknown bool `json:",omitempty"`
+	// These are set if it is a step of a work order. Family is that of its row, if that has one.
+	WorkOrder, Step, Family string `json:",omitempty"`
 }

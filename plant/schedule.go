@@ -77,6 +77,8 @@ type Basis struct {
 	// Receipts were open, and Claims are what the lots of all linked areas take of this one's items.
 	Receipts []Receipt `json:"receipts,omitempty"`
 	Claims   []Claim   `json:"claims,omitempty"`
+	// Strangers are the lots that had been reported under unknown ids.
+	Strangers []string `json:"strangers,omitempty"`
 	// WorkOrders has a digest of each firm one.
 	WorkOrders map[string]uint32 `json:"work_orders,omitempty"`
 }

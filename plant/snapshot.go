@@ -83,6 +83,7 @@ type Snapshot struct {
 		receipts []Receipt
 	}
 	routesOf  map[string][]Route // by item, where there are steps
+	ordered   map[string]bool    // the purchases that receipts stand for
 	started   map[string]bool    // the lots of any area that have used their components
 	shipped   map[orderLine]float64
 	cancelled map[orderLine]bool // closed or deleted before all was shipped

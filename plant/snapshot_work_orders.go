@@ -40,7 +40,11 @@ func (s *Snapshot) Propose(item Item, quantity float64) OpenWorkOrder {
 
 // Stage is how a schedule names one of its steps.
 func (w *OpenWorkOrder) Stage(step int) Stage {
-	stage, s := Stage{WorkOrder: w.ID, Proposed: w.Proposed && w.ID == w.Root, Of: w.Quantity}, &w.Steps[step]
+	stage := Stage{WorkOrder: w.ID, Proposed: w.Proposed && w.ID == w.Root, Of: w.Quantity}
+	if w.Steps == nil {
+		return stage
+	}
+	s := &w.Steps[step]
 	names := func(places []int) string {
 		list := make([]string, len(places))
 		for n, place := range places {
@@ -166,7 +170,7 @@ func (s *Snapshot) readWorkOrders(l *ledger) {
 // finishesEarly is true if the time at which the last work ends is to be searched for, which rules by the period do not allow.
 func (s *Snapshot) finishesEarly() bool {
 	a := s.Area
-	return a.Finish == "early" && a.Setups != "by-period" && a.Components != "by-period" && a.Warehouse == nil && a.LotsPerPeriod == 0
+	return a.Finish == "early" && a.Setups != "by-period" && a.Components != "by-period" && a.Warehouse == nil && a.LotsPerPeriod == 0 && a.MinLotRule != "after-changeover"
 }
 
 // readCancellations notes them under the ids that a schedule has. That of a step is that of all its work order, unless the ERP has that.
@@ -293,5 +297,10 @@ func (s *Snapshot) dropRulesByPeriod() {
 	note("components: by-period", a.Components == "by-period")
 	note("warehouse", a.Warehouse != nil)
 	note("lots_per_period", a.LotsPerPeriod > 0)
-	a.Setups, a.Components, a.Warehouse, a.LotsPerPeriod = "sequenced", "", nil, 0
+	note("min_lot_rule: after-changeover", a.MinLotRule == "after-changeover")
+	a.Setups = "sequenced"
+	a.Components = ""
+	a.Warehouse = nil
+	a.LotsPerPeriod = 0
+	a.MinLotRule = ""
 }

@@ -5,11 +5,21 @@ import (
 	"hash/fnv"
 	"maps"
 	"slices"
+	"time"
 )
 
 // BasisOf records what a schedule of this snapshot rests on, so that Disruption can tell when that has changed.
 func (s *Snapshot) BasisOf(schedule *Schedule) *Basis {
-	return &Basis{Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule), Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests()}
+	b := &Basis{
+		Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule),
+		Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests(),
+	}
+	for _, p := range s.Lots {
+		if p.Unknown && s.Now.Sub(p.Started) < time.Hour { // an older one is taken for no lot of this plan
+			b.Strangers = append(b.Strangers, p.Lot)
+		}
+	}
+	return b
 }
 
 // masterDigests sums up the master data behind a schedule's work and its late orders, by what it is about.

@@ -154,8 +154,8 @@ func (b *workBook) lotID(name string, last bool) string {
 	return StepID(w.root, w.steps[max(0, step)].Name)
 }
 
-// takingStep is the step of a routing that takes a row of the bill: the one that it names, or else the first.
-func takingStep(steps []Step, row Component) int { return max(0, StepNamed(steps, row.Step)) }
+// TakingStep is the step of a routing that takes a row of the bill: the one that it names, or else the first.
+func TakingStep(steps []Step, row Component) int { return max(0, StepNamed(steps, row.Step)) }
 
 // nameLots has all reports call a lot by the id that the schedule gives it, and all deliveries a receipt by the ERP's number.
 func (r *Records) nameLots() {
@@ -170,7 +170,7 @@ func (r *Records) nameLots() {
 		m.Receipt = cmp.Or(numbers[m.Receipt], m.Receipt)
 		m.Lot = cmp.Or(numbers[m.Lot], m.Lot)
 	}
-	hasSteps := len(r.WorkOrders) > 0 || slices.ContainsFunc(r.Routes, func(route Route) bool { return route.Step != "" })
+	hasSteps := len(r.WorkOrders)+len(r.Releases) > 0 || slices.ContainsFunc(r.Routes, func(route Route) bool { return route.Step != "" })
 	if !hasSteps || len(r.Starts)+len(r.Progress)+len(r.Finishes)+len(r.Movements) == 0 {
 		return
 	}
@@ -203,7 +203,7 @@ func (b *workBook) movedFor(m *StockMovement) string {
 	}
 	step = 0
 	if n := slices.IndexFunc(b.Components, func(row Component) bool { return row.Item == w.Item && row.Component == m.Item }); n >= 0 {
-		step = takingStep(w.steps, b.Components[n])
+		step = TakingStep(w.steps, b.Components[n])
 	}
 	return StepID(w.root, w.steps[step].Name)
 }
@@ -230,8 +230,8 @@ func (b *workBook) strangers() map[string]string {
 		var next *IssuedLot
 		for n := range b.Issued {
 			lot := &b.Issued[n]
-			w := b.named[lot.WorkOrder]
-			if w == nil || lot.Item != r.Item || lot.Machine != r.Machine || lot.Step == "" || reported[lot.Lot] {
+			w := b.named[cmp.Or(lot.WorkOrder, lot.Lot)]
+			if w == nil || lot.Item != r.Item || lot.Machine != r.Machine || reported[lot.Lot] {
 				continue
 			}
 			// A proposal that has left the plan is still on record, so one that should have ended long before does not count.

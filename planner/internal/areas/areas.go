@@ -96,6 +96,8 @@ type Estimator interface {
 // Proposal is what a planner decides: new lots and loads, with their times.
 type Proposal struct {
 	situation.Work
+	// Purchases are those of the items that could also be made.
+	Purchases []plant.Purchase
 	// Bound is a cost that no plan is below, or nil.
 	Bound    *float64
 	Problems []plant.Problem

@@ -18,10 +18,21 @@ func ChangeoverCost(lots ...plant.Lot) (cost float64) {
 
 // RunningCost is what the minutes of a load cost.
 func RunningCost(f *timeline.Floor, load plant.Load) float64 {
-	if !f.InLoads {
+	if !f.LoadsMake() {
 		return 0
 	}
 	return f.Machine(load.Machine).RunCost * load.Length().Minutes()
+}
+
+// forbiddenCost keeps a model that knows no forbidden sequences from making one. The shop has the rule itself.
+const forbiddenCost = 1e7
+
+// PriceOf is a changeover's cost for such a model.
+func PriceOf(c timeline.Changeover) float64 {
+	if c.Forbidden {
+		return forbiddenCost
+	}
+	return c.Cost
 }
 
 // Overcharge is the most that a model can add to any plan's cost by wanting a demand a period before it is due.

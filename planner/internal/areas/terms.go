@@ -47,8 +47,11 @@ type Terms struct {
 
 // Way is one way to make an item on a machine, or to load it into an oven.
 type Way struct {
-	Item, Machine, Alloy         string
-	IsLoad                       bool
+	Item, Machine, Alloy string
+	IsLoad               bool
+	// A Rough way stands for all the steps of its item, and a Bought one for its supplier. Neither takes a machine's time. Its output comes after WaitMinutes.
+	Rough, Bought                bool
+	WaitMinutes                  float64
 	MinutesPerUnit, BatchMinutes float64
 	UnitCost, Weight             float64
 	// MinLot is above 0, and MaxLot may be infinite.

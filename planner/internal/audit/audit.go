@@ -54,6 +54,9 @@ type Audit struct {
 	inLoads  bool
 	rules    Rules
 	crews    map[string]crew
+	// jobs has the work orders by both of their ids, and isLoad the ids of the loads.
+	jobs   map[string]*plant.OpenWorkOrder
+	isLoad map[string]bool
 	// linked has the audits of all the areas that are checked together, and claims what their lots take of this one's items.
 	linked []*Audit
 	claims map[string][]claim
@@ -87,7 +90,7 @@ func Check(snapshots []*plant.Snapshot, schedules []*plant.Schedule, rules []Rul
 
 func (a *Audit) check(rules Rules) error {
 	first := []Rule{identities, reports, frozenLots, frozenLoads, oneAtATime, inWorkingTime}
-	last := []Rule{overtimeCaps, remainders, maxLots, pins, bills, purchases, orders}
+	last := []Rule{overtimeCaps, remainders, maxLots, sequences, yields, firmWork, routings, stepLoads, pins, bills, purchases, orders}
 	for _, rule := range slices.Concat(first, rules.Own, last) {
 		if err := rule(a); err != nil {
 			return err
@@ -96,6 +99,7 @@ func (a *Audit) check(rules Rules) error {
 	costs := rules.Costs(a)
 	costs["overtime"] = a.overtimeCost()
 	costs["late"] = a.lateCosts()
+	a.addWorkOrderCosts(costs)
 	return a.compareCosts(costs)
 }
 
@@ -130,6 +134,15 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) *Audit {
 	}
 	for _, p := range s.Loads {
 		a.reported[p.Load] = true
+	}
+	a.jobs = make(map[string]*plant.OpenWorkOrder, len(s.WorkOrders))
+	for n, w := range s.WorkOrders {
+		a.jobs[w.Root] = &s.WorkOrders[n]
+		a.jobs[w.ID] = &s.WorkOrders[n]
+	}
+	a.isLoad = make(map[string]bool, len(schedule.Loads))
+	for _, load := range schedule.Loads {
+		a.isLoad[load.ID] = true
 	}
 	a.layOutMachines(rules)
 	return a
@@ -178,7 +191,7 @@ func (a *Audit) Planned() []plant.Lot {
 func (a *Audit) Changeable() (lots []plant.Lot) {
 	for _, was := range cmp.Or(a.Previous, &plant.Schedule{}).Lots {
 		_, knownItem := a.items[was.Item]
-		if knownItem && a.machines[was.Machine] != nil && !a.reported[was.ID] && a.lots[was.ID].Status != plant.Frozen {
+		if knownItem && a.machines[was.Machine] != nil && !a.reported[was.ID] && a.lots[was.ID].Status != plant.Frozen && !a.isWithdrawn(was) {
 			lots = append(lots, was)
 		}
 	}

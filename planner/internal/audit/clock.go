@@ -51,14 +51,18 @@ func (a *Audit) clocksShow(d date, minutes int) time.Time {
 
 const minutesInDay = 24 * 60
 
-// periods begins with the one that holds the present.
-func (a *Audit) periods() (periods []plant.Span) {
+func (a *Audit) periodLength() time.Duration {
 	minutes, named := map[string]int{"hour": 60, "day": minutesInDay, "week": 7 * minutesInDay}[a.Area.Period]
 	length := time.Duration(minutes) * time.Minute
 	if !named {
 		length, _ = time.ParseDuration(a.Area.Period)
 	}
-	first := a.dateAt(a.Now).plus(-1)
+	return length
+}
+
+// periods begins with the one that holds the present.
+func (a *Audit) periods() (periods []plant.Span) {
+	first, length := a.dateAt(a.Now).plus(-1), a.periodLength()
 	for a.Area.Period == "week" && first.noon().Weekday() != time.Monday {
 		first = first.plus(-1)
 	}

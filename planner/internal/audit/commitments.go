@@ -63,7 +63,7 @@ func reports(a *Audit) error {
 			}
 			continue
 		}
-		overstated := p.Quantity > 0 && lot.Remaining > max(0, p.Quantity-p.Good)+Speck
+		overstated := p.Quantity > 0 && p.Step == "" && lot.Remaining > max(0, p.Quantity-p.Good)+Speck
 		if lot.Status != plant.Running || lot.Machine != p.Machine || lot.Item != p.Item || math.Abs(lot.Reported-p.Good) > Speck || overstated {
 			return fmt.Errorf("lot %s is not as the MES reported it", p.Lot)
 		}
@@ -89,8 +89,8 @@ func reports(a *Audit) error {
 }
 
 func (a *Audit) minutesLeft(lot plant.Lot) float64 {
-	if route, ok := a.Route(lot.Item, lot.Machine); ok {
-		return lot.Remaining * route.MinutesPerUnit
+	if route, ok := a.RouteOf(lot); ok {
+		return lot.Remaining * (route.MinutesPerUnit + route.Minutes/max(lot.Quantity, Speck))
 	}
 	recipe, _ := a.Recipe(lot.Item, lot.Machine)
 	return recipe.Minutes * lot.Remaining / max(lot.Quantity, Speck)
@@ -110,7 +110,7 @@ func frozenLots(a *Audit) error {
 		lot := a.lots[was.ID]
 		stays[was.ID] = lot.Status == plant.Frozen && lot.Item == was.Item && lot.Machine == was.Machine &&
 			lot.Quantity == was.Quantity && lot.Start.Equal(was.Start)
-		if _, knownItem := a.items[was.Item]; knownItem && !stays[was.ID] && !a.mayChange(was.ID, was.Machine, was.Start) {
+		if _, knownItem := a.items[was.Item]; knownItem && !stays[was.ID] && !a.isWithdrawn(was) && !a.mayChange(was.ID, was.Machine, was.Start) {
 			return fmt.Errorf("frozen lot %s was changed", was.ID)
 		}
 	}
@@ -130,8 +130,18 @@ func frozenLoads(a *Audit) error {
 	}
 	for _, was := range a.published().Loads {
 		load := loads[was.ID]
-		stays[was.ID] = load.Status == plant.Frozen && load.Machine == was.Machine && load.Start.Equal(was.Start) && slices.Equal(load.Contents, was.Contents)
-		if !stays[was.ID] && !a.mayChange(was.ID, was.Machine, was.Start) {
+		var left []plant.Content
+		for n, lot := range was.Steps() {
+			if !a.isWithdrawn(lot) {
+				left = append(left, was.Contents[n])
+			}
+		}
+		asPublished := slices.EqualFunc(load.Contents, left, func(now, then plant.Content) bool {
+			then.Stage = now.Stage // its work order may have got the ERP's number
+			return now == then
+		})
+		stays[was.ID] = load.Status == plant.Frozen && load.Machine == was.Machine && load.Start.Equal(was.Start) && asPublished
+		if !stays[was.ID] && len(left) > 0 && !a.mayChange(was.ID, was.Machine, was.Start) {
 			return fmt.Errorf("frozen load %s was changed", was.ID)
 		}
 	}

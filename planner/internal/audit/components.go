@@ -59,7 +59,7 @@ func bills(a *Audit) error {
 		waits[[2]string{route.Item, route.Machine}] = route.WaitMinutes
 	}
 	for _, lot := range a.Schedule.Lots {
-		if lot.WaitMinutes != waits[[2]string{lot.Item, lot.Machine}] {
+		if lot.WaitMinutes != a.waitOf(lot, waits) {
 			return fmt.Errorf("lot %s is not given the wait of its route", lot.ID)
 		}
 		if lot.Status == plant.Running {
@@ -68,7 +68,7 @@ func bills(a *Audit) error {
 		if fault := a.Unmakeable[lot.Item]; fault != "" {
 			return fmt.Errorf("lot %s is planned, although %s", lot.ID, fault)
 		}
-		asBilled := slices.EqualFunc(lot.Components, rows[lot.Item], func(draw plant.Draw, row plant.Component) bool {
+		asBilled := slices.EqualFunc(lot.Components, a.takenBy(lot, rows[lot.Item]), func(draw plant.Draw, row plant.Component) bool {
 			return draw.Item == row.Component && !differ(draw.Quantity, row.Quantity*lot.Quantity)
 		})
 		if !asBilled {
@@ -92,26 +92,29 @@ func bills(a *Audit) error {
 
 // loadBill: a load that makes its items takes what all of them do, and has the longest of their waits. Any other has neither.
 func (a *Audit) loadBill(load plant.Load, rows map[string][]plant.Component, waits map[[2]string]float64) error {
-	taken, wait := map[string]float64{}, 0.0
-	for _, c := range load.Contents {
-		if !a.inLoads {
+	taken, wait := map[[2]string]float64{}, 0.0
+	for _, c := range load.Steps() {
+		if !a.inLoads && !a.HasSteps {
 			break
 		}
-		wait = max(wait, waits[[2]string{c.Item, load.Machine}])
+		wait = max(wait, a.waitOf(c, waits))
 		if load.Status == plant.Running {
 			continue
 		}
 		if fault := a.Unmakeable[c.Item]; fault != "" {
 			return fmt.Errorf("load %s is planned, although %s", load.ID, fault)
 		}
-		for _, row := range rows[c.Item] {
-			taken[row.Component] += row.Quantity * c.Quantity
+		for _, row := range a.takenBy(c, rows[c.Item]) {
+			if !a.HasSteps {
+				c.WorkOrder = ""
+			}
+			taken[[2]string{row.Component, c.WorkOrder}] += row.Quantity * c.Quantity
 		}
 	}
 	if load.WaitMinutes != wait {
 		return fmt.Errorf("load %s is not given the wait of its routes", load.ID)
 	}
-	if len(load.Components) != len(taken) || slices.ContainsFunc(load.Components, func(d plant.Draw) bool { return differ(d.Quantity, taken[d.Item]) }) {
+	if len(load.Components) != len(taken) || slices.ContainsFunc(load.Components, func(d plant.Draw) bool { return differ(d.Quantity, taken[[2]string{d.Item, d.WorkOrder}]) }) {
 		return fmt.Errorf("load %s does not list the components that it takes", load.ID)
 	}
 	return nil
@@ -174,6 +177,9 @@ func purchases(a *Audit) error {
 	}
 	for _, p := range a.Schedule.Purchases {
 		item := a.Item(p.Item)
+		if days, isBuyable := a.Buyable[p.Item]; isBuyable {
+			item.LeadDays = &days
+		}
 		if item.LeadDays == nil {
 			return fmt.Errorf("%s is to be bought, and has no lead time", p.Item)
 		}

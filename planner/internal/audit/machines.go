@@ -19,8 +19,9 @@ type Machine struct {
 	RunsIn plant.Spans
 	// Lots are in the order in which they will really run.
 	Lots []plant.Lot
-	// Mounted is the item of the last lot that the floor has started on it.
+	// Mounted is the item of the last lot that the floor has started on it, and last is that lot.
 	Mounted string
+	last    Last
 }
 
 // crew is when some people are there.
@@ -52,6 +53,11 @@ func (a *Audit) Ahead(times plant.Spans) plant.Spans {
 
 func (a *Audit) layOutMachines(rules Rules) {
 	known := plant.Span{Start: a.Periods[0].Start.AddDate(0, 0, -1), End: a.Periods[len(a.Periods)-1].End}
+	for _, work := range a.operations() {
+		if end := Real(work).End; a.HasSteps && end.After(known.End) && !work.Blocked {
+			known.End = end
+		}
+	}
 	for _, p := range a.Lots {
 		if !p.Finished && p.Reported.Before(known.Start) {
 			known.Start = slices.MaxFunc([]time.Time{p.Reported, a.Now.AddDate(-1, 0, 0)}, time.Time.Compare)
@@ -69,7 +75,7 @@ func (a *Audit) layOutMachines(rules Rules) {
 			hours.shifts, hours.overtime = a.hours(key[0], key[1], known)
 			byCalendar[key] = hours
 		}
-		m, down := &Machine{Machine: record, Mounted: record.InitialItem}, a.Down[record.ID]
+		m, down := &Machine{Machine: record, Mounted: record.InitialItem, last: Last{Item: record.InitialItem, Family: a.Family(record.InitialItem)}}, a.Down[record.ID]
 		m.Allowed = hours.all().Without(down)
 		m.Overtime = hours.overtime.Without(down)
 		m.RunsIn = m.Allowed
@@ -93,12 +99,24 @@ func (a *Audit) layOutMachines(rules Rules) {
 	for _, p := range a.Lots {
 		before, seen := latest[p.Machine]
 		sameInstant := p.Started.Equal(before.Started) && (before.Finished || !p.Finished)
-		if m := a.machines[p.Machine]; m != nil && (!seen || p.Started.After(before.Started) || sameInstant) {
+		if m := a.machines[p.Machine]; m != nil && !m.Unlimited && (!seen || p.Started.After(before.Started) || sameInstant) {
 			latest[p.Machine] = p
 			m.Mounted = p.Item
+			m.last = a.lastOf(plant.Lot{Item: p.Item, Machine: p.Machine, Stage: plant.Stage{WorkOrder: p.WorkOrder, Step: p.Step}})
+			m.last.Family = cmp.Or(p.Family, m.last.Family)
 		}
 	}
-	for _, lot := range a.Schedule.Lots {
+	inRow := a.Schedule.Lots
+	if a.HasSteps { // its loads take their turn among the lots
+		inRow = a.operations()
+		for _, p := range slices.SortedStableFunc(slices.Values(a.Loads), func(x, y plant.LoadProgress) int { return x.Started.Compare(y.Started) }) {
+			if m := a.machines[p.Machine]; m != nil && len(p.Contents) > 0 {
+				m.Mounted = p.Contents[0].Item
+				m.last = a.lastOf(plant.Lot{Item: m.Mounted, Machine: m.ID, Stage: p.Contents[0].Stage})
+			}
+		}
+	}
+	for _, lot := range inRow {
 		if m := a.machines[lot.Machine]; m != nil {
 			m.Lots = append(m.Lots, lot)
 		}
@@ -126,22 +144,36 @@ type Step struct {
 	plant.Lot
 	On    *Machine
 	After string
+	// Last says more of that.
+	Last Last
 }
+
+// Last is what a machine has run, as far as a changeover depends on it.
+type Last struct{ Item, Step, Family string }
+
+func (a *Audit) lastOf(lot plant.Lot) Last {
+	return Last{Item: lot.Item, Step: lot.Step, Family: a.FamilyOf(lot)}
+}
+
+// GoesOn reports whether it is the same item at the same step as the one before it.
+func (s Step) GoesOn() bool { return s.Last.Item == s.Item && sameStep(s.Last.Step, s.Step) }
 
 // Steps yields the frozen and planned lots, machine by machine, in running order.
 func (a *Audit) Steps() iter.Seq[Step] {
 	return func(yield func(Step) bool) {
 		for _, record := range a.Machines {
 			m := a.machines[record.ID]
-			after := m.Mounted
+			last := m.last
 			for _, lot := range m.Lots {
 				if lot.Status == plant.Running {
 					continue
 				}
-				if !yield(Step{Lot: lot, On: m, After: after}) {
+				if !yield(Step{Lot: lot, On: m, After: last.Item, Last: last}) {
 					return
 				}
-				after = lot.Item
+				if !m.Unlimited {
+					last = a.lastOf(lot)
+				}
 			}
 		}
 	}
@@ -164,7 +196,7 @@ func oneAtATime(a *Audit) error {
 			case lot.Changeover != nil && lot.Changeover.End.After(run.Start.Add(Slop)):
 				return fmt.Errorf("machine %s: lot %s starts before its changeover has ended", record.ID, lot.ID)
 			}
-			if run.End.After(busyUntil) {
+			if run.End.After(busyUntil) && !record.Unlimited {
 				busyUntil = run.End
 			}
 		}
@@ -181,7 +213,11 @@ func (a *Audit) CanRun(m *Machine, times plant.Spans) bool {
 // inWorkingTime: lots and changeovers lie in their machine's shifts, clear of its stops.
 func inWorkingTime(a *Audit) error {
 	for step := range a.Steps() {
-		if !a.CanRun(step.On, Running(step.Lot)) {
+		on := *step.On
+		if a.isLoad[step.ID] && on.Unattended {
+			on.RunsIn = plant.Union(Real(step.Lot)).Without(a.Down[on.ID])
+		}
+		if !a.CanRun(&on, Running(step.Lot)) {
 			return fmt.Errorf("machine %s: lot %s runs outside working time", step.Machine, step.ID)
 		}
 		// A frozen lot's changeover may be from a release that did not list its pauses.

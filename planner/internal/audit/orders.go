@@ -2,6 +2,7 @@ package audit
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
@@ -46,6 +47,7 @@ func newPromises(a *Audit) *promises {
 	}
 	for _, lot := range a.Schedule.Supply() {
 		if !lot.Blocked {
+			lot.Remaining = lot.Output()
 			left.lots[[2]string{lot.ID, lot.Item}] = &lot
 			left.supply[lot.Item] += lot.Remaining
 		}
@@ -106,7 +108,7 @@ func orders(a *Audit) error {
 	if err := left.draws(a); err != nil {
 		return err
 	}
-	lateOrders := s.LateOrders
+	lateOrders := slices.DeleteFunc(slices.Clone(s.LateOrders), func(line plant.LateOrder) bool { return line.WorkOrder })
 	for i, p := range s.Orders {
 		if o := a.Orders[i]; p.Order != o.Order || p.Line != o.Line || p.Item != o.Item || !p.Due.Equal(o.Due) || differ(p.Quantity, o.Quantity) {
 			return fmt.Errorf("order %s is not listed as it was placed", o.Order)
@@ -168,8 +170,10 @@ func (a *Audit) lateCosts() (total float64) {
 		highest[o.Order] = max(highest[o.Order], o.LateCost)
 	}
 	for _, line := range a.Schedule.LateOrders {
-		total += highest[line.Order]
-		delete(highest, line.Order)
+		if !line.WorkOrder {
+			total += highest[line.Order]
+			delete(highest, line.Order)
+		}
 	}
 	return total
 }

@@ -13,7 +13,7 @@ import (
 // manned is the time in which somebody works at a lot or a load: its changeover, and its production unless that goes on alone.
 func (a *Audit) manned(work plant.Lot) (settingUp, running plant.Spans) {
 	m, running := a.machines[work.Machine], Running(work)
-	if _, routed := a.Route(work.Item, work.Machine); m.Unattended && a.rules.Unattended && (a.inLoads || !routed) {
+	if _, routed := a.Route(work.Item, work.Machine); m.Unattended && (a.rules.Unattended && (a.inLoads || !routed) || a.HasSteps && a.isLoad[work.ID]) {
 		running, _ = running.Take(time.Minute)
 	}
 	return SettingUp(work), running
@@ -23,8 +23,9 @@ func (a *Audit) manned(work plant.Lot) (settingUp, running plant.Spans) {
 func (a *Audit) operations() []plant.Lot {
 	all := slices.Clip(a.Schedule.Lots)
 	for _, load := range a.Schedule.Loads {
+		first := append(slices.Clip(load.Contents), plant.Content{})[0]
 		all = append(all, plant.Lot{
-			ID: load.ID, Item: load.Contents[0].Item, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status,
+			ID: load.ID, Item: first.Item, Stage: first.Stage, Blocked: load.Blocked, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status,
 		})
 	}
 	return all
@@ -99,8 +100,8 @@ func (a *Audit) overtimeCost() (cost float64) {
 func (a *Audit) overtimeFor(work plant.Lot, during string) plant.Spans {
 	windows := slices.Clone(a.machines[work.Machine].Overtime)
 	for _, need := range a.ResourceNeeds {
-		names := need.Item == "" || need.Item == work.Item || need.Item == a.Family(work.Item)
-		if names && cmp.Or(need.Machine, work.Machine) == work.Machine && (need.During == during || need.During == "both") && need.Count > 0 {
+		names := need.Item == "" || need.Item == work.Item || need.Item == a.FamilyOf(work)
+		if names && sameStep(cmp.Or(need.Step, work.Step), work.Step) && cmp.Or(need.Machine, work.Machine) == work.Machine && (need.During == during || need.During == "both") && need.Count > 0 {
 			windows = append(windows, a.crews[need.Resource].overtime...)
 		}
 	}

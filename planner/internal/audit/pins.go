@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -25,6 +26,9 @@ func pins(a *Audit) error {
 		inLoad := slices.ContainsFunc(contents, func(content plant.Lot) bool {
 			return content.Pinned && asPinned(content, pin) && a.loadOnTime(content.Start, pin)
 		})
+		if _, isCancelled := a.Cancelled[pin.Lot]; isCancelled || a.holdsStep(pin) {
+			continue
+		}
 		lot := a.lots[pin.Lot]
 		if !inLoad && (!asPinned(lot, pin) || !a.lotOnTime(lot.Start, pin)) {
 			return fmt.Errorf("the pin on %s is not held, and no problem says so", pin.Lot)
@@ -36,6 +40,21 @@ func pins(a *Audit) error {
 		}
 	}
 	return nil
+}
+
+// holdsStep reports whether a pin is about a step, and that has its machine and its time. Its quantity is the work order's.
+func (a *Audit) holdsStep(pin plant.Pin) bool {
+	if !a.HasSteps {
+		return false
+	}
+	return slices.ContainsFunc(a.entries(), func(lot plant.Lot) bool {
+		root := lot.WorkOrder
+		if w := a.jobs[root]; w != nil {
+			root = w.Root
+		}
+		onTime := pin.Start == "" || a.lotOnTime(lot.Start, pin)
+		return root != "" && plant.StepID(root, lot.Step) == pin.Lot && cmp.Or(pin.Machine, lot.Machine) == lot.Machine && onTime
+	})
 }
 
 func asPinned(lot plant.Lot, pin plant.Pin) bool {
@@ -60,7 +79,7 @@ func (a *Audit) loadOnTime(start time.Time, pin plant.Pin) bool {
 			return was.ID == pin.Load() && a.Period(was.Start) == a.Period(start)
 		})
 	}
-	if a.inLoads {
+	if a.inLoads || a.HasSteps {
 		return a.lotOnTime(start, pin)
 	}
 	wanted := a.During(pin.Start)

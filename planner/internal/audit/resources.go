@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -56,15 +57,20 @@ func (a *Audit) listTurns(turns map[string][]resourceTurn) error {
 		needs[[2]string{need.Item, need.Machine}] = append(needs[[2]string{need.Item, need.Machine}], n)
 	}
 	ahead := plant.Span{Start: a.Now.Add(time.Minute - 1).Truncate(time.Minute), End: a.Schedule.HorizonEnd}
+	if a.HasSteps {
+		ahead.End = plant.Forever
+	}
 	for _, resource := range a.Resources {
 		shifts[resource.ID] = a.crews[resource.ID].all()
 	}
-	book := func(work plant.Lot, items []string) error {
+	book := func(work plant.Lot, contents []plant.Lot) error {
 		rows := map[int]bool{}
-		for _, item := range items {
-			for _, name := range [...]string{item, a.Family(item), ""} {
+		for _, lot := range contents {
+			for _, name := range [...]string{lot.Item, a.FamilyOf(lot), ""} {
 				for _, n := range slices.Concat(needs[[2]string{name, work.Machine}], needs[[2]string{name, ""}]) {
-					rows[n] = !work.Blocked && a.ResourceNeeds[n].Count > 0
+					if need := a.ResourceNeeds[n]; sameStep(cmp.Or(need.Step, lot.Step), lot.Step) {
+						rows[n] = !work.Blocked && need.Count > 0
+					}
 				}
 			}
 		}
@@ -85,17 +91,13 @@ func (a *Audit) listTurns(turns map[string][]resourceTurn) error {
 		return nil
 	}
 	for _, lot := range a.Schedule.Lots {
-		if err := book(lot, []string{lot.Item}); err != nil {
+		if err := book(lot, []plant.Lot{lot}); err != nil {
 			return err
 		}
 	}
 	for _, load := range a.Schedule.Loads {
-		var items []string
-		for _, content := range load.Contents {
-			items = append(items, content.Item)
-		}
 		work := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
-		if err := book(work, items); err != nil {
+		if err := book(work, load.Steps()); err != nil {
 			return err
 		}
 	}

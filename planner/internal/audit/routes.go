@@ -12,11 +12,11 @@ import (
 // EnoughTime is the rule that each lot has a route, and at least the time that the route takes.
 func EnoughTime(a *Audit) error {
 	for step := range a.Steps() {
-		route, ok := a.Route(step.Item, step.Machine)
+		route, ok := a.RouteOf(step.Lot)
 		if !ok {
 			return fmt.Errorf("machine %s: lot %s has no route", step.Machine, step.ID)
 		}
-		if spare(step.Lot, route) < -1 {
+		if !a.isLoad[step.ID] && spare(step.Lot, route) < -1 {
 			return fmt.Errorf("machine %s: lot %s is not given the time that it takes", step.Machine, step.ID)
 		}
 	}
@@ -26,7 +26,7 @@ func EnoughTime(a *Audit) error {
 // NoIdling is the rule that no new lot is given more time than its route takes.
 func NoIdling(a *Audit) error {
 	for _, lot := range a.Planned() {
-		if route, _ := a.Route(lot.Item, lot.Machine); spare(lot, route) > 1 {
+		if route, _ := a.RouteOf(lot); spare(lot, route) > 1 {
 			return fmt.Errorf("machine %s: lot %s is given more than the time that it takes", lot.Machine, lot.ID)
 		}
 	}
@@ -36,13 +36,16 @@ func NoIdling(a *Audit) error {
 // spare is the time that a lot has beyond its need, as a multiple of what rounding could explain.
 func spare(lot plant.Lot, route plant.Route) float64 {
 	running := Running(lot)
-	return (running.Length().Minutes() - lot.Quantity*route.MinutesPerUnit) / (Slop.Minutes() * float64(len(running)+1))
+	return (running.Length().Minutes() - route.Minutes - lot.Quantity*route.MinutesPerUnit) / (Slop.Minutes() * float64(len(running)+1))
 }
+
+// IsSized reports whether the planner has chosen a lot's quantity as it stands: no pin and no work order has.
+func IsSized(lot plant.Lot) bool { return !lot.Pinned && lot.WorkOrder == "" }
 
 // Multiples is the rule that each lot that the planner chose is a whole number of its item's multiple.
 func Multiples(a *Audit) error {
 	for _, lot := range a.Planned() {
-		if multiple := a.Item(lot.Item).Multiple(); multiple > 0 && !lot.Pinned && math.Abs(math.Remainder(lot.Quantity, multiple)) > 1e-5 {
+		if multiple := a.Item(lot.Item).Multiple(); multiple > 0 && IsSized(lot) && math.Abs(math.Remainder(lot.Quantity, multiple)) > 1e-5 {
 			return fmt.Errorf("machine %s: lot %s is not a multiple of %g", lot.Machine, lot.ID, multiple)
 		}
 	}
@@ -102,7 +105,7 @@ func PeriodSetups(group func(item string) string, setup func(plant.Route) (minut
 // maxLots: no lot that the planner chose is above its item's maximum.
 func maxLots(a *Audit) error {
 	for _, lot := range a.Schedule.Lots {
-		if most := a.Item(lot.Item).MaxLot; most > 0 && lot.Status == plant.Planned && !lot.Pinned && lot.Quantity > most+Speck {
+		if most := a.Item(lot.Item).MaxLot; most > 0 && lot.Status == plant.Planned && IsSized(lot) && lot.Quantity > most+Speck {
 			return fmt.Errorf("machine %s: lot %s makes %g, above the maximum lot of %g", lot.Machine, lot.ID, lot.Quantity, most)
 		}
 	}
@@ -114,7 +117,7 @@ func PeriodMinimums(a *Audit) error {
 	made, planned := map[Cell]float64{}, a.Planned()
 	for _, lot := range planned {
 		made[a.CellOf(lot)] += lot.Quantity
-		if lot.Pinned {
+		if !IsSized(lot) {
 			made[a.CellOf(lot)] = math.Inf(1)
 		}
 	}
@@ -137,8 +140,8 @@ func (a *Audit) Minimum(first plant.Lot, quantity float64) error {
 
 // SetupCost is what the new lots' changeovers cost. A rule must have checked their prices.
 func (a *Audit) SetupCost() (cost float64) {
-	for _, lot := range a.Schedule.Lots {
-		if lot.Status == plant.Planned && lot.Changeover != nil {
+	for _, lot := range a.operations() {
+		if lot.Status == plant.Planned && (a.HasSteps || !a.isLoad[lot.ID]) && lot.Changeover != nil {
 			cost += lot.Changeover.Cost
 		}
 	}

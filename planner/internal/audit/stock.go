@@ -21,6 +21,8 @@ type Book struct {
 	// Drawn is the part of Out that planned lots take, and Spoilt the part that expires. DrawnLater is taken after the horizon.
 	Drawn, Spoilt []float64
 	DrawnLater    float64
+	// inProgress adds up the units of its work orders at each period's end.
+	inProgress float64
 }
 
 // Books yields each item's book, with some lots as the supply. A book is good only until the next one is yielded.
@@ -29,7 +31,7 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 	lots, orders, forecasts := map[string][]plant.Lot{}, map[string][]plant.OpenOrder{}, map[string][]plant.NetForecast{}
 	making := map[string][]plant.Lot{}
 	for _, lot := range supply {
-		if !lot.Blocked && !a.inLoads {
+		if !lot.Blocked && !a.inLoads && !a.IsStep(lot) {
 			making[lot.Item] = append(making[lot.Item], lot)
 		}
 		if !lot.Blocked && a.EndPeriod(lot.Usable()) < periods {
@@ -44,7 +46,7 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 	for _, f := range a.Forecasts {
 		forecasts[f.Item] = append(forecasts[f.Item], f)
 	}
-	bought := map[string][]plant.Purchase{}
+	bought, inProgress := map[string][]plant.Purchase{}, a.inProgress()
 	for _, p := range a.Schedule.Purchases {
 		bought[p.Item] = append(bought[p.Item], p)
 	}
@@ -55,6 +57,7 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 				clear(list)
 			}
 			b := &Book{Item: item, Opening: a.UndatedStock(item.ID), In: in, Out: out, Drawn: drawn, Spoilt: spoilt, Orders: orders[item.ID], Supplies: lots[item.ID], Making: making[item.ID]}
+			b.inProgress = inProgress[item.ID]
 			inflows := slices.DeleteFunc(a.inflows(item.ID, b.Supplies, bought[item.ID]), func(f flow) bool { return a.EndPeriod(f.ready) == periods })
 			for _, f := range inflows {
 				in[a.EndPeriod(f.ready)] += f.quantity
@@ -90,7 +93,7 @@ func (a *Audit) inflows(item string, lots []plant.Lot, bought []plant.Purchase) 
 	}
 	for _, lot := range lots {
 		if lot.Item == item && !lot.Blocked {
-			flows = append(flows, flow{ready: lot.Usable(), expires: expiry(a.Item(item), lot.Ready()), quantity: lot.Remaining})
+			flows = append(flows, flow{ready: lot.Usable(), expires: expiry(a.Item(item), lot.Ready()), quantity: lot.Output()})
 		}
 	}
 	return flows
@@ -196,7 +199,9 @@ func (a *Audit) AddStockCosts(costs map[string]float64, b *Book, unitCost float6
 	for _, lot := range b.Making {
 		held += a.madeBeforeItIsThere(lot)
 	}
-	costs["holding"] += holding * held
+	if a.Area.Finish != "early" || a.inLoads {
+		costs["holding"] += holding * (held + b.inProgress)
+	}
 	costs["backlog"] += backlog * owed
 	costs["safety_stock"] += safety * below
 }

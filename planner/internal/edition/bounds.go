@@ -13,7 +13,7 @@ import (
 // bound gives each area with one objective a bound by prices, unless its terms have one.
 func (j *joint) bound(ctx context.Context) {
 	for n, a := range j.plant.Areas {
-		if !a.HasFront && a.Terms.Bound == nil {
+		if !a.HasFront && a.Terms.Bound == nil && !j.hasSteps() && canBeBounded(a) {
 			j.step(ctx, 1/float64(len(j.plant.Areas)-n), func(step context.Context) { j.bounds[n] = append(j.bounds[n], j.solver.Bound(step, n)) })
 		}
 	}
@@ -42,12 +42,17 @@ func (j *joint) isRelaxedByModel() bool {
 	e := j.Editions[0]
 	onlyMaterials := !slices.ContainsFunc(e.Components, func(row plant.Component) bool { return !e.IsMaterial(row.Component) })
 	usesOvertime := e.planner.Leads && e.HasOvertime()
-	return len(j.Editions) == 1 && onlyMaterials && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime
+	return len(j.Editions) == 1 && onlyMaterials && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime && canBeBounded(j.plant.Areas[0])
+}
+
+// canBeBounded is false where the bill has what no relaxation knows, or where that counts what the bill does not.
+func canBeBounded(a *statement.Area) bool {
+	return len(a.Buyable)+len(a.Yields)+len(a.Firm.Lots)+len(a.Firm.Loads) == 0 && a.Area.Finish != "early" && !a.HasSteps
 }
 
 // boundOf is the best that is known for an area's part of a plan, or nil where it has several objectives.
 func boundOf(a *statement.Area, known []shop.Bound, plan shop.Plan, work situation.Work) *float64 {
-	if a.HasFront {
+	if a.HasFront || !canBeBounded(a) {
 		return nil
 	}
 	best := 0.0

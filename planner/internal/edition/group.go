@@ -92,7 +92,7 @@ func (g *Group) Repeat() []*plant.Schedule {
 	proposals := make([]areas.Proposal, len(g.Editions))
 	for n, e := range g.Editions {
 		was := e.Previous
-		proposals[n] = areas.Proposal{Work: e.Open, Problems: was.Basis.Problems, Objectives: was.Objectives, Front: was.Front, Alternatives: was.Basis.Alternatives}
+		proposals[n] = areas.Proposal{Work: e.Open, Purchases: e.chosenPurchases(was), Problems: was.Basis.Problems, Objectives: was.Objectives, Front: was.Front, Alternatives: was.Basis.Alternatives}
 	}
 	schedules := g.write(proposals)
 	for n, e := range g.Editions {
@@ -116,6 +116,8 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 	search := g.searchInShop
 	if g.isModelled() {
 		search = g.takeModelsPlan
+	} else if g.hasSteps() {
+		search = g.searchWithSteps
 	}
 	schedules, err := search(ctx, offer)
 	stop()

@@ -44,7 +44,9 @@ func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
 		ids.taken[lot.ID] = true
 	}
 	for _, lot := range e.Open.Lots {
-		published[lot.Item] = append(published[lot.Item], lot)
+		if lot.WorkOrder == "" {
+			published[lot.Item] = append(published[lot.Item], lot)
+		}
 	}
 	samePeriod := func(a, b *plant.Lot) bool { return e.PeriodAt(a.Start) == e.PeriodAt(b.Start) }
 	for _, matches := range []func(a, b *plant.Lot) bool{
@@ -92,6 +94,7 @@ func (e *Edition) identifyLoads(loads []plant.Load) []plant.Load {
 		ids.taken[load.ID] = true
 	}
 	for n := range e.Open.Loads {
+		ids.taken[e.Open.Loads[n].ID] = ids.taken[e.Open.Loads[n].ID] || e.IsReleased(e.Open.Loads[n].ID)
 		for _, mark := range e.marksOf(e.Open.Loads[n]) {
 			published[mark] = append(published[mark], &e.Open.Loads[n])
 		}
@@ -134,4 +137,33 @@ func (e *Edition) marksOf(load plant.Load) (marks []any) {
 		marks = append(marks, situation.LineOf(c))
 	}
 	return marks
+}
+
+// identifyPurchases sorts them, and gives each the id of the published one of its item that is due at the nearest time, or a fresh one.
+func (e *Edition) identifyPurchases(purchases []plant.Purchase) []plant.Purchase {
+	slices.SortStableFunc(purchases, func(a, b plant.Purchase) int { return a.OrderBy.Compare(b.OrderBy) })
+	ids, published := e.newIDs(), map[string][]plant.Lot{}
+	for _, p := range e.Published().Purchases {
+		if p.ID != "" && !p.Released && !e.IsOrdered(p.ID) {
+			published[p.Item] = append(published[p.Item], plant.Lot{ID: p.ID, Span: plant.Span{Start: p.Due}})
+		}
+	}
+	for _, matches := range []func(a, b *plant.Lot) bool{
+		func(a, b *plant.Lot) bool { return a.Start.Equal(b.Start) },
+		func(_, _ *plant.Lot) bool { return true },
+	} {
+		for n := range purchases {
+			if p := &purchases[n]; p.ID == "" {
+				p.ID = ids.nearest(&plant.Lot{Span: plant.Span{Start: p.Due}}, published[p.Item], matches)
+			} else {
+				ids.taken[p.ID] = true
+			}
+		}
+	}
+	for n := range purchases {
+		if purchases[n].ID == "" {
+			purchases[n].ID = ids.fresh("P")
+		}
+	}
+	return purchases
 }

@@ -8,7 +8,7 @@ const lateKind = "late"
 func (e *Edition) lateCost(lines []plant.LateOrder) (cost float64) {
 	paid := map[string]bool{}
 	for _, line := range lines {
-		if !paid[line.Order] {
+		if !paid[line.Order] && !line.WorkOrder {
 			paid[line.Order] = true
 			cost += e.LateCost(line.Order)
 		}

@@ -19,7 +19,7 @@ func Replay(snapshots []*plant.Snapshot, schedules []*plant.Schedule, planners [
 		situations[n] = planners[n].Situation(allFrozen(snapshot, schedules[n]))
 		rules[n] = planners[n].Clock(situations[n])
 		// A day after it was to be ordered, a purchase is a receipt or it will not come.
-		bought[n] = slices.DeleteFunc(slices.Clone(schedules[n].Purchases), func(p plant.Purchase) bool { return !snapshot.Now.Before(p.OrderBy.AddDate(0, 0, 1)) })
+		bought[n] = slices.DeleteFunc(slices.Clone(schedules[n].Purchases), func(p plant.Purchase) bool { return p.Released || !snapshot.Now.Before(p.OrderBy.AddDate(0, 0, 1)) })
 		how.Purchases = append(how.Purchases, bought[n]...)
 	}
 	var pegged []explain.Area
@@ -31,6 +31,7 @@ func Replay(snapshots []*plant.Snapshot, schedules []*plant.Schedule, planners [
 			Lots: f.Kept.Lots, Loads: f.Kept.Loads, Purchases: bought[n],
 		}
 		listDraws(f, s)
+		listWorkOrders(f, s)
 		for _, work := range (situation.Work{Lots: was.Lots, Loads: was.Loads}).Operations() {
 			if trouble := f.Troubles[work.ID]; trouble != "" {
 				s.Problems = append(s.Problems, situation.LotProblem("delayed", work, "%s", trouble))
@@ -48,7 +49,7 @@ func allFrozen(snapshot *plant.Snapshot, schedule *plant.Schedule) *plant.Snapsh
 	frozen := *snapshot
 	frozen.Previous = schedule
 	frozen.Pins = nil
-	frozen.Area.Freeze = plant.Duration(schedule.HorizonEnd.Sub(snapshot.Now))
+	frozen.Area.Freeze = plant.Duration(plant.Forever.Sub(snapshot.Now))
 	known := make(map[[2]string]bool, len(schedule.Orders))
 	for _, p := range schedule.Orders {
 		known[[2]string{p.Order, p.Line}] = true

@@ -19,6 +19,7 @@ func (g *Group) Restore(earlier []*plant.Schedule) ([]*plant.Schedule, error) {
 			return nil, err
 		}
 		proposals[n].Work = work
+		proposals[n].Purchases = e.chosenPurchases(earlier[n])
 		proposals[n].Problems = slices.DeleteFunc(slices.Clone(cmp.Or(earlier[n].Basis, &plant.Basis{}).Problems), func(p plant.Problem) bool {
 			return p.Kind == "broken_pin" && !e.isPinned(p.Lot)
 		})
@@ -45,7 +46,8 @@ func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err e
 	for n, lot := range (situation.Work{Lots: earlier.Lots, Loads: earlier.Loads}).All() {
 		frozen, isKept := kept[[2]string{lot.ID, lot.Item}]
 		_, knownItem := e.ItemIndex(lot.Item)
-		canRun := slices.Contains(e.Makers(lot.Item), lot.Machine) || n >= len(earlier.Lots) && knownItem && e.IsOven(lot.Machine)
+		_, isRouted := e.Route(e.NameOf(lot), lot.Machine)
+		canRun := isRouted || slices.Contains(e.Makers(lot.Item), lot.Machine) || n >= len(earlier.Lots) && knownItem && e.IsOven(lot.Machine)
 		switch {
 		case e.Reported(lot.ID) || lot.Status == plant.Running:
 		case isKept && (frozen.Machine != lot.Machine || frozen.Quantity != lot.Quantity || !frozen.Start.Equal(lot.Start)):
@@ -63,7 +65,7 @@ func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err e
 		if isOpen[lot.ID] {
 			lot.Span = situation.Actual(lot)
 			lot.Pinned = lot.Pinned && e.isPinned(lot.ID)
-			lot.WaitMinutes = e.Wait(lot.Item, lot.Machine)
+			lot.WaitMinutes = e.Wait(e.NameOf(lot), lot.Machine)
 			work.Lots = append(work.Lots, situation.Released(lot))
 		}
 	}

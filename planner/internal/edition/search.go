@@ -43,9 +43,13 @@ type joint struct {
 	bounds [][]shop.Bound
 }
 
-func (g *Group) searchInShop(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {
+func (g *Group) newJoint(offer func(func() []*plant.Schedule)) *joint {
 	count := len(g.Editions)
-	j := &joint{Group: g, options: g.options(), offer: offer, own: make([]*statement.Proposal, count), faced: make([]*Edition, count), bounds: make([][]shop.Bound, count)}
+	return &joint{Group: g, options: g.options(), offer: offer, own: make([]*statement.Proposal, count), faced: make([]*Edition, count), bounds: make([][]shop.Bound, count)}
+}
+
+func (g *Group) searchInShop(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {
+	j := g.newJoint(offer)
 	ctx, finish := budget.Start(ctx, &j.options)
 	defer finish()
 	if err := j.firstPlan(ctx); err != nil {
@@ -68,11 +72,10 @@ func (g *Group) searchInShop(ctx context.Context, offer func(func() []*plant.Sch
 // firstPlan mends the published plan, or constructs one. Frozen work that it cannot supply is released, and it starts again.
 func (j *joint) firstPlan(ctx context.Context) error {
 	for {
-		all := make([]*statement.Area, len(j.Editions))
-		for n, e := range j.Editions {
-			all[n] = &statement.Area{Floor: e.Floor, Terms: e.model.Terms(), Leads: e.planner.Leads, HasFront: e.planner.Objectives != nil}
+		j.plant = statement.New(j.areas())
+		if !j.plant.HasLotsToSize() {
+			return nil
 		}
-		j.plant = statement.New(all)
 		j.newSolver()
 		if len(j.problem.Anchors) > 0 {
 			j.step(ctx, startShare, j.solver.Resume)
@@ -87,6 +90,14 @@ func (j *joint) firstPlan(ctx context.Context) error {
 			return err
 		}
 	}
+}
+
+func (g *Group) areas() []*statement.Area {
+	all := make([]*statement.Area, len(g.Editions))
+	for n, e := range g.Editions {
+		all[n] = &statement.Area{Floor: e.Floor, Terms: e.model.Terms(), Leads: e.planner.Leads, HasFront: e.planner.Objectives != nil}
+	}
+	return all
 }
 
 // improve goes on from a valid plan.
@@ -107,7 +118,7 @@ func (j *joint) improve(ctx context.Context) error {
 	if err := j.consult(ctx, asked); err != nil || keepsMethod {
 		return err
 	}
-	if buckets.Helps(j.problem) {
+	if buckets.Helps(j.problem) && !j.hasSteps() {
 		j.step(ctx, lookShare/2, j.solver.Improve)
 		j.step(ctx, periodShare, func(step context.Context) {
 			buckets.Solve(step, j.problem, j.solver.Plan(), j.options, func(sketch []shop.Lot) { j.solver.Adopt(step, sketch) })
@@ -135,12 +146,22 @@ func (j *joint) newSolver() {
 
 // writer returns a function that writes a plan down. It holds all that it needs, so the search can go on meanwhile.
 func (j *joint) writer() func(shop.Plan) []*plant.Schedule {
-	group, stated, own, faced, bounds := *j.Group, j.plant, slices.Clone(j.own), slices.Clone(j.faced), slices.Clone(j.bounds)
+	stated, bounds, write := j.plant, slices.Clone(j.bounds), j.proposalWriter()
 	return func(plan shop.Plan) []*plant.Schedule {
 		proposals := stated.Propose(plan)
 		for n := range proposals {
+			proposals[n].Bound = boundOf(stated.Areas[n], bounds[n], plan, proposals[n].Work)
+		}
+		return write(proposals)
+	}
+}
+
+// proposalWriter adds what each area's own model has to say.
+func (j *joint) proposalWriter() func([]areas.Proposal) []*plant.Schedule {
+	group, own, faced := *j.Group, slices.Clone(j.own), slices.Clone(j.faced)
+	return func(proposals []areas.Proposal) []*plant.Schedule {
+		for n := range proposals {
 			p := &proposals[n]
-			p.Bound = boundOf(stated.Areas[n], bounds[n], plan, p.Work)
 			chosen := own[n]
 			if chosen == nil {
 				continue

@@ -65,7 +65,7 @@ func untestedRest(f *timeline.Floor, s *plant.Schedule, item string) float64 {
 	rest := f.Untested[item]
 	for _, lot := range s.Lots {
 		if lot.Item == item && !lot.Blocked {
-			rest += lot.Remaining
+			rest += lot.Output()
 		}
 	}
 	for _, lot := range s.Supply() {
@@ -81,7 +81,7 @@ func (o *outlook) drawn(item string) (draws []situation.Demand) {
 	const most = 1e15
 	for _, row := range o.users[item] {
 		for _, lot := range o.lotsOf(row.Item) {
-			lot.Quantity *= row.Quantity
+			lot.Quantity *= row.Quantity / o.owners[row.Item].YieldFrom(row)
 			draws = append(draws, lot)
 		}
 	}

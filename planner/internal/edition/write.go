@@ -1,6 +1,7 @@
 package edition
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -26,7 +27,7 @@ func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 		}
 		unmade := unmadeClaims(floors, schedules, claims)
 		for n, e := range editions {
-			schedules[n].Purchases = e.Purchases(slices.Concat(claims[n], unmade))
+			schedules[n].Purchases = e.identifyPurchases(slices.Concat(proposals[n].Purchases, e.Purchases(slices.Concat(claims[n], unmade))))
 			schedules[n].Problems = append(schedules[n].Problems, e.latePurchases(unmade, schedules[n].Purchases)...)
 			editions[n] = e.under(e.Settled(claims[n], schedules[n].Purchases))
 		}
@@ -70,7 +71,16 @@ func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedu
 	}
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
 	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
+	for n, lot := range s.Lots {
+		if w := e.Job(cmp.Or(lot.WorkOrder, lot.ID)); w != nil && (w.Firm || lot.Status != plant.Planned) {
+			s.Lots[n] = e.Restaged(lot)
+		}
+	}
+	for n, load := range s.Loads {
+		s.Loads[n].Released = load.Released || e.IsReleased(load.ID)
+	}
 	listDraws(e.Floor, s)
+	listWorkOrders(e.Floor, s)
 	s.Changes = s.Compare(e.Previous, e.Finished)
 	s.Basis = &plant.Basis{}
 	if melter, ok := e.model.(areas.Melter); ok {
@@ -106,6 +116,10 @@ func (e *Edition) setCosts(s *plant.Schedule, planned situation.Work, bill areas
 	}
 	if e.HasLateCosts() {
 		s.Costs[lateKind] = situation.Tidy(e.lateCost(s.LateOrders))
+	}
+	e.priceWorkOrders(s)
+	for _, p := range e.chosenPurchases(s) {
+		s.Costs["purchases"] = situation.Tidy(s.Costs["purchases"] + p.Quantity**e.Item(p.Item).Price)
 	}
 	s.Cost = areas.Bill{Costs: s.Costs}.Total()
 }

@@ -24,6 +24,7 @@ type reasons struct {
 	obstacles map[string]string // by item
 	tracer    *tracer
 	crews     func() *crews
+	steps     func() stepBook
 }
 
 type usageKey struct {
@@ -51,7 +52,9 @@ func newReasons(all []Area, free map[string][]supply) (each []*reasons) {
 		}
 		for _, load := range a.Schedule.Loads {
 			for _, c := range load.Contents {
-				t.lots[[2]string{load.ID, c.Item}].Components = load.Components
+				if lot := t.lots[[2]string{load.ID, c.Item}]; lot != nil {
+					lot.Components = load.Components
+				}
 			}
 		}
 		each = append(each, r)
@@ -67,6 +70,7 @@ func reasonsOf(a Area) *reasons {
 			r.busy[lot.Machine] = append(r.busy[lot.Machine], timeline.Worked(lot)...)
 		}
 	}
+	r.steps = sync.OnceValue(r.readSteps)
 	r.lots = sync.OnceValue(func() map[string][]plant.Lot {
 		byItem := map[string][]plant.Lot{}
 		for _, lot := range s.Lots {
@@ -104,6 +108,9 @@ func (r *reasons) usage(machine string, until time.Time, gap time.Duration) usag
 func (r *reasons) late(o plant.OpenOrder, p plant.Pegging, short float64) (cause, reason string) {
 	if o.Refused != "" {
 		return plant.CauseRefused, o.Refused
+	}
+	if cause, reason = r.behindWorkOrder(p); cause != "" {
+		return cause, reason
 	}
 	if obstacle := r.obstacle(o.Item); obstacle != "" && !r.IsBought(o.Item) && r.Unmakeable[o.Item] == "" {
 		return plant.CauseNoRoute, obstacle

@@ -55,6 +55,11 @@ func Orders(all []Area) {
 			line.Cause, line.Reason = why()[n].late(a.Orders[i], a.Schedule.Orders[i], shorts[n][i])
 			a.Schedule.LateOrders = append(a.Schedule.LateOrders, line)
 		}
+		for _, w := range a.Schedule.WorkOrders {
+			if !w.Due.IsZero() && (w.End.After(w.Due) || w.End.IsZero()) {
+				a.Schedule.LateOrders = append(a.Schedule.LateOrders, why()[n].lateWorkOrder(w))
+			}
+		}
 	}
 }
 

@@ -50,6 +50,9 @@ func (m *mover) wishesOf(sketch []Lot) (wishes []wish) {
 	const rounding = 1
 	last, taken := map[int]int{}, map[*item]float64{}
 	for _, l := range sketch {
+		if l.Pin != None {
+			continue
+		}
 		r, it := &m.routes[l.Route], &m.items[l.Item]
 		w := wish{item: it, quantity: l.Quantity, at: max(0, l.Start), route: r, pin: None, purpose: purpose{aim: l.End + r.Wait}}
 		if it.Exact {

@@ -119,6 +119,7 @@ func (a *annealer) propose() *tactic {
 	}
 	l := a.lots[a.random.IntN(len(a.lots))]
 	if l.pin != None {
+		a.moveFirm(l)
 		return nil
 	}
 	chosen := a.anyTactic(l)

@@ -14,6 +14,14 @@ type setupKey struct {
 	changes                 bool
 }
 
+func (k setupKey) hash() uint64 {
+	hash := (uint64(k.machine)<<42 ^ uint64(k.origin)<<21 ^ uint64(k.target)) * 0x9e3779b97f4a7c15 >> 32
+	if k.changes {
+		hash++
+	}
+	return hash
+}
+
 // newKnownSetups has room for the changeovers of a plant with few origins, and for the most used ones of any other.
 func newKnownSetups(m *model) []knownSetup {
 	const forEach, most = 8, 1 << 16
@@ -27,6 +35,8 @@ func (d *draft) changeover(before *operation, next *shape, period int) preparati
 	switch {
 	case k.Slots != nil:
 		return preparation{}
+	case d.Forbids != nil && d.forbids(k, before, to):
+		return preparation{changeover: Setup{Forbidden: true}, changes: true}
 	case before == nil:
 	case !k.ByPeriod:
 		from = before.lead.item.index
@@ -38,15 +48,25 @@ func (d *draft) changeover(before *operation, next *shape, period int) preparati
 	if r := next.lead.route; r.Uniform && key.changes && before != nil {
 		return preparation{changeover: r.Usual, changes: true}
 	}
-	hash := (uint64(key.machine)<<42 ^ uint64(key.origin)<<21 ^ uint64(key.target)) * 0x9e3779b97f4a7c15 >> 32
-	if key.changes {
-		hash++
-	}
-	known := &d.setups[hash&uint64(len(d.setups)-1)]
+	known := &d.setups[key.hash()&uint64(len(d.setups)-1)]
 	if known.key != key {
 		*known = knownSetup{key: key, Setup: d.Changeover(k.index, from, to.index)}
 	}
 	return preparation{changeover: known.Setup, changes: key.changes}
+}
+
+func (d *draft) forbids(k *machine, before *operation, to *item) bool {
+	from := None
+	if before != nil {
+		from = before.lead.item.index
+	}
+	key := [...]int{k.index, from, to.index}
+	forbidden, known := d.forbidden[key]
+	if !known {
+		forbidden = d.Forbids(k.index, from, to.index)
+		d.forbidden[key] = forbidden
+	}
+	return forbidden
 }
 
 // prepare finds the last time in a window for a changeover. If one that must lead straight to its work meets a clash, it returns that.

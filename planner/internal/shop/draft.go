@@ -99,7 +99,7 @@ type draft struct {
 	lots   []*lot
 	queues []queue // by machine
 	stocks []stock
-	usages []usage
+	crews
 	pinned []*lot // by pin, or nil
 	cost   float64
 	// faults counts the items and the stores that break a rule.
@@ -115,13 +115,14 @@ type draft struct {
 
 // memory has the problem's answers, which hold for every draft. It is for one goroutine.
 type memory struct {
-	setups   []knownSetup
-	admitted map[uint64]bool
-	unions   map[[2]*task]*task
+	setups    []knownSetup
+	admitted  map[uint64]bool
+	forbidden map[[3]int]bool
+	unions    map[[2]*task]*task
 }
 
 func (m *model) newMemory() *memory {
-	return &memory{setups: newKnownSetups(m), admitted: map[uint64]bool{}, unions: map[[2]*task]*task{}}
+	return &memory{setups: newKnownSetups(m), admitted: map[uint64]bool{}, forbidden: map[[3]int]bool{}, unions: map[[2]*task]*task{}}
 }
 
 func newDraft(m *model, known *memory) *draft {
@@ -130,7 +131,7 @@ func newDraft(m *model, known *memory) *draft {
 		memory: known, trial: newTrial(m),
 	}
 	for n, resource := range m.Resources {
-		d.usages = append(d.usages, newUsage(resource, len(m.users[n]), m.Areas[0].end()))
+		d.crews = append(d.crews, newUsage(resource, len(m.users[n]), m.Areas[0].end()))
 	}
 	for i := range d.stocks {
 		d.openStock(i)

@@ -36,7 +36,7 @@ func (d *draft) union(a, b *task) *task {
 		needs := slices.Concat(a.needs, b.needs)
 		slices.SortFunc(needs, func(x, y Need) int { return x.Row - y.Row })
 		needs = slices.Compact(needs)
-		known = &task{calendar: a.both(b.calendar), regular: a.regular.both(b.regular), needs: needs, limits: d.limitsOf(needs), unbroken: a.unbroken}
+		known = &task{calendar: a.both(b.calendar), regular: a.regular.both(b.regular), needs: needs, limits: limitsOf(d.Resources, needs), unbroken: a.unbroken}
 		if a.starts != nil {
 			known.starts = a.starts.both(b.starts)
 		}

@@ -2,7 +2,6 @@ package shop
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 )
@@ -13,7 +12,7 @@ const speck = 1e-4
 // model is a problem laid out for the search. All drafts share it, and nothing changes it.
 type model struct {
 	*Problem
-	calendars []*calendar
+	hours
 	machines  []machine
 	routes    []route
 	items     []item
@@ -82,9 +81,7 @@ type demand struct {
 
 func newModel(p *Problem) *model {
 	m := &model{Problem: p, items: make([]item, len(p.Items)), linesOf: make([][]int, len(p.LateCosts)), users: make([][]int, len(p.Resources))}
-	for _, open := range p.Calendars {
-		m.calendars = append(m.calendars, newCalendar(open))
-	}
+	m.hours = newHours(p.Calendars, p.Resources)
 	for k, stated := range p.Machines {
 		m.machines = append(m.machines, machine{Machine: stated, index: k, area: &p.Areas[stated.Area]})
 	}
@@ -105,12 +102,11 @@ func newModel(p *Problem) *model {
 
 func (m *model) readRoutes() {
 	m.routes = make([]route, len(m.Routes))
-	tasks := map[taskKey]*task{}
 	for index, stated := range m.Routes {
 		k := &m.machines[stated.Machine]
 		m.routes[index] = route{
 			Route: stated, index: index, machine: k, area: k.area,
-			preparing: m.taskOf(stated.Preparing, k, tasks), producing: m.taskOf(stated.Producing, k, tasks),
+			preparing: m.taskOf(stated.Preparing, k.Unbroken), producing: m.taskOf(stated.Producing, k.Unbroken),
 		}
 		for _, need := range slices.Concat(stated.Preparing.Needs, stated.Producing.Needs) {
 			if !slices.Contains(m.users[need.Resource], k.index) {
@@ -118,27 +114,6 @@ func (m *model) readRoutes() {
 			}
 		}
 	}
-}
-
-type taskKey struct {
-	calendar, regular, starts int
-	unbroken                  bool
-	needs                     string
-}
-
-// taskOf lays equal tasks out once, so that a load can tell at a glance whether a lot needs anything more.
-func (m *model) taskOf(t Task, k *machine, known map[taskKey]*task) *task {
-	key := taskKey{unbroken: k.Unbroken, calendar: t.Calendar, regular: t.Regular, starts: t.Starts}
-	if len(t.Needs) > 0 {
-		key.needs = fmt.Sprint(t.Needs)
-	}
-	if known[key] == nil {
-		known[key] = &task{calendar: m.calendars[t.Calendar], regular: m.calendars[t.Regular], needs: t.Needs, limits: m.limitsOf(t.Needs), unbroken: k.Unbroken}
-		if t.Starts != None {
-			known[key].starts = m.calendars[t.Starts]
-		}
-	}
-	return known[key]
 }
 
 // usable leaves out the routes that no lot can take. Items that share a list share the result.

@@ -18,6 +18,9 @@ func pins(d *draft) {
 				share += 1 + float64(late)/float64(2*o.machine.area.end())
 			}
 			cost += d.pinCost * share / float64(len(d.Pins[l.pin].Contents))
+			if due := d.Pins[l.pin].Due; o.ready() > due.At {
+				cost += min(d.pinCost, due.Once+due.PerSecond*float64(o.ready()-due.At))
+			}
 		}
 		return cost
 	})

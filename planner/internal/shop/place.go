@@ -228,6 +228,10 @@ const mostShoved = 16
 // placePin tries a pin at its time or at the wish's, whichever is later, and pushes aside what is in its way.
 func (m *mover) placePin(w wish) {
 	pin := &m.Pins[w.pin]
+	if pin.Firm {
+		m.placeFirm(w)
+		return
+	}
 	var best, o offer
 	var chosen outline
 	var evicted []wish

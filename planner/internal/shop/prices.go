@@ -71,6 +71,7 @@ func (m *model) price(order []int) {
 		m.pinCost += cost
 	}
 	for _, pin := range m.Pins {
+		m.pinCost += pin.Due.Once + pin.Due.PerSecond*float64(m.Areas[0].end()-pin.Due.At)
 		for _, c := range pin.Contents {
 			m.pinCost += 1 + 2*(once[c.Item]+c.Quantity*each[c.Item])
 		}

@@ -6,6 +6,9 @@
 // now drawn of it, and up the levels, a lot whose components cannot be in time waits for them. Only the items
 // that this touches are priced again, so a move costs what it touches. The first plan is the settling of an empty draft.
 //
+// Where work passes through steps, the draft decides only how much to make. Its lots and the work orders then form a Network,
+// which is sequenced on the same calendars, crews and machines. The files whose names begin with steps_ do that.
+//
 // Areas, items, machines, routes, calendars and resources are indices. Times are seconds from the horizon's start.
 package shop
 
@@ -26,6 +29,8 @@ type Problem struct {
 	Resources []Resource
 	// Changeover gives the setup of a machine from one item to another. From None is from what it is set up for now.
 	Changeover func(machine, from, to int) Setup
+	// Forbids, if set, says whether one item may not follow another on a machine.
+	Forbids func(machine, from, to int) bool
 	// LateCosts has, by order, what is paid once if any of its lines is late.
 	LateCosts []float64
 	Pins      []Pin
@@ -150,8 +155,8 @@ type Machine struct {
 	Open int
 	// Mounted is the Kind that it is set up for, or None.
 	Mounted int
-	// On an Unbroken machine no work pauses.
-	Unbroken bool
+	// On an Unbroken machine no work pauses. An Unlimited one does any number of steps at once.
+	Unbroken, Unlimited bool
 	// A ByPeriod machine forgets its setup as a period ends, and lots of a family that follow each other within one share it.
 	ByPeriod bool
 	// A load fills from MinSpace to Space, and follows its changeover at once.
@@ -170,6 +175,8 @@ type Route struct {
 	BatchSeconds int
 	MaySlow      bool
 	UnitCost     float64
+	// Spares is the share of its item's components that it does without: by a better yield than another route has, or all for a purchase.
+	Spares float64
 	// MinLot is above 0, and holds for every lot. MinRun, which is no less, holds for one that follows another product.
 	MinLot, MinRun float64
 	// MaxLot may be infinite, and a Multiple of 0 allows any quantity. No lot is cut to less than Crumb.
@@ -226,6 +233,10 @@ type Use struct {
 type Pin struct {
 	Contents []Pinned
 	Window
+	// Of a Firm one only the quantities are decided. It first tries the start that it Had, and pays for missing its Due.
+	Firm bool
+	Had  int
+	Due  Due
 }
 
 // Pinned is one item of a pin. Its routes are tried in order.

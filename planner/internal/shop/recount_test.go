@@ -38,11 +38,11 @@ func (d *draft) recount() error {
 		}
 		fresh.cost += d.stocks[i].cost - fresh.stocks[i].cost
 	}
-	for n := range d.usages {
-		if !reflect.DeepEqual(d.usages[n], fresh.usages[n]) {
-			return fmt.Errorf("resource %d is booked as %v, and used as %v", n, d.usages[n], fresh.usages[n])
+	for n := range d.crews {
+		if !reflect.DeepEqual(d.crews[n], fresh.crews[n]) {
+			return fmt.Errorf("resource %d is booked as %v, and used as %v", n, d.crews[n], fresh.crews[n])
 		}
-		for _, stretch := range d.usages[n].stretches {
+		for _, stretch := range d.crews[n].stretches {
 			if most := slices.Max(stretch.used); most > d.Resources[n].Count {
 				return fmt.Errorf("%d of resource %d are in use", most, n)
 			}

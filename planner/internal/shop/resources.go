@@ -1,6 +1,7 @@
 package shop
 
 import (
+	"fmt"
 	"slices"
 	"sort"
 )
@@ -11,6 +12,9 @@ type usage struct {
 	length    int
 	stretches []profile
 }
+
+// crews has the usage of each resource.
+type crews []usage
 
 // stretchesAMachine is their number for each machine that can need the resource.
 const stretchesAMachine = 2
@@ -101,6 +105,42 @@ type task struct {
 	starts   *calendar // or nil
 }
 
+// hours has a problem's calendars and its tasks.
+type hours struct {
+	calendars []*calendar
+	resources []Resource
+	tasks     map[taskKey]*task
+}
+
+type taskKey struct {
+	calendar, regular, starts int
+	unbroken                  bool
+	needs                     string
+}
+
+func newHours(calendars [][]Window, resources []Resource) hours {
+	h := hours{resources: resources, tasks: map[taskKey]*task{}}
+	for _, open := range calendars {
+		h.calendars = append(h.calendars, newCalendar(open))
+	}
+	return h
+}
+
+// taskOf lays equal tasks out once, so that a load can tell at a glance whether a lot needs anything more.
+func (h hours) taskOf(t Task, unbroken bool) *task {
+	key := taskKey{unbroken: unbroken, calendar: t.Calendar, regular: t.Regular, starts: t.Starts}
+	if len(t.Needs) > 0 {
+		key.needs = fmt.Sprint(t.Needs)
+	}
+	if h.tasks[key] == nil {
+		h.tasks[key] = &task{calendar: h.calendars[t.Calendar], regular: h.calendars[t.Regular], needs: t.Needs, limits: limitsOf(h.resources, t.Needs), unbroken: unbroken}
+		if t.Starts != None {
+			h.tasks[key].starts = h.calendars[t.Starts]
+		}
+	}
+	return h.tasks[key]
+}
+
 func (t *task) possible() bool {
 	return len(t.open) > 0 && !slices.ContainsFunc(t.limits, func(l limit) bool { return l.most < 0 })
 }
@@ -113,12 +153,12 @@ func (t *task) mayStart(at int) bool {
 // limit is the most of a resource that other work may use beside a task.
 type limit struct{ resource, most int }
 
-func (m *model) limitsOf(needs []Need) (limits []limit) {
+func limitsOf(resources []Resource, needs []Need) (limits []limit) {
 	for _, need := range needs {
 		i := slices.IndexFunc(limits, func(l limit) bool { return l.resource == need.Resource })
 		if i < 0 {
 			i = len(limits)
-			limits = append(limits, limit{resource: need.Resource, most: m.Resources[need.Resource].Count})
+			limits = append(limits, limit{resource: need.Resource, most: resources[need.Resource].Count})
 		}
 		limits[i].most -= need.Count
 	}
@@ -126,12 +166,12 @@ func (m *model) limitsOf(needs []Need) (limits []limit) {
 }
 
 // clash finds the first, or the last, stretch in which a task would work in a window and too little of a resource is free.
-func (d *draft) clash(t *task, w Window, last bool) (clash Window, found bool) {
+func (c crews) clash(t *task, w Window, last bool) (clash Window, found bool) {
 	if w.End <= w.Start {
 		return clash, false
 	}
 	for _, l := range t.limits {
-		full, isFull := d.usages[l.resource].fullIn(t.calendar, w, l.most, last)
+		full, isFull := c[l.resource].fullIn(t.calendar, w, l.most, last)
 		if isFull && (!found || last && full.End > clash.End || !last && full.Start < clash.Start) {
 			clash = full
 			found = true
@@ -163,16 +203,16 @@ func (p *profile) fullIn(c *calendar, w Window, most int, last bool) (full Windo
 }
 
 // book takes a task's resources for its open time in a window, or with a sign of -1 gives them back.
-func (d *draft) book(t *task, w Window, sign int) {
+func (c crews) book(t *task, w Window, sign int) {
 	for _, need := range t.needs {
 		for stretch := range t.stretches(w) {
-			d.usages[need.Resource].add(stretch, sign*need.Count)
+			c[need.Resource].add(stretch, sign*need.Count)
 		}
 	}
 }
 
 // soonestTime is the first time in a window at which a task can do some work, or at least a part of it.
-func (d *draft) soonestTime(t *task, in Window, seconds, least int) (Window, bool) {
+func (c crews) soonestTime(t *task, in Window, seconds, least int) (Window, bool) {
 	for {
 		w := t.forward(in.Start, seconds, t.unbroken)
 		if !t.mayStart(w.Start) {
@@ -180,7 +220,7 @@ func (d *draft) soonestTime(t *task, in Window, seconds, least int) (Window, boo
 			continue
 		}
 		w.End = min(w.End, in.End)
-		clash, found := d.clash(t, w, false)
+		clash, found := c.clash(t, w, false)
 		if found {
 			w.End = clash.Start
 		}
@@ -195,7 +235,7 @@ func (d *draft) soonestTime(t *task, in Window, seconds, least int) (Window, boo
 }
 
 // latestTime is the last such time.
-func (d *draft) latestTime(t *task, in Window, seconds, least int) (Window, bool) {
+func (c crews) latestTime(t *task, in Window, seconds, least int) (Window, bool) {
 	for {
 		w := t.backward(in.End, seconds, t.unbroken)
 		if !t.mayStart(w.Start) {
@@ -203,7 +243,7 @@ func (d *draft) latestTime(t *task, in Window, seconds, least int) (Window, bool
 			continue
 		}
 		w.Start = max(w.Start, in.Start)
-		clash, found := d.clash(t, w, true)
+		clash, found := c.clash(t, w, true)
 		if found {
 			w.Start = clash.End
 		}

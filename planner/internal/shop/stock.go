@@ -64,6 +64,8 @@ func (d *draft) openStock(i int) {
 	}
 }
 
+func (l *lot) takes(c Component) float64 { return c.Quantity * l.quantity * (1 - l.route.Spares) }
+
 // enter books a lot's output and its draws.
 func (d *draft) enter(l *lot) {
 	it, s := l.item, &d.stocks[l.item.index]
@@ -73,9 +75,9 @@ func (d *draft) enter(l *lot) {
 	})
 	s.balance += l.quantity
 	for _, c := range it.Components {
-		if part, s := &d.items[c.Item], &d.stocks[c.Item]; l.drawsAt() < part.plentyFrom {
-			s.draws = withEntry(s.draws, entry{at: l.drawsAt(), period: part.area.periodAt(l.run.Start), quantity: c.Quantity * l.quantity, lot: l})
-			s.balance -= c.Quantity * l.quantity
+		if part, s := &d.items[c.Item], &d.stocks[c.Item]; l.drawsAt() < part.plentyFrom && l.route.Spares < 1 {
+			s.draws = withEntry(s.draws, entry{at: l.drawsAt(), period: part.area.periodAt(l.run.Start), quantity: l.takes(c), lot: l})
+			s.balance -= l.takes(c)
 		}
 	}
 }
@@ -85,9 +87,9 @@ func (d *draft) strike(l *lot) {
 	s.supplies = withoutEntry(s.supplies, l, l.ready())
 	s.balance -= l.quantity
 	for _, c := range l.item.Components {
-		if s := &d.stocks[c.Item]; l.drawsAt() < d.items[c.Item].plentyFrom {
+		if s := &d.stocks[c.Item]; l.drawsAt() < d.items[c.Item].plentyFrom && l.route.Spares < 1 {
 			s.draws = withoutEntry(s.draws, l, l.drawsAt())
-			s.balance += c.Quantity * l.quantity
+			s.balance += l.takes(c)
 		}
 	}
 }

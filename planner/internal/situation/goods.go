@@ -1,6 +1,7 @@
 package situation
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/lotwise/lotwise/plant"
@@ -34,7 +35,7 @@ func (s *Situation) AllGoods(schedule *plant.Schedule) map[string][]Goods {
 		arrive(p.Item, plant.Arrival{Quantity: p.Quantity, Ready: p.Due, Expires: s.Item(p.Item).Expiry(p.Due)})
 	}
 	for _, lot := range schedule.Supply() {
-		if !lot.Blocked && lot.Remaining > 0 {
+		if !lot.Blocked && lot.Output() > 0 {
 			output := Goods{Supply: s.SupplyOf(lot), Lot: lot.ID}
 			output.Ready = Latest(output.Ready, s.Now)
 			goods[lot.Item] = append(goods[lot.Item], output)
@@ -100,7 +101,7 @@ func (s *Situation) earmark(goods map[string][]Goods, loads []plant.Load) {
 		for _, c := range load.Contents {
 			order, open := s.OrderOf(c)
 			if from, supplies := places[[2]string{load.ID, c.Item}]; open && supplies {
-				give(order, from, c.Quantity)
+				give(order, from, cmp.Or(c.Good, c.Quantity))
 			}
 		}
 	}

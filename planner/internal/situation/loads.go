@@ -83,11 +83,22 @@ func (s *Situation) LoadTime(contents ...plant.Content) (least, most time.Durati
 	return least, most
 }
 
+// TimeIn is LoadTime in an oven, where steps have times of their own.
+func (s *Situation) TimeIn(oven string, contents ...plant.Content) (least, most time.Duration) {
+	least, most = s.LoadTime(contents...)
+	for n := 0; n < len(contents) && s.HasSteps; n++ {
+		way, _ := s.Route(s.StepName(contents[n].Item, contents[n].WorkOrder, contents[n].Step), oven)
+		least = max(least, time.Second, (Minutes(LoadMinutes(way)) + time.Second - time.Millisecond).Truncate(time.Second))
+		most = max(most, least)
+	}
+	return least, most
+}
+
 // LoadWait is the minutes that a load's output must rest: all of it for as long as its slowest item.
 func (s *Situation) LoadWait(load plant.Load) (minutes float64) {
 	for _, c := range load.Contents {
-		if s.InLoads {
-			minutes = max(minutes, s.Wait(c.Item, load.Machine))
+		if s.LoadsMake() {
+			minutes = max(minutes, s.Wait(s.StepName(c.Item, c.WorkOrder, c.Step), load.Machine))
 		}
 	}
 	return minutes
@@ -97,6 +108,9 @@ func (s *Situation) LoadWait(load plant.Load) (minutes float64) {
 func (s *Situation) Making(w Work) []plant.Lot {
 	if s.InLoads {
 		return w.All()
+	}
+	if s.HasSteps {
+		return w.Steps()
 	}
 	return w.Lots
 }
@@ -108,7 +122,10 @@ func (s *Situation) LoadDraws(load plant.Load) (draws []plant.Draw) {
 	}
 	for _, lot := range s.Making(Work{Loads: []plant.Load{load}}) {
 		for _, draw := range s.Draws(lot) {
-			if n := slices.IndexFunc(draws, func(d plant.Draw) bool { return d.Item == draw.Item }); n >= 0 {
+			if s.HasSteps {
+				draw.WorkOrder = lot.WorkOrder
+			}
+			if n := slices.IndexFunc(draws, func(d plant.Draw) bool { return d.Item == draw.Item && d.WorkOrder == draw.WorkOrder }); n >= 0 {
 				draws[n].Quantity = Tidy(draws[n].Quantity + draw.Quantity)
 			} else {
 				draws = append(draws, draw)
@@ -125,8 +142,9 @@ func LoadBegins(load plant.Load) time.Time {
 
 // Joined adds a content to that of the same order, if there is one.
 func Joined(contents []plant.Content, c plant.Content) []plant.Content {
-	if n := slices.IndexFunc(contents, func(other plant.Content) bool { return LineOf(other) == LineOf(c) }); n >= 0 {
+	if n := slices.IndexFunc(contents, func(other plant.Content) bool { return LineOf(other) == LineOf(c) && other.Stage == c.Stage }); n >= 0 {
 		contents[n].Quantity = Tidy(contents[n].Quantity + c.Quantity)
+		contents[n].Good = Tidy(contents[n].Good + c.Good)
 		return contents
 	}
 	return append(contents, c)

@@ -181,15 +181,21 @@ func (s *Situation) Needs(decided []plant.Lot) []Need {
 		add(p.Item, Supply{Ready: p.Due, Expires: s.Item(p.Item).Expiry(p.Due), Quantity: p.Quantity})
 	}
 	for _, lot := range decided {
-		if !lot.Blocked {
+		if !lot.Blocked && lot.Next == "" {
 			add(lot.Item, s.SupplyOf(lot))
 		}
-		if i, known := s.items[lot.Item]; known && !lot.Blocked && !s.InLoads {
+		if i, known := s.items[lot.Item]; known && !lot.Blocked && !s.InLoads && s.NameOf(lot) == lot.Item {
 			needs[i].Unfinished += s.unfinished(lot)
 		}
 	}
-	for _, need := range needs {
+	for item, units := range s.inProgress(decided) {
+		needs[s.items[item]].Unfinished += units
+	}
+	for i, need := range needs {
 		slices.SortStableFunc(need.Supply, func(a, b Supply) int { return a.Ready.Compare(b.Ready) })
+		if yield := s.LeastYield(s.Items[i].ID); yield < 1 && s.ignoresMaterials && !s.InLoads {
+			needs[i] = need.inInput(yield)
+		}
 	}
 	return needs
 }

@@ -1,8 +1,10 @@
 package situation
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
@@ -61,14 +63,35 @@ func (s *Situation) readPins() {
 			pin.OnLoad = true
 			was = contentOf(load, pin.Item)
 		}
-		if s.Finished(pin.ID) {
+		if _, isCancelled := s.Cancelled[pin.ID]; s.Finished(pin.ID) || isCancelled && was.Step == "" {
 			continue
 		}
+		s.stagePin(&pin, was)
 		s.timePin(&pin, record.Start, was.Start)
 		pin.Fault = s.faultOf(pin)
 		differs := pin.Machine != was.Machine || pin.Quantity != was.Quantity || !pin.Allows(was.Start)
 		pin.moves = pin.Fault == "" && differs && !s.plannedWith(record)
 		s.Wishes = append(s.Wishes, pin)
+	}
+}
+
+// stagePin finds the step that a pin is about. Its quantity is the work order's affair.
+func (s *Situation) stagePin(pin *Pin, published plant.Lot) {
+	if !s.HasSteps || pin.OnLoad {
+		return
+	}
+	for cut := len(pin.ID); cut > 0; cut = strings.LastIndexByte(pin.ID[:cut], '/') {
+		w := s.jobs[pin.ID[:cut]]
+		if w == nil {
+			continue
+		}
+		if n := plant.StepNamed(w.Steps, strings.TrimPrefix(pin.ID[cut:], "/")); n >= 0 {
+			pin.Item = w.Item
+			pin.Stage = w.Stage(n)
+			pin.Quantity = w.Steps[n].Quantity
+			pin.Machine = cmp.Or(pin.Machine, published.Machine)
+			return
+		}
 	}
 }
 
@@ -103,13 +126,25 @@ func (s *Situation) timePin(pin *Pin, wanted plant.Moment, published time.Time) 
 	}
 	pin.Window = plant.Span{Start: pin.Start.Add(-pinSlack), End: pin.Start.Add(pinSlack)}
 	// Where an oven runs one load in a period, the time is not the planner's to choose.
-	if period := s.PeriodAt(pin.Start); (wanted == "" || pin.OnLoad && !s.InLoads) && period < len(s.Periods) && !pin.Start.Before(s.Periods[0].Start) {
+	if pin.Start.IsZero() && pin.WorkOrder != "" { // it asks only for a machine
+		pin.Window = plant.Span{Start: s.Horizon.Start, End: s.Reach}
+	}
+	if period := s.PeriodAt(pin.Start); (wanted == "" || pin.OnLoad && !s.LoadsMake()) && period < len(s.Periods) && !pin.Start.Before(s.Periods[0].Start) {
 		pin.Window = s.Periods[period]
 	}
 }
 
 func (s *Situation) faultOf(pin Pin) string {
+	_, isRouted := s.Route(s.NameOf(pin.Lot), pin.Machine)
 	switch {
+	case pin.WorkOrder != "" && !isRouted && pin.Machine != "":
+		return fmt.Sprintf("machine %q cannot do it", pin.Machine)
+	case pin.WorkOrder != "" && pin.Quantity == 0:
+		return "that step has nothing left to do"
+	case pin.WorkOrder != "":
+		return ""
+	case !pin.OnLoad && s.Routings[pin.Item] != nil:
+		return fmt.Sprintf("item %s has steps; name a work order and a step, or add a work order", pin.Item)
 	case pin.Item == "" || pin.Start.IsZero() || pin.Quantity == 0:
 		return "no such lot is published; to pin a new one, give its item, machine, start and quantity"
 	case pin.OnLoad && !s.IsOven(pin.Machine):
@@ -118,7 +153,7 @@ func (s *Situation) faultOf(pin Pin) string {
 		return fmt.Sprintf("oven %s does not accept %s", pin.Machine, pin.Item)
 	case (!pin.OnLoad || s.InLoads) && !slices.Contains(s.makers[pin.Item], pin.Machine):
 		return fmt.Sprintf("machine %q cannot make %s", pin.Machine, pin.Item)
-	case pin.Start.Before(s.Periods[0].Start) || !pin.Start.Before(s.Horizon.End):
+	case pin.Start.Before(s.Periods[0].Start) || !pin.Start.Before(s.Reach):
 		return s.Clock(pin.Start) + " is outside the horizon"
 	}
 	return ""

@@ -30,7 +30,7 @@ func (s *Situation) soonestDelivery(item plant.Item) time.Time {
 // FirstDelivery is the soonest that a plan can count on a new purchase. None overtakes a receipt that is overdue, or
 // that is due on its own day. Either would then be bought twice, since an ERP knows only the day of a delivery.
 func (s *Situation) FirstDelivery(item string) time.Time {
-	soonest := s.soonestDelivery(s.Item(item))
+	soonest := s.soonestDelivery(s.asBought(item))
 	first := soonest
 	for _, arrival := range s.Arrivals[item] {
 		if arrival.Overdue || arrival.Receipt != "" && arrival.Ready.Equal(s.dayOf(soonest).End) {
@@ -38,6 +38,22 @@ func (s *Situation) FirstDelivery(item string) time.Time {
 		}
 	}
 	return first
+}
+
+// asBought gives an item that can be made or bought its lead time.
+func (s *Situation) asBought(id string) plant.Item {
+	item := s.Item(id)
+	if days, isBuyable := s.Buyable[id]; isBuyable {
+		item.LeadDays = &days
+	}
+	return item
+}
+
+// PurchaseFor is that of an item which could also be made, for a time.
+func (s *Situation) PurchaseFor(id string, quantity float64, needed time.Time) plant.Purchase {
+	item := s.asBought(id)
+	due := s.dueFor(item, needed)
+	return plant.Purchase{Item: id, Quantity: quantity, Unit: item.Unit, Due: due, OrderBy: Latest(afterLead(due, item, -1), s.buyFrom()).Truncate(time.Second)}
 }
 
 // dayOf is the working day that has the date of a time.
@@ -104,8 +120,7 @@ func (s *Situation) buy(item plant.Item, demand []Demand) (purchases []plant.Pur
 		}
 		due := s.dueFor(item, needed)
 		if n := len(purchases); n == 0 || !spare.KeepsUntil(needed) || !s.together(purchases[n-1].Due, due) {
-			orderBy := Latest(afterLead(due, item, -1), s.buyFrom()).Truncate(time.Second)
-			purchases = append(purchases, plant.Purchase{Item: item.ID, Unit: item.Unit, Due: due, OrderBy: orderBy})
+			purchases = append(purchases, s.PurchaseFor(item.ID, 0, needed))
 		}
 		last := &purchases[len(purchases)-1]
 		total := last.Quantity + d.Quantity

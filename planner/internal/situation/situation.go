@@ -18,6 +18,8 @@ type Situation struct {
 	Periods []plant.Span
 	// Horizon runs from the next whole minute to the end of the last period.
 	Horizon plant.Span
+	// Reach is the time by which all work ends: the horizon's end, or long after it where there are steps.
+	Reach time.Time
 	// InLoads is true where loads make the items. They then hold orders, take components, and run at any time of a period.
 	InLoads bool
 
@@ -27,6 +29,10 @@ type Situation struct {
 	Frozen, Later Work
 	// Wishes are the pins on work that has not finished.
 	Wishes []Pin
+	// Firm is the work whose quantities are decided in an area with no steps. It has the machines and times that were published, if any.
+	Firm Work
+	// Proposed are the published proposals with steps that have not begun.
+	Proposed []*plant.OpenWorkOrder
 
 	items          map[string]int
 	machines       map[string]int
@@ -47,6 +53,11 @@ type Situation struct {
 	needRows         func(plant.Item, string) []int
 	plentiful        map[string]bool // by resource
 	purchases        []plant.Purchase
+	jobs             map[string]*plant.OpenWorkOrder
+	begun            map[string]bool
+	isOrdered        map[string]bool  // by item: a work order makes it
+	centres          map[string][]int // the machines that a name stands for
+	yields           map[link]float64 // and with no machine the least
 	ignoresMaterials bool
 }
 
@@ -69,9 +80,12 @@ func read(snapshot *plant.Snapshot, inLoads bool) *Situation {
 		s.indexLoads()
 	}
 	s.indexStages()
+	s.indexYields()
 	s.readDemand()
+	s.indexSteps()
 	s.readReports()
 	s.readPins()
+	s.readFirm()
 	s.readPublished()
 	return s
 }
@@ -84,6 +98,13 @@ func (s *Situation) index() {
 	s.machines = make(map[string]int, len(s.Machines))
 	for k, m := range s.Machines {
 		s.machines[m.ID] = k
+	}
+	s.centres = make(map[string][]int, len(s.Machines))
+	for k, m := range s.Machines {
+		if _, isMachine := s.machines[m.Group]; m.Group != "" && m.Group != m.ID && (!isMachine || s.Machines[s.machines[m.Group]].Group == m.Group) {
+			s.centres[m.Group] = append(s.centres[m.Group], k)
+		}
+		s.centres[m.ID] = append(s.centres[m.ID], k)
 	}
 	s.routes = make(map[link]plant.Route, len(s.Routes))
 	s.makers = make(map[string][]string, len(s.Items))
@@ -149,9 +170,12 @@ func (s *Situation) Item(id string) plant.Item {
 	return plant.Item{}
 }
 
-// Route says how a machine makes an item.
-func (s *Situation) Route(item, machine string) (plant.Route, bool) {
-	route, ok := s.routes[link{item, machine}]
+// Route says how a machine makes an item, or does the step with a name.
+func (s *Situation) Route(name, machine string) (plant.Route, bool) {
+	route, ok := s.routes[link{name, machine}]
+	if !ok && s.HasSteps {
+		return s.stepRoute(name, machine)
+	}
 	return route, ok
 }
 
@@ -203,7 +227,12 @@ func (s *Situation) Accepts(oven, item string) bool {
 }
 
 // Space is what a unit of an item takes in an oven.
-func (s *Situation) Space(item string) float64 { return cmp.Or(s.Item(item).Space, 1) }
+func (s *Situation) Space(item string) float64 {
+	if s.InLoads && s.ignoresMaterials { // the oven model counts good units
+		return cmp.Or(s.Item(item).Space, 1) / s.LeastYield(item)
+	}
+	return cmp.Or(s.Item(item).Space, 1)
+}
 
 // PeriodAt is the period that holds a time: 0 for any before the horizon, and
 // the number of periods for any after it.

@@ -1,6 +1,7 @@
 package situation
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -20,19 +21,32 @@ func (s *Situation) indexStages() {
 		s.waits[link{route.Item, route.Machine}] = route.WaitMinutes
 	}
 	s.needRows = s.NeedBook()
+	s.isOrdered = map[string]bool{}
+	for _, w := range s.WorkOrders {
+		s.isOrdered[w.Item] = true
+	}
 }
 
-// HasStages reports whether the area has anything that no planner's own model knows: components, purchases, waits, shelf life or resources.
+// HasStages reports whether the area has anything that no planner's own model knows: components, purchases, waits, shelf life,
+// resources, yields, forbidden sequences, steps or firm work.
 func (s *Situation) HasStages() bool {
-	lists := len(s.Linked) + len(s.Components) + len(s.Unmakeable) + len(s.Waits)
+	lists := len(s.Linked) + len(s.Components) + len(s.Unmakeable) + len(s.Waits) + len(s.Yields) + len(s.Buyable) + len(s.Firm.Lots) + len(s.Firm.Loads)
 	canBind := func(need plant.Need) bool { return !s.plentiful[need.Resource] }
-	return lists > 0 || slices.ContainsFunc(s.ResourceNeeds, canBind) || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || s.CanExpire(item) })
+	return lists > 0 || s.HasSteps || s.ForbidsAny() || slices.ContainsFunc(s.ResourceNeeds, canBind) || slices.ContainsFunc(s.Items, func(item plant.Item) bool { return item.LeadDays != nil || s.CanExpire(item) })
+}
+
+// ForbidsAny reports whether a row of the changeovers rules a sequence out. A dyehouse has such rows among its cleanings.
+func (s *Situation) ForbidsAny() bool {
+	return len(s.Recipes) == 0 && slices.ContainsFunc(s.Changeovers, func(row plant.Changeover) bool {
+		_, isOwn := s.machines[row.Machine]
+		return row.Forbidden && (isOwn || row.Machine == "")
+	})
 }
 
 // CanExpire reports whether any of an item can expire within the horizon. A longer shelf life is no rule at all.
 func (s *Situation) CanExpire(item plant.Item) bool {
-	expires := func(a plant.Arrival) bool { return !a.Expires.IsZero() && !a.Expires.After(s.Horizon.End) }
-	return item.ShelfDays > 0 && (!item.Expiry(s.Now).After(s.Horizon.End) || slices.ContainsFunc(s.Arrivals[item.ID], expires))
+	expires := func(a plant.Arrival) bool { return !a.Expires.IsZero() && !a.Expires.After(s.Reach) }
+	return item.ShelfDays > 0 && (!item.Expiry(s.Now).After(s.Reach) || slices.ContainsFunc(s.Arrivals[item.ID], expires))
 }
 
 // HasTies reports whether any order has a release to come, or a machine of its own.
@@ -45,18 +59,28 @@ func (s *Situation) ComponentsOf(item string) []plant.Component { return s.compo
 
 // IsMaterial reports whether an item comes from outside: it is bought, or the area takes it and no machine makes it.
 func (s *Situation) IsMaterial(item string) bool {
-	return s.IsBought(item) || s.isTaken[item] && len(s.makers[item]) == 0
+	return s.IsBought(item) || s.isTaken[item] && len(s.makers[item]) == 0 && !s.isOrdered[item]
 }
 
 // Wait is the minutes between the end of a lot and the use of its output.
-func (s *Situation) Wait(item, machine string) float64 { return s.waits[link{item, machine}] }
+func (s *Situation) Wait(name, machine string) float64 {
+	if name != ItemOf(name) {
+		route, _ := s.stepRoute(name, machine)
+		return route.WaitMinutes
+	}
+	return s.waits[link{name, machine}]
+}
 
 // Draws is what a lot has still to take.
 func (s *Situation) Draws(lot plant.Lot) (draws []plant.Draw) {
 	if lot.Status == plant.Running {
 		return nil
 	}
+	steps := s.StepsOf(lot.Item, lot.WorkOrder)
 	for _, row := range s.components[lot.Item] {
+		if steps != nil && lot.Machine != "" && !plant.SameStep(steps[plant.TakingStep(steps, row)].Name, lot.Step) {
+			continue
+		}
 		draws = append(draws, plant.Draw{Item: row.Component, Quantity: Tidy(row.Quantity * lot.Quantity), Unit: row.Unit})
 	}
 	return draws
@@ -80,10 +104,18 @@ func (s *Situation) PartsNeeded(start time.Time) time.Time {
 }
 
 // Uses lists the needs of an item on a machine during its changeover or its production, as places in ResourceNeeds.
-func (s *Situation) Uses(item, machine string, during Phase) []int {
-	return slices.DeleteFunc(s.needRows(s.Item(item), machine), func(n int) bool {
+func (s *Situation) Uses(name, machine string, during Phase) []int {
+	if len(s.ResourceNeeds) == 0 {
+		return nil
+	}
+	id, step, _, _ := partsOf(name)
+	item := s.Item(id)
+	if id != name {
+		item.Family = s.FamilyOn(name, machine)
+	}
+	return slices.DeleteFunc(s.needRows(item, machine), func(n int) bool {
 		need := &s.ResourceNeeds[n]
-		return need.During != string(during) && need.During != "both" || s.plentiful[need.Resource]
+		return need.During != string(during) && need.During != "both" || s.plentiful[need.Resource] || need.Step != "" && !plant.SameStep(need.Step, step)
 	})
 }
 
@@ -106,6 +138,9 @@ func WithoutPlenty(all []*Situation) []*Situation {
 				machines = 1
 			}
 			spare[need.Resource] -= need.Count * machines
+			if slices.ContainsFunc(s.Machines, func(m plant.Machine) bool { return m.Unlimited && cmp.Or(need.Machine, m.ID) == m.ID }) {
+				spare[need.Resource] = -1
+			}
 		}
 	}
 	plentiful, without := map[string]bool{}, make([]*Situation, len(all))
@@ -132,6 +167,11 @@ const (
 func (s *Situation) Facing(claims []plant.Claim) *Situation {
 	facing := s.withClaims(claims, func(c plant.Claim) time.Time { return Earliest(c.Needed, s.Horizon.End) })
 	facing.ignoresMaterials = true
+	for _, lot := range s.Firm.Lots { // its model does not know them, and must not make them again
+		if !slices.ContainsFunc(s.Frozen.Lots, func(frozen plant.Lot) bool { return frozen.ID == lot.ID }) {
+			facing.purchases = append(facing.purchases, plant.Purchase{Item: lot.Item, Quantity: lot.Output(), Due: Latest(lot.End, s.Horizon.Start)})
+		}
+	}
 	return facing
 }
 
@@ -172,7 +212,7 @@ func (s *Situation) Arriving(item string) (supply []Supply) {
 // SupplyOf is a lot's output.
 func (s *Situation) SupplyOf(lot plant.Lot) Supply {
 	underWay := lot.Status == plant.Running || lot.Status == plant.Frozen
-	supply := Supply{Ready: lot.Usable(), Expires: s.Item(lot.Item).Expiry(lot.Ready()), Quantity: lot.Remaining, UnderWay: underWay}
+	supply := Supply{Ready: lot.Usable(), Expires: s.Item(lot.Item).Expiry(lot.Ready()), Quantity: lot.Output(), UnderWay: underWay}
 	if lot.Status != plant.Running {
 		supply.Start = Actual(lot).Start
 		supply.Machine = lot.Machine

@@ -25,6 +25,15 @@ func (w Work) Contents() (lots []plant.Lot) {
 // All is the lots and the loads' contents.
 func (w Work) All() []plant.Lot { return slices.Concat(w.Lots, w.Contents()) }
 
+// Steps is the lots, and one for each content of each load.
+func (w Work) Steps() []plant.Lot {
+	lots := slices.Clip(w.Lots)
+	for _, load := range w.Loads {
+		lots = append(lots, load.Steps()...)
+	}
+	return lots
+}
+
 // Operations is the lots, and one for each load.
 func (w Work) Operations() []plant.Lot {
 	lots := slices.Clip(w.Lots)
@@ -39,6 +48,7 @@ func OperationOf(load plant.Load) plant.Lot {
 	lot := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Changeover: load.Changeover, Expected: load.Expected, Status: load.Status, Blocked: load.Blocked}
 	if len(load.Contents) > 0 {
 		lot.Item = load.Contents[0].Item
+		lot.Stage = load.Contents[0].Stage
 	}
 	return lot
 }
@@ -73,7 +83,7 @@ func (s *Situation) Reported(id string) bool {
 // Finished reports whether a lot or load has ended.
 func (s *Situation) Finished(id string) bool { return s.finished[id] }
 
-// LastItem is what a machine was set up for by the last lot or load that started on it.
+// LastItem is the name of what a machine was set up for by the last lot or load that started on it.
 func (s *Situation) LastItem(machine string) string { return s.lastItems[machine] }
 
 func (s *Situation) readReports() {
@@ -91,15 +101,17 @@ func (s *Situation) readReports() {
 		if _, known := s.machines[p.Machine]; !known {
 			continue
 		}
-		s.lastItems[p.Machine] = p.Item
+		if !s.Machines[s.machines[p.Machine]].Unlimited {
+			s.lastItems[p.Machine] = s.lastName(p)
+		}
 		if !p.Finished {
 			s.Running = append(s.Running, RunningLot{Progress: p, Published: published[p.Lot]})
 		}
 	}
 	for _, p := range slices.SortedStableFunc(slices.Values(s.Loads), func(a, b plant.LoadProgress) int { return a.Started.Compare(b.Started) }) {
 		s.finished[p.Load] = p.Finished
-		if s.InLoads && len(p.Contents) > 0 {
-			s.lastItems[p.Machine] = p.Contents[0].Item
+		if s.LoadsMake() && len(p.Contents) > 0 {
+			s.lastItems[p.Machine] = s.StepName(p.Contents[0].Item, p.Contents[0].WorkOrder, p.Contents[0].Step)
 		}
 	}
 }
@@ -126,11 +138,12 @@ func (s *Situation) readPublished() {
 	for _, lot := range s.Published().Lots {
 		_, knownItem := s.items[lot.Item]
 		_, knownMachine := s.machines[lot.Machine]
-		if s.Reported(lot.ID) || !knownItem || !knownMachine {
+		if s.Reported(lot.ID) || !knownItem || !knownMachine || s.isGone(lot) {
 			continue
 		}
+		lot = s.Restaged(lot)
 		lot.Pinned = lot.Pinned && pinned[lot.ID]
-		lot.WaitMinutes = s.Wait(lot.Item, lot.Machine)
+		lot.WaitMinutes = s.Wait(s.NameOf(lot), lot.Machine)
 		lot.Components = nil
 		if Begins(lot).Before(frozenUntil) && !moved[lot.ID] {
 			s.Frozen.Lots = append(s.Frozen.Lots, lot)
@@ -140,6 +153,9 @@ func (s *Situation) readPublished() {
 	}
 	for _, load := range s.Published().Loads {
 		if _, knownMachine := s.machines[load.Machine]; s.Reported(load.ID) || !knownMachine {
+			continue
+		}
+		if load = s.withoutGone(load); len(load.Contents) == 0 {
 			continue
 		}
 		load.Pinned = load.Pinned && pinned[load.ID]
@@ -153,6 +169,22 @@ func (s *Situation) readPublished() {
 	}
 	slices.SortStableFunc(s.Frozen.Lots, func(a, b plant.Lot) int { return a.Start.Compare(b.Start) })
 	slices.SortStableFunc(s.Frozen.Loads, func(a, b plant.Load) int { return a.Start.Compare(b.Start) })
+}
+
+// withoutGone is a load with the contents that are still to do.
+func (s *Situation) withoutGone(load plant.Load) plant.Load {
+	if len(s.Cancelled) == 0 && !s.HasSteps {
+		return load
+	}
+	var left []plant.Content
+	for n, lot := range load.Steps() {
+		if c := load.Contents[n]; !s.isGone(lot) {
+			c.Stage = s.Restaged(lot).Stage
+			left = append(left, c)
+		}
+	}
+	load.Contents = left
+	return load
 }
 
 // Released is a published lot as one that is free to plan.

@@ -44,6 +44,9 @@ func (p *Plant) productOf(a *Area, item string, kind int) shop.Product {
 		family = a.Family(item)
 	}
 	product := shop.Product{Kind: kind, Origin: kind, Target: kind, Family: a.families.of(family), Space: a.Space(item), Longest: shop.Never}
+	if a.InLoads {
+		product.Space /= a.LeastYield(item)
+	}
 	if setups.Table != nil {
 		product.Origin = a.origins.of(setups.Table.Origin(item))
 		product.Target = a.targets.of(setups.Table.Target(item))
@@ -59,7 +62,7 @@ func (p *Plant) productOf(a *Area, item string, kind int) shop.Product {
 func (p *Plant) addItems(a *Area, index int) {
 	kept := map[string][]situation.Supply{}
 	for _, lot := range a.stockOf(a.Kept) {
-		if !lot.Blocked {
+		if !lot.Blocked && lot.Next == "" {
 			kept[lot.Item] = append(kept[lot.Item], a.SupplyOf(lot))
 		}
 	}
@@ -89,6 +92,9 @@ func (p *Plant) addItems(a *Area, index int) {
 	for n, job := range a.Terms.Jobs {
 		it := p.itemOf(a, index, a.Item(job.Item), job.Terms)
 		it.Demands = []shop.Demand{p.demand(a, job.Demand, job.LateCost)}
+		if multiple := a.Item(job.Item).Multiple(); a.LeastYield(job.Item) < 1 { // whole units go in
+			it.Demands[0].Quantity = situation.Tidy(situation.InMultiples(job.Quantity/a.LeastYield(job.Item), min(multiple, 1)) * a.LeastYield(job.Item))
+		}
 		it.Exact = true
 		it.Ceiling = 0
 		p.problem.Items[a.firstJob+n] = it
@@ -119,9 +125,9 @@ func (p *Plant) addUntested(a *Area, index int) {
 	kept, taken := map[string][]situation.Supply{}, map[string]float64{}
 	for _, lot := range slices.SortedStableFunc(slices.Values(a.Kept.Lots), func(x, y plant.Lot) int { return x.Usable().Compare(y.Usable()) }) {
 		if !lot.Blocked {
-			gone := min(lot.Remaining, max(0, -a.Untested[lot.Item]-taken[lot.Item]))
+			gone := min(lot.Output(), max(0, -a.Untested[lot.Item]-taken[lot.Item]))
 			taken[lot.Item] += gone
-			kept[lot.Item] = append(kept[lot.Item], situation.Supply{Ready: lot.Usable(), Quantity: lot.Remaining - gone})
+			kept[lot.Item] = append(kept[lot.Item], situation.Supply{Ready: lot.Usable(), Quantity: lot.Output() - gone})
 		}
 	}
 	for _, item := range a.Items {
@@ -134,10 +140,14 @@ func (p *Plant) addUntested(a *Area, index int) {
 	}
 }
 
+// componentsOf is what a good unit takes on the route with the worst yield.
 func (p *Plant) componentsOf(a *Area, item string) (components []shop.Component) {
 	for _, row := range a.ComponentsOf(item) {
 		if i, known := p.items[row.Component]; known {
-			components = append(components, shop.Component{Item: i, Quantity: row.Quantity})
+			if !slices.ContainsFunc(components, func(c shop.Component) bool { return c.Item == i }) {
+				components = append(components, shop.Component{Item: i})
+			}
+			components[slices.IndexFunc(components, func(c shop.Component) bool { return c.Item == i })].Quantity += row.Quantity / a.YieldFrom(row)
 		}
 	}
 	return components
@@ -145,7 +155,10 @@ func (p *Plant) componentsOf(a *Area, item string) (components []shop.Component)
 
 // isMakeable is false for an item whose components are faulty, or are in no area.
 func (p *Plant) isMakeable(a *Area, item string) bool {
-	return a.Unmakeable[item] == "" && len(p.componentsOf(a, item)) == len(a.ComponentsOf(item))
+	return a.Unmakeable[item] == "" && !slices.ContainsFunc(a.ComponentsOf(item), func(row plant.Component) bool {
+		_, known := p.items[row.Component]
+		return !known
+	})
 }
 
 func (p *Plant) supplies(stock float64, others []situation.Supply) (supplies []shop.Supply) {

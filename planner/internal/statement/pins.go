@@ -13,10 +13,14 @@ type pin struct {
 	situation.Pin
 	area *Area
 	// id is that of its lot or load, or empty if another pin has taken that.
-	id string
+	id     string
+	isFirm bool
 }
 
 func (p *Plant) addPins(a *Area) {
+	if a.HasSteps { // the network has them
+		return
+	}
 	for _, load := range a.Terms.PinnedLoads {
 		stated := shop.Pin{Window: shop.Window{Start: max(0, p.nextSecond(load.Pins[0].Start)), End: p.second(load.Pins[0].Window.End)}}
 		for _, c := range load.Contents {
@@ -61,10 +65,13 @@ func (p *Plant) addPin(first pin, stated shop.Pin, all []situation.Pin) {
 			return
 		}
 	}
+	for n, c := range stated.Contents {
+		stated.Contents[n].Quantity = situation.Tidy(c.Quantity * p.ways[c.Routes[0]].yield)
+	}
 	p.pins = append(p.pins, first)
 	p.problem.Pins = append(p.problem.Pins, stated)
 	for _, wanted := range all {
-		p.pinned[[2]string{wanted.ID, wanted.Item}] = true
+		p.pinned[[2]string{wanted.ID, wanted.Item}] = len(p.pins) - 1
 	}
 }
 
@@ -74,7 +81,9 @@ func (p *Plant) brokenPins(a *Area, held []bool, loads []plant.Load) (problems [
 			return load.Pinned && load.Machine == pinned.Machine && slices.Contains(load.Contents, plant.Content{Item: pinned.Item, Quantity: pinned.Quantity})
 		}
 		switch {
-		case pinned.area != a:
+		case pinned.area != a || pinned.isFirm && held[n]:
+		case pinned.isFirm:
+			problems = append(problems, unplanned(pinned.Lot, "no machine has the time, the room and the components for it within the horizon"))
 		case !held[n] && len(a.ComponentsOf(pinned.Item))+len(a.ResourceNeeds) > 0 || !held[n] && pinned.OnLoad && !a.InLoads:
 			problems = append(problems, pinned.Broken("%s has no time for it at which its components and resources are there", pinned.Machine))
 		case !held[n]:

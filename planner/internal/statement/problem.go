@@ -21,6 +21,8 @@ type Area struct {
 	// Leads is as for its planner. HasFront is true if that puts orders before costs.
 	Leads, HasFront bool
 
+	// With IsSequenced, its work is all among the kept, and only what it buys is still open.
+	IsSequenced bool
 	// Its items are those from firstItem on, and those from firstJob on are its orders.
 	firstItem, firstJob int
 	jobs                map[situation.Line]int
@@ -29,6 +31,8 @@ type Area struct {
 	alloys, families, origins, targets numbering
 	// broken are the problems of the pins that were not worth stating.
 	broken []plant.Problem
+	// decided are its work orders, and the proposals that can no longer change.
+	decided map[*plant.OpenWorkOrder]bool
 }
 
 // isBuffered reports whether its lots fill a buffer. Each item then has a twin, for its untested units.
@@ -46,15 +50,17 @@ type Plant struct {
 	resources   map[string]int
 	machines    map[machineKey]int
 	machineIDs  []string
-	calendars   map[calendarKey]int
-	alike       map[uint64]int // calendars, by a hash of their windows
-	seed        maphash.Seed
-	open        []plant.Spans // by calendar
-	ways        []way         // by route
+	// standIns has the way of each machine that stands for steps or for a supplier.
+	standIns  map[int]areas.Way
+	calendars map[calendarKey]int
+	alike     map[uint64]int // calendars, by a hash of their windows
+	seed      maphash.Seed
+	open      []plant.Spans // by calendar
+	ways      []way         // by route
 	// ovenRoutes has, by item, all that a pin may take.
 	ovenRoutes map[int][]int
 	pins       []pin
-	pinned     map[[2]string]bool // by id and item
+	pinned     map[[2]string]int // pins, by id and item
 	// drawers has, by item, the frozen work behind each of its decided draws.
 	drawers [][]string
 	// strangers are the machines that orders name, and that are not there.
@@ -75,9 +81,12 @@ func New(all []*Area) *Plant {
 		Areas: all, origin: all[0].Horizon.Start,
 		items: map[string]int{}, isComponent: map[string]bool{}, resources: map[string]int{}, machines: map[machineKey]int{},
 		calendars: map[calendarKey]int{}, alike: map[uint64]int{}, seed: maphash.MakeSeed(),
-		ovenRoutes: map[int][]int{}, pinned: map[[2]string]bool{}, orders: numbering{}, strangers: numbering{},
+		standIns: map[int]areas.Way{}, ovenRoutes: map[int][]int{}, pinned: map[[2]string]int{}, orders: numbering{}, strangers: numbering{},
 	}
 	p.problem.Changeover = p.changeover
+	if slices.ContainsFunc(all, func(a *Area) bool { return a.ForbidsAny() }) {
+		p.problem.Forbids = p.forbids
+	}
 	for index, a := range all {
 		p.name(a, index)
 	}
@@ -93,6 +102,7 @@ func New(all []*Area) *Plant {
 		p.addItems(a, index)
 		p.addRoutes(a, index)
 		p.addPins(a)
+		p.addFirm(a)
 	}
 	p.addDraws()
 	return p
@@ -217,6 +227,9 @@ func (p *Plant) Problem(proposals []*Proposal) *shop.Problem {
 	problem.Items = slices.Clone(problem.Items)
 	problem.Areas = slices.Clone(problem.Areas)
 	for n, a := range p.Areas {
+		if a.HasSteps && !a.IsSequenced {
+			p.addWorkOrders(a, problem.Items)
+		}
 		if proposals == nil || proposals[n] == nil || !a.Leads {
 			problem.Anchors = append(problem.Anchors, p.Sketch(n, a.Open)...)
 			continue

@@ -17,6 +17,8 @@ type way struct {
 	areas.Way
 	area     int
 	overtime bool
+	// The shop counts good units, which are this share of those that go in.
+	yield float64
 }
 
 // An oven that also has routes is two machines.
@@ -64,11 +66,22 @@ func (p *Plant) addMachines(a *Area, index int) {
 // changeover answers the shop's question.
 func (p *Plant) changeover(machine, from, to int) shop.Setup {
 	a, id := p.Areas[p.problem.Machines[machine].Area], p.machineIDs[machine]
-	last := a.Machine(id).LastItem
-	if from != shop.None {
-		last = p.names[from].Item
+	if w, standsIn := p.standIns[machine]; standsIn {
+		return a.setupOf(w.Usual)
 	}
-	return a.setupOf(a.Rules.Setups.Between(id, last, p.names[to].Item))
+	return a.setupOf(a.Rules.Setups.Between(id, p.lastName(a, id, from), p.names[to].Item))
+}
+
+func (p *Plant) forbids(machine, from, to int) bool {
+	a, id := p.Areas[p.problem.Machines[machine].Area], p.machineIDs[machine]
+	return id != "" && a.Forbids(id, p.lastName(a, id, from), p.names[to].Item)
+}
+
+func (p *Plant) lastName(a *Area, machine string, item int) string {
+	if item == shop.None {
+		return a.Machine(machine).LastItem
+	}
+	return p.names[item].Item
 }
 
 func (a *Area) setupOf(c timeline.Changeover) shop.Setup {
@@ -86,7 +99,12 @@ func (p *Plant) addRoutes(a *Area, index int) {
 		if w.IsLoad {
 			item = p.items[w.Item]
 		}
-		if _, runs := p.machines[machineKey{id: w.Machine, isOven: w.IsLoad}]; runs && (w.IsLoad || p.isMakeable(a, w.Item) && (a.isBuffered() || a.keepsOn(w))) {
+		if a.IsSequenced && !w.Bought {
+			continue
+		}
+		if w.Bought || w.Rough {
+			p.addStandIn(a, index, w)
+		} else if _, runs := p.machines[machineKey{id: w.Machine, isOven: w.IsLoad}]; runs && (w.IsLoad || p.isMakeable(a, w.Item) && (a.isBuffered() || a.keepsOn(w))) {
 			p.problem.Items[item].Routes = append(p.problem.Items[item].Routes, p.routesOf(a, index, w)...)
 		}
 	}
@@ -106,8 +124,8 @@ func (a *Area) keepsOn(w areas.Way) bool {
 
 // ovenClass is the same for items that the same ovens take in the same way.
 type ovenClass struct {
-	ovens    *string
-	multiple float64
+	ovens           *string
+	multiple, yield float64
 	// namedAs is the item or its family, if a wait or a need names that.
 	namedAs string
 }
@@ -128,7 +146,7 @@ func (p *Plant) addOvenRoutes(a *Area, index int) {
 		if len(ovens) == 0 || !p.isMakeable(a, item.ID) {
 			continue
 		}
-		class := ovenClass{ovens: &ovens[0], multiple: item.Multiple()}
+		class := ovenClass{ovens: &ovens[0], multiple: item.Multiple(), yield: a.LeastYield(item.ID)}
 		for _, name := range [...]string{item.Family, item.ID} {
 			if named[name] {
 				class.namedAs = name
@@ -136,7 +154,7 @@ func (p *Plant) addOvenRoutes(a *Area, index int) {
 		}
 		if _, known := classes[class]; !known {
 			for _, oven := range ovens {
-				key := ovenClass{ovens: &a.Machine(oven).ID, multiple: class.multiple, namedAs: class.namedAs}
+				key := ovenClass{ovens: &a.Machine(oven).ID, multiple: class.multiple, yield: class.yield, namedAs: class.namedAs}
 				w := areas.Way{Item: item.ID, Machine: oven, IsLoad: true, MinLot: 2 * situation.Crumb, MaxLot: math.Inf(1), Multiple: class.multiple}
 				if ways[key] == nil && a.keepsOn(w) {
 					ways[key] = p.routesOf(a, index, w)
@@ -162,11 +180,62 @@ func (p *Plant) routesOf(a *Area, index int, w areas.Way) (routes []int) {
 		if overtime && !p.addsTime(r.Preparing) && !p.addsTime(r.Producing) {
 			break
 		}
+		yield := a.Yield(w.Item, w.Machine)
+		if w.IsLoad && !a.InLoads {
+			yield = 1
+		} else if least := a.LeastYield(w.Item); least < 1 {
+			r = inGoodUnits(r, yield, least)
+		}
 		routes = append(routes, len(p.ways))
-		p.ways = append(p.ways, way{Way: w, area: index, overtime: overtime})
+		p.ways = append(p.ways, way{Way: w, area: index, overtime: overtime, yield: yield})
 		p.problem.Routes = append(p.problem.Routes, r)
 	}
 	return routes
+}
+
+func inGoodUnits(r shop.Route, yield, least float64) shop.Route {
+	for _, each := range [...]*float64{&r.UnitSeconds, &r.UnitCost, &r.Weight} {
+		*each /= yield
+	}
+	for _, size := range [...]*float64{&r.MinLot, &r.MinRun, &r.MaxLot, &r.Crumb} {
+		*size = situation.Tidy(*size * yield)
+	}
+	r.Multiple *= yield
+	r.Spares = 1 - least/yield
+	return r
+}
+
+// addStandIn gives a rough or a bought way a machine of its own. The network finds out later what the real machines can do.
+func (p *Plant) addStandIn(a *Area, index int, w areas.Way) {
+	const instant = 1e-9
+	item, open := &p.problem.Items[p.items[w.Item]], plant.Spans{a.Horizon}
+	r := shop.Route{
+		Machine: len(p.problem.Machines), UnitSeconds: max(instant, 60*w.MinutesPerUnit), UnitCost: w.UnitCost,
+		MinLot: w.MinLot, MinRun: w.MinLot, MaxLot: w.MaxLot, Multiple: w.Multiple, Usual: a.setupOf(w.Usual),
+		// A routing that is longer than the horizon must still be begun.
+		Wait: min(int(60*min(w.WaitMinutes, 1e8)), p.second(a.Horizon.End)/2, item.Shelf/2),
+	}
+	switch {
+	case w.Bought:
+		open = open.Within(plant.Span{Start: a.FirstDelivery(w.Item).Add(-time.Second), End: plant.Forever})
+		r.Spares = 1
+	case !p.isMakeable(a, w.Item):
+		return
+	default:
+		open = a.Unstopped(a.Machine(w.Machine).Machine, a.Horizon)
+	}
+	always := shop.Task{Calendar: len(p.open), Regular: len(p.open), Starts: shop.None}
+	r.Preparing = always
+	r.Producing = always
+	p.open = append(p.open, open)
+	p.problem.Calendars = append(p.problem.Calendars, p.windows(open))
+	p.standIns[r.Machine] = w
+	p.problem.Machines = append(p.problem.Machines, shop.Machine{Area: index, Open: always.Calendar, Mounted: shop.None})
+	p.machineIDs = append(p.machineIDs, "")
+	item.Routes = append(item.Routes, len(p.ways))
+	w.Machine = ""
+	p.ways = append(p.ways, way{Way: w, area: index, yield: 1})
+	p.problem.Routes = append(p.problem.Routes, r)
 }
 
 func (p *Plant) addsTime(t shop.Task) bool {

@@ -19,6 +19,9 @@ func (f *Floor) StartBeyond(item string, quantity float64, ready time.Time) time
 		m := f.Machine(id)
 		m.usualWeek.once.Do(func() { m.usualWeek.read(f, m.Machine) })
 		work, _ := f.Duration(item, id, quantity)
+		if route, _ := f.Route(item, id); f.Routings[item] != nil {
+			work += situation.Minutes(route.WaitMinutes * m.usualWeek.share)
+		}
 		if m.usualWeek.share > 0 {
 			lead := time.Duration(min(float64(longest), float64(work)/m.usualWeek.share))
 			start = situation.Latest(start, ready.Add(-lead-m.usualWeek.longestBreak-situation.Minutes(f.Wait(item, id))).Truncate(time.Second))

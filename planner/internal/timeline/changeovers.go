@@ -1,6 +1,7 @@
 package timeline
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -12,6 +13,8 @@ type Changeovers struct {
 	rows      map[[2]string]map[string]Changeover // by to and machine, and then by from
 	origins   map[string]bool
 	targets   map[string]bool
+	// named are the targets of the rows alone.
+	named map[string]bool
 }
 
 // NewChangeovers reads the table.
@@ -22,10 +25,11 @@ func NewChangeovers(s *situation.Situation) *Changeovers {
 		if c.rows[key] == nil {
 			c.rows[key] = map[string]Changeover{}
 		}
-		c.rows[key][row.From] = Changeover{Minutes: row.Minutes, Cost: row.Cost}
+		c.rows[key][row.From] = Changeover{Minutes: row.Minutes, Cost: row.Cost, Forbidden: row.Forbidden}
 		c.origins[row.From] = true
 		c.targets[row.To] = true
 	}
+	c.named = maps.Clone(c.targets)
 	for _, route := range s.Routes {
 		if route.SetupMinutes > 0 || route.SetupCost > 0 {
 			c.targets[route.Item] = true
@@ -46,8 +50,8 @@ type try struct {
 }
 
 // To finds the rows for an item. They are tried by to, then from, then machine: an item beats its family, and that an empty field.
-func (c *Changeovers) To(machine, item string) (a Approach) {
-	for _, to := range slices.Compact([]string{item, c.situation.Family(item), ""}) {
+func (c *Changeovers) To(machine, name string) (a Approach) {
+	for _, to := range slices.Compact([]string{situation.ItemOf(name), c.situation.FamilyOn(name, machine), ""}) {
 		tables := [...]map[string]Changeover{c.rows[[2]string{to, machine}], c.rows[[2]string{to, ""}]}
 		for _, byFamily := range [...]bool{false, true} {
 			for _, byFrom := range tables {
@@ -63,8 +67,26 @@ func (c *Changeovers) To(machine, item string) (a Approach) {
 			}
 		}
 	}
-	a.otherwise = routeSetup(c.situation, machine, item)
+	a.otherwise = routeSetup(c.situation, machine, name)
 	return a
+}
+
+// Between is the changeover from one name to another.
+func (c *Changeovers) Between(machine, from, to string) Changeover {
+	return c.To(machine, to).After(situation.ItemOf(from), c.situation.FamilyOn(from, machine))
+}
+
+// Marks are what the rows tell apart of some work: as what comes before a changeover, and as what comes after. They are empty if no row names it.
+func (c *Changeovers) Marks(item, family string) (origin, target [2]string) {
+	for n, name := range [...]string{item, family} {
+		if c.origins[name] {
+			origin[n] = name
+		}
+		if c.named[name] {
+			target[n] = name
+		}
+	}
+	return origin, target
 }
 
 // After is the changeover from another item of a family. Both are empty if what the machine last ran is unknown.

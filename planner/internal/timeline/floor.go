@@ -42,6 +42,7 @@ type Floor struct {
 	Troubles map[string]string
 
 	machines             []Machine
+	forbidding           *Changeovers // nil if no row forbids anything
 	patient, hasOvertime bool
 	present              map[string]plant.WorkingTime // by resource, for those with a calendar
 }
@@ -56,6 +57,13 @@ type Machine struct {
 
 	shifts    []Shifts // by period
 	usualWeek *usualWeek
+}
+
+// occupy has a machine busy until a time, unless it takes any number of lots at once.
+func (m *Machine) occupy(until time.Time) {
+	if !m.Unlimited {
+		m.Free = situation.Latest(m.Free, until)
+	}
 }
 
 // Ahead is the part of a set of times in which the machine is free.
@@ -78,9 +86,12 @@ func openFloor(s *situation.Situation, rules Rules, patient bool) *Floor {
 	f := &Floor{Situation: s, Rules: rules, patient: patient}
 	f.Open = situation.Work{Lots: slices.Clone(s.Later.Lots), Loads: slices.Clone(s.Later.Loads)}
 	// Reports on running lots may be days old.
-	known := plant.Span{Start: s.Periods[0].Start.AddDate(0, 0, -1), End: s.Horizon.End}
+	known := plant.Span{Start: s.Periods[0].Start.AddDate(0, 0, -1), End: s.Reach}
 	for _, lot := range s.Running {
 		known.Start = situation.Earliest(known.Start, situation.Latest(lot.Reported, s.Now.AddDate(-1, 0, 0)))
+	}
+	if s.ForbidsAny() {
+		f.forbidding = NewChangeovers(s)
 	}
 	f.machines = make([]Machine, len(s.Machines))
 	for k, m := range s.Machines {
@@ -88,6 +99,7 @@ func openFloor(s *situation.Situation, rules Rules, patient bool) *Floor {
 		f.hasOvertime = f.hasOvertime || len(f.machines[k].Overtime) > 0
 	}
 	f.layOutResources(known)
+	f.adoptStrangers()
 	f.keepRunningLots()
 	f.keepRunningLoads()
 	return f

@@ -77,7 +77,7 @@ func (f *Floor) loadTime(oven *Machine, period plant.Span) (longest time.Duratio
 
 // runningTime is how long a load that has started takes.
 func (f *Floor) runningTime(oven *Machine, p plant.LoadProgress) time.Duration {
-	if least, _ := f.LoadTime(p.Contents...); f.InLoads && least > 0 {
+	if least, _ := f.TimeIn(oven.ID, p.Contents...); f.LoadsMake() && least > 0 {
 		return least
 	}
 	published := f.Published().Loads
@@ -105,7 +105,7 @@ func (f *Floor) keepRunningLoads() {
 		load.Fill = f.Fill(load)
 		load.WaitMinutes = f.LoadWait(load)
 		load.Overdue = load.End.Add(grace).Before(f.Now)
-		load.Blocked = load.End.After(f.Horizon.End)
+		load.Blocked = load.End.After(f.Reach)
 		about := plant.Lot{ID: load.ID, Machine: oven.ID}
 		if load.Overdue {
 			f.report("overdue_lot", about, "load %s should have ended by %s", load.ID, f.Clock(load.End))
@@ -153,7 +153,7 @@ func (f *Floor) isOpenFor(oven *Machine, begins time.Time, run plant.Span) bool 
 		attended.End = run.Start
 	}
 	closed := after(plant.Union(attended), f.Now).Without(oven.Open())
-	return len(closed)+len(oven.Down.Within(run)) == 0 && f.canStart(oven, run.Start) && !run.End.After(f.Horizon.End)
+	return len(closed)+len(oven.Down.Within(run)) == 0 && f.canStart(oven, run.Start) && !run.End.After(f.Reach)
 }
 
 // lastStart is that of an oven's last load that has run or is kept.

@@ -30,7 +30,7 @@ func (f *Floor) keepRunningLots() {
 	for _, running := range f.Running {
 		m := f.Machine(running.Machine)
 		lot := f.asReported(running)
-		work, open := f.workLeft(lot, running.Published), f.producingTime(m, lot.Item, m.openFor(running.Published))
+		work, open := f.workLeft(lot, running.Published), f.producingTime(m, f.NameOf(lot), m.openFor(running.Published))
 		reported := situation.Earliest(running.Reported, f.Now) // the MES's clock may be ahead of ours
 		from := reported
 		if m.Free.After(f.Horizon.Start) { // another running lot has the machine first
@@ -56,7 +56,7 @@ func (f *Floor) keepRunningLots() {
 			lot.Blocked = true
 			f.report("blocked_lot", lot, "lot %s cannot go on, because %s, so its remaining %g is planned again", lot.ID, reason, lot.Remaining)
 		}
-		m.Free = situation.Latest(m.Free, lot.Ready())
+		m.occupy(lot.Ready())
 		f.Kept.Lots = append(f.Kept.Lots, lot)
 	}
 }
@@ -77,24 +77,40 @@ func (f *Floor) asReported(running situation.RunningLot) plant.Lot {
 			quantity = recipe.Kg / item.Kg()
 		}
 	}
-	return plant.Lot{
-		ID:          running.Lot,
-		Item:        running.Item,
-		Machine:     running.Machine,
-		Unit:        item.Unit,
-		Alloy:       running.Published.Alloy,
-		Changeover:  running.Published.Changeover,
-		WaitMinutes: f.Wait(running.Item, running.Machine),
-		Status:      plant.Running,
-		Quantity:    max(quantity, running.Good),
-		Reported:    situation.Tidy(running.Good),
-		Remaining:   situation.Tidy(max(0, quantity-done)),
+	lot := plant.Lot{
+		ID:         running.Lot,
+		Item:       running.Item,
+		Machine:    running.Machine,
+		Unit:       item.Unit,
+		Alloy:      running.Published.Alloy,
+		Changeover: running.Published.Changeover,
+		Stage:      running.Published.Stage,
+		Status:     plant.Running,
+		Quantity:   max(quantity, running.Good),
+		Reported:   situation.Tidy(running.Good),
+		Remaining:  situation.Tidy(max(0, quantity-done)),
 	}
+	if running.WorkOrder != "" {
+		lot.WorkOrder = running.WorkOrder
+		lot.Step = running.Step
+	}
+	lot = f.Restaged(lot)
+	lot.WaitMinutes = f.Wait(f.NameOf(lot), lot.Machine)
+	if yield := f.Yield(lot.Item, lot.Machine); yield < 1 {
+		lot.Good = max(item.Output(lot.Quantity, yield), min(running.Published.Good, lot.Quantity*yield+1))
+	}
+	if w := f.Job(lot.WorkOrder); w != nil && plant.StepNamed(w.Steps, lot.Step) >= 0 {
+		step := w.Steps[plant.StepNamed(w.Steps, lot.Step)]
+		lot.Remaining = step.Quantity
+		lot.Good = situation.Tidy(lot.Reported + step.Good)
+		lot.Quantity = max(lot.Quantity, lot.Remaining)
+	}
+	return lot
 }
 
 // workLeft is the machine time that the rest of a running lot needs.
 func (f *Floor) workLeft(lot, published plant.Lot) time.Duration {
-	whole, possible := f.Duration(lot.Item, lot.Machine, lot.Quantity)
+	whole, possible := f.Duration(f.NameOf(lot), lot.Machine, lot.Quantity)
 	work := float64(whole) * lot.Remaining / max(lot.Quantity, situation.Crumb)
 	if possible && f.Rules.Leader == "" {
 		return time.Duration(work)
@@ -118,14 +134,14 @@ func (f *Floor) refreeze(m *Machine, published plant.Lot, busy time.Time, held h
 	}
 	lot.Status = plant.Frozen
 	lot.Overdue = lot.Start.Add(grace).Before(f.Now)
-	work, possible := f.Duration(lot.Item, m.ID, lot.Quantity)
-	needed, open := f.changeoverFor(m, lot), f.producingTime(m, lot.Item, m.openFor(published))
+	work, possible := f.Duration(f.NameOf(lot), m.ID, lot.Quantity)
+	needed, open := f.changeoverFor(m, lot), f.producingTime(m, f.NameOf(lot), m.openFor(published))
 	noTime := cmp.Or(held.reason, m.ID+" cannot run it in its time")
 	switch {
-	case !possible || f.InLoads || f.outgrowsRecipe(lot):
+	case !possible || f.InLoads || f.IsLoaded(f.NameOf(lot), m.ID) || lot.WorkOrder == "" && f.Routings[lot.Item] != nil || f.outgrowsRecipe(lot):
 		return lot, fmt.Sprintf("%s can no longer make it", m.ID)
-	case needed.Forbidden:
-		return lot, fmt.Sprintf("%s may not follow %s", lot.Item, m.LastItem)
+	case needed.Forbidden || f.Forbids(m.ID, m.LastItem, f.NameOf(lot)):
+		return lot, fmt.Sprintf("%s may not follow %s", lot.Item, situation.ItemOf(m.LastItem))
 	}
 	given := Producing(published).Length()
 	delayed := lot.Overdue || published.Expected != nil || held.reason != "" || busy.After(situation.Begins(lot).Add(rounding))
@@ -160,7 +176,7 @@ func (f *Floor) changeoverFor(m *Machine, lot plant.Lot) Changeover {
 	if f.Rules.Setups.EachPeriod && lot.Changeover == nil && f.isSetUp(m, lot) {
 		return Changeover{}
 	}
-	return f.Rules.Setups.Between(m.ID, m.LastItem, lot.Item)
+	return f.Rules.Setups.Between(m.ID, m.LastItem, f.NameOf(lot))
 }
 
 // isSetUp reports whether a frozen lot goes on with the setup before it, or shares that of a kept lot in its period.
@@ -182,7 +198,7 @@ func (f *Floor) isPrepared(m *Machine, lot plant.Lot, needed Changeover) bool {
 	if lot.Changeover == nil {
 		return false
 	}
-	closedAhead := after(Preparing(lot), f.Now).Without(f.Staffed(lot.Item, m.ID, situation.Changeover, m.Open()))
+	closedAhead := after(Preparing(lot), f.Now).Without(f.Staffed(f.NameOf(lot), m.ID, situation.Changeover, m.Open()))
 	return Preparing(lot).Length()-closedAhead.Length()+rounding >= situation.Minutes(needed.Minutes)
 }
 
@@ -207,13 +223,13 @@ func (f *Floor) delay(lot *plant.Lot, m *Machine, held hold, needed Changeover, 
 	if len(f.ResourceNeeds) > 0 { // it must not keep a tool while it waits
 		from = situation.Latest(from, held.starts.Add(-setupTime))
 	}
-	setup, prepared := f.Lay(f.Staffed(lot.Item, m.ID, situation.Changeover, open), from, setupTime)
+	setup, prepared := f.Lay(f.Staffed(f.NameOf(*lot), m.ID, situation.Changeover, open), from, setupTime)
 	if !prepared {
 		return false
 	}
 	start := situation.Latest(lot.Start, held.starts)
-	run, fits := f.LayRun(m, f.Staffed(lot.Item, m.ID, situation.Production, open), situation.Latest(setup.End, start), work)
-	if !fits || len(Producing(plant.Lot{Span: run.Span, Pauses: run.Pauses}).Without(f.producingTime(m, lot.Item, open))) > 0 && f.RunsOn(m) {
+	run, fits := f.LayRun(m, f.Staffed(f.NameOf(*lot), m.ID, situation.Production, open), situation.Latest(setup.End, start), work)
+	if !fits || len(Producing(plant.Lot{Span: run.Span, Pauses: run.Pauses}).Without(f.producingTime(m, f.NameOf(*lot), open))) > 0 && f.RunsOn(m) {
 		return false
 	}
 	stops := m.Down.Within(plant.Span{Start: from, End: run.End}).Without(lot.Pauses)

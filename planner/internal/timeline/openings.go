@@ -22,7 +22,7 @@ func (f *Floor) RunsOn(m *Machine) bool { return m.Unattended && f.Rules.Unbroke
 
 // Unattended is all of the time in which a machine that runs on is not down.
 func (f *Floor) Unattended(m *Machine) plant.Spans {
-	return plant.Spans{{Start: f.Now.AddDate(-1, 0, 0), End: f.Horizon.End}}.Without(m.Down)
+	return plant.Spans{{Start: f.Now.AddDate(-1, 0, 0), End: f.Reach}}.Without(m.Down)
 }
 
 // Openings has one for each stretch of some of a machine's open time. An unattended machine runs on until its next stop.
@@ -32,7 +32,7 @@ func (f *Floor) Openings(m *Machine, open plant.Spans) []Opening {
 		o := Opening{Span: span, LastStart: span.End, LastEnd: span.End}
 		if m.Unattended {
 			o.LastStart = span.End.Add(-loading)
-			o.LastEnd = f.Horizon.End
+			o.LastEnd = f.Reach
 			if stops := after(m.Down, span.End); len(stops) > 0 {
 				o.LastEnd = stops[0].Start
 			}

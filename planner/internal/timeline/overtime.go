@@ -24,7 +24,7 @@ func (m *Machine) Allowed() plant.Spans {
 func (f *Floor) runsAlone(lot plant.Lot) bool {
 	m := f.Machine(lot.Machine)
 	_, routed := f.Route(lot.Item, lot.Machine)
-	return m.Unattended && (f.Rules.Unbroken || m.Space > 0 && !routed)
+	return m.Unattended && (f.Rules.Unbroken || m.Space > 0 && !routed || f.IsLoaded(f.NameOf(lot), m.ID))
 }
 
 // attended is the part of its production for which somebody must be there.
@@ -44,7 +44,7 @@ func (f *Floor) OvertimeOf(lot plant.Lot) (length time.Duration) {
 	}
 	for during, worked := range map[situation.Phase]plant.Spans{situation.Changeover: Preparing(lot), situation.Production: f.attended(lot)} {
 		windows := slices.Clip(m.Overtime)
-		for _, n := range f.Uses(lot.Item, lot.Machine, during) {
+		for _, n := range f.Uses(f.NameOf(lot), lot.Machine, during) {
 			windows = append(windows, f.present[f.ResourceNeeds[n].Resource].Overtime...)
 		}
 		length += both(worked, plant.Union(windows...)).Length()

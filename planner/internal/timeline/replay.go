@@ -70,8 +70,9 @@ func (s step) work() situation.Work {
 
 type replay struct {
 	Replay
-	stores stores
-	crews  crews
+	stores   stores
+	crews    crews
+	routings routings
 	// busy has, by machine, when its last work ends. Free is never in the past, and frozen work within its grace is.
 	busy map[string]time.Time
 	last map[string]string // the id of that work
@@ -88,8 +89,8 @@ func (how Replay) Floors(situations []*situation.Situation, rules []Rules) []*Fl
 		f := openFloor(s, rules[n], how.Patient)
 		f.Troubles = r.troubles
 		r.noteRunning(f)
-		for k := range s.Frozen.Lots {
-			steps = append(steps, step{Floor: f, lot: &s.Frozen.Lots[k]})
+		for k := range f.Frozen.Lots {
+			steps = append(steps, step{Floor: f, lot: &f.Frozen.Lots[k]})
 		}
 		for k := range s.Frozen.Loads {
 			steps = append(steps, step{Floor: f, load: &s.Frozen.Loads[k]})
@@ -97,6 +98,7 @@ func (how Replay) Floors(situations []*situation.Situation, rules []Rules) []*Fl
 		floors[n] = f
 	}
 	slices.SortStableFunc(steps, func(a, b step) int { return a.published().Compare(b.published()) })
+	r.routings = newRoutings(floors)
 	r.stores = newStores(floors, how)
 	r.crews = newCrews(floors, steps)
 	for n, s := range steps {
@@ -124,14 +126,16 @@ func (r *replay) noteRunning(f *Floor) {
 		}
 	}
 	for _, running := range f.Kept.Operations() {
-		r.busy[running.Machine] = situation.Latest(r.busy[running.Machine], running.Ready())
+		if !f.Machine(running.Machine).Unlimited {
+			r.busy[running.Machine] = situation.Latest(r.busy[running.Machine], running.Ready())
+		}
 		r.last[running.Machine] = running.ID
 		if end, known := published[running.ID]; running.Blocked || !known || running.Ready().After(end.Add(time.Minute)) {
 			r.troubles[running.ID] = cmp.Or(f.stopBetween(running.Machine, f.Now, running.Ready(), running.Blocked), running.ID+" is behind")
 		}
 	}
 	finished := func(machine string, reported time.Time) {
-		if reported.Before(f.Now) {
+		if m := f.Machine(machine); reported.Before(f.Now) && (m == nil || !m.Unlimited) {
 			r.busy[machine] = situation.Latest(r.busy[machine], reported.Add(-drift))
 		}
 	}
@@ -141,7 +145,7 @@ func (r *replay) noteRunning(f *Floor) {
 		}
 	}
 	for _, p := range f.Loads {
-		if p.Finished && f.InLoads {
+		if p.Finished && f.LoadsMake() {
 			finished(p.Machine, p.Reported)
 		}
 	}
@@ -156,6 +160,11 @@ func (r *replay) run(published step) {
 	var held hold
 	if item, released := r.Released[was.ID]; released {
 		held = lacking(item, time.Time{})
+	}
+	if r.Patient {
+		published = r.routings.fitted(published)
+	} else if reason := published.abandoned(); reason != "" {
+		held = hold{reason: reason}
 	}
 	for delays := 0; ; delays++ {
 		s, objection := published.retimed(r.busy[was.Machine], held)
@@ -185,7 +194,7 @@ func (s step) retimed(busy time.Time, held hold) (next step, objection string) {
 	case s.lot != nil:
 		next.lot = new(plant.Lot)
 		*next.lot, objection = s.refreeze(s.Machine(s.lot.Machine), *s.lot, busy, held)
-	case s.InLoads:
+	case s.LoadsMake():
 		next.load = new(plant.Load)
 		*next.load, objection = s.refreezeLoad(s.Machine(s.load.Machine), *s.load, busy, held)
 	default:
@@ -205,6 +214,9 @@ func (r *replay) obstacle(s step) hold {
 			return h
 		}
 	}
+	if h := r.routings.lack(s); h.reason != "" {
+		return h
+	}
 	if h := r.stores.lack(s); h.reason != "" {
 		return h
 	}
@@ -221,10 +233,11 @@ func (r *replay) keep(s step, was plant.Lot, held hold) {
 	}
 	r.stores.book(s)
 	r.crews.book(s)
-	m.Free = situation.Latest(m.Free, kept.Ready())
-	if s.lot != nil || s.InLoads {
+	r.routings.book(s)
+	m.occupy(kept.Ready())
+	if (s.lot != nil || s.LoadsMake()) && !m.Unlimited {
 		r.busy[m.ID] = kept.Ready()
-		m.LastItem = kept.Item
+		m.LastItem = s.NameOf(kept)
 	}
 	r.last[m.ID] = kept.ID
 	if s.lot != nil {

@@ -43,7 +43,7 @@ func newStores(floors []*Floor, how Replay) stores {
 		}
 	}
 	for _, f := range floors {
-		if len(s.goods) == 0 && (f.InLoads || len(f.Frozen.Loads) == 0) {
+		if len(s.goods) == 0 && (f.LoadsMake() || len(f.Frozen.Loads) == 0) {
 			continue
 		}
 		for _, item := range f.Items {
@@ -52,7 +52,7 @@ func newStores(floors []*Floor, how Replay) stores {
 			for _, supply := range f.Arriving(item.ID) {
 				add(shelf{item: item.ID}, goods{Supply: supply})
 			}
-			if !f.InLoads && len(f.Frozen.Loads) > 0 {
+			if !f.LoadsMake() && len(f.Frozen.Loads) > 0 {
 				s.goods[shelf{item: item.ID, untested: true}] = []goods{{Supply: situation.Supply{Quantity: f.Untested[item.ID]}}}
 			}
 		}
@@ -82,7 +82,7 @@ func byReady(a, b goods) int { return a.Ready.Compare(b.Ready) }
 func (f *Floor) outputOf(w situation.Work) iter.Seq2[shelf, plant.Lot] {
 	return func(yield func(shelf, plant.Lot) bool) {
 		for n, lot := range w.All() {
-			if !yield(shelf{item: lot.Item, untested: n < len(w.Lots) && f.IsBuffered()}, lot) {
+			if lot.Next == "" && !yield(shelf{item: lot.Item, untested: n < len(w.Lots) && f.IsBuffered()}, lot) {
 				return
 			}
 		}
@@ -97,7 +97,7 @@ type draw struct {
 }
 
 func (s step) draws() (draws []draw) {
-	if len(s.Components) == 0 && (s.lot != nil || s.InLoads) {
+	if len(s.Components) == 0 && (s.lot != nil || s.LoadsMake()) {
 		return nil
 	}
 	add := func(d draw) {
@@ -112,7 +112,7 @@ func (s step) draws() (draws []draw) {
 			add(draw{shelf: shelf{item: claim.Item}, quantity: claim.Quantity, start: claim.Start, needed: claim.Needed})
 		}
 	}
-	if s.load != nil && !s.InLoads {
+	if s.load != nil && !s.LoadsMake() {
 		for _, c := range s.load.Contents {
 			add(draw{shelf: shelf{item: c.Item, untested: true}, quantity: c.Quantity, needed: situation.ActualLoad(*s.load).Start})
 		}

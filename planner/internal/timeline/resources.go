@@ -59,9 +59,9 @@ func (f *Floor) UsesOf(lot plant.Lot) (uses []Use) {
 	if len(f.ResourceNeeds) == 0 || lot.Blocked {
 		return nil
 	}
-	uses = f.appendUses(uses, f.Uses(lot.Item, lot.Machine, situation.Production), Producing(lot))
+	uses = f.appendUses(uses, f.Uses(f.NameOf(lot), lot.Machine, situation.Production), Producing(lot))
 	if lot.Status != plant.Running {
-		uses = f.appendUses(uses, f.Uses(lot.Item, lot.Machine, situation.Changeover), Preparing(lot))
+		uses = f.appendUses(uses, f.Uses(f.NameOf(lot), lot.Machine, situation.Changeover), Preparing(lot))
 	}
 	return uses
 }
@@ -88,7 +88,7 @@ func (f *Floor) UsesOfLoad(load plant.Load) []Use {
 
 func (f *Floor) needsOfLoad(load plant.Load, during situation.Phase) (rows []int) {
 	for _, content := range load.Contents {
-		rows = append(rows, f.Uses(content.Item, load.Machine, during)...)
+		rows = append(rows, f.Uses(f.StepName(content.Item, content.WorkOrder, content.Step), load.Machine, during)...)
 	}
 	slices.Sort(rows)
 	return slices.Compact(rows)

@@ -55,10 +55,10 @@ func FamilySetups(s *situation.Situation) Setups {
 func SequencedSetups(s *situation.Situation) Setups {
 	table := NewChangeovers(s)
 	return Setups{Table: table, Between: func(machine, from, to string) Changeover {
-		if from == to {
+		if situation.KindOf(from) == situation.KindOf(to) {
 			return Changeover{}
 		}
-		return table.To(machine, to).After(from, s.Family(from))
+		return table.Between(machine, from, to)
 	}}
 }
 
@@ -103,12 +103,17 @@ func ListedCleanings(s *situation.Situation) func(from, to string) (Changeover, 
 	}
 }
 
+// Forbids reports whether the changeovers rule a sequence out, whatever else the planner makes of them.
+func (f *Floor) Forbids(machine, from, to string) bool {
+	return f.forbidding != nil && (f.InLoads || situation.KindOf(from) != situation.KindOf(to)) && f.forbidding.Between(machine, from, to).Forbidden
+}
+
 // At is the changeover as a schedule has it, or nil if there is nothing to do.
 func (c Changeover) At(from string, when Stretch) *plant.Setup {
 	if c == (Changeover{}) {
 		return nil
 	}
-	setup := &plant.Setup{From: from, Span: when.Span, Cost: c.Cost, Cleaning: c.Cleaning}
+	setup := &plant.Setup{From: situation.ItemOf(from), Span: when.Span, Cost: c.Cost, Cleaning: c.Cleaning}
 	if len(when.Pauses) > 0 {
 		setup.Pauses = &when.Pauses
 	}

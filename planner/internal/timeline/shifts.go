@@ -92,6 +92,9 @@ func (f *Floor) RoutesByMachine() [][]plant.Route {
 	routes := make([][]plant.Route, len(f.machines))
 	for _, item := range f.Items {
 		for _, id := range f.Makers(item.ID) {
+			if f.Routings[item.ID] != nil {
+				break
+			}
 			k, _ := f.MachineIndex(id)
 			route, _ := f.Route(item.ID, id)
 			routes[k] = append(routes[k], route)

@@ -81,7 +81,7 @@ func (f *Floor) Lay(open plant.Spans, from time.Time, work time.Duration) (when 
 // Duration is the machine time that a quantity takes. A batch takes its recipe's, however full it is.
 func (f *Floor) Duration(item, machine string, quantity float64) (work time.Duration, possible bool) {
 	if route, ok := f.Route(item, machine); ok && !f.InLoads {
-		return situation.Minutes(quantity * route.MinutesPerUnit), true
+		return situation.Minutes(route.Minutes + quantity*route.MinutesPerUnit), true
 	}
 	recipe, ok := f.Recipe(item, machine)
 	return situation.Minutes(recipe.Minutes), ok

@@ -15,7 +15,7 @@ import (
 // LoadSetups takes the most specific row of the changeovers, also between two loads of one item.
 func LoadSetups(s *situation.Situation) Setups {
 	table := NewChangeovers(s)
-	return Setups{Table: table, Between: func(machine, from, to string) Changeover { return table.To(machine, to).After(from, s.Family(from)) }}
+	return Setups{Table: table, Between: table.Between}
 }
 
 // Length is a changeover's time in whole seconds.
@@ -33,25 +33,27 @@ func (f *Floor) Misfit(load plant.Load) string {
 	oven := f.Machine(load.Machine)
 	for _, c := range load.Contents {
 		i, open := f.OrderOf(c)
+		name := f.StepName(c.Item, c.WorkOrder, c.Step)
+		_, isRouted := f.Route(name, oven.ID)
 		switch {
-		case !slices.Contains(f.Makers(c.Item), oven.ID):
+		case f.HasSteps && (!isRouted || !f.IsLoaded(name, oven.ID) || !f.Accepts(oven.ID, c.Item)), !f.HasSteps && !slices.Contains(f.Makers(c.Item), oven.ID):
 			return fmt.Sprintf("%s cannot take %s", oven.ID, c.Item)
 		case f.Unmakeable[c.Item] != "":
 			return f.Unmakeable[c.Item]
-		case f.Family(c.Item) != f.Family(load.Contents[0].Item):
+		case f.FamilyOn(name, oven.ID) != f.FamilyOn(f.NameOf(situation.OperationOf(load)), oven.ID):
 			return fmt.Sprintf("%s and %s are of different families", load.Contents[0].Item, c.Item)
 		case open && cmp.Or(f.Orders[i].Machine, oven.ID) != oven.ID:
 			return fmt.Sprintf("order %s must use %s", c.Order, f.Orders[i].Machine)
 		}
 	}
 	const rounding = 1e-6
-	least, most := f.LoadTime(load.Contents...)
+	least, most := f.TimeIn(oven.ID, load.Contents...)
 	switch space := f.spaceOf(load); {
 	case least > most:
 		return "no time suits all of its items"
 	case space > oven.Space+rounding:
 		return fmt.Sprintf("it takes a space of %g, and %s has %g", space, oven.ID, oven.Space)
-	case space < oven.MinSpace-rounding:
+	case space < oven.MinSpace-rounding && !f.HasSteps:
 		return fmt.Sprintf("it takes a space of %g, and %s needs %g at least", space, oven.ID, oven.MinSpace)
 	}
 	return ""
@@ -77,9 +79,12 @@ func (f *Floor) refreezeLoad(oven *Machine, published plant.Load, busy time.Time
 	if misfit := f.Misfit(load); misfit != "" {
 		return load, misfit
 	}
-	least, most := f.LoadTime(load.Contents...)
+	least, most := f.TimeIn(oven.ID, load.Contents...)
 	length := min(max(load.Length(), least), most)
-	needed := f.Rules.Setups.Between(oven.ID, oven.LastItem, load.Contents[0].Item)
+	needed := f.Rules.Setups.Between(oven.ID, oven.LastItem, f.NameOf(situation.OperationOf(load)))
+	if needed.Forbidden {
+		return load, fmt.Sprintf("%s may not follow %s", load.Contents[0].Item, situation.ItemOf(oven.LastItem))
+	}
 	begins, run := busy, load.Span
 	hadTime := load.Changeover != nil && load.Changeover.Length() >= needed.Length()
 	if load.Overdue || !hadTime && needed.Length() > 0 || published.Expected != nil { // its changeover cannot have begun

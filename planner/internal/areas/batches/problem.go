@@ -81,7 +81,7 @@ func (s *stated) addMachines(pinned []areas.PinnedLoad) {
 	}
 	p.Changeover = func(machine, origin, target int) ovens.Setup {
 		c := s.Rules.Setups.Between(s.Machines[machine].ID, s.origins.items[origin], s.targets.items[target])
-		return ovens.Setup{Seconds: seconds(c.Length()), Cost: c.Cost}
+		return ovens.Setup{Seconds: seconds(c.Length()), Cost: areas.PriceOf(c)}
 	}
 }
 

@@ -114,7 +114,7 @@ func (a *area) outputOf(lots []plant.Lot) [][]float64 {
 	for _, lot := range lots {
 		i, known := a.ItemIndex(lot.Item)
 		if t := a.PeriodEnding(lot.Usable()); known && !lot.Blocked && t < len(a.Periods) {
-			output[i][t] += lot.Remaining
+			output[i][t] += lot.Output()
 		}
 	}
 	return output

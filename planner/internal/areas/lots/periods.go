@@ -61,7 +61,7 @@ func (a *area) smallestLot(route plant.Route) float64 {
 
 func (a *area) modelSetup(machine, from, to string) lots.Setup {
 	changeover := a.Rules.Setups.Between(machine, from, to)
-	return lots.Setup{Time: changeover.Minutes, Cost: changeover.Cost}
+	return lots.Setup{Time: changeover.Minutes, Cost: areas.PriceOf(changeover)}
 }
 
 func (a *area) modelMachine(m *timeline.Machine, k int) lots.Machine {
@@ -87,7 +87,7 @@ func (a *area) modelMachine(m *timeline.Machine, k int) lots.Machine {
 		for r, to := range routes {
 			if to.Item != from.Item {
 				changeover := a.approaches[k][r].After(from.Item, family)
-				row[r] = lots.Setup{Time: changeover.Minutes, Cost: changeover.Cost}
+				row[r] = lots.Setup{Time: changeover.Minutes, Cost: areas.PriceOf(changeover)}
 			}
 		}
 		machine.Changeovers = append(machine.Changeovers, row)

@@ -42,7 +42,7 @@ type area struct {
 }
 
 func newArea(f *timeline.Floor) *area {
-	a := &area{Floor: f, routes: f.RoutesByMachine(), needs: f.Needs(f.Kept.Lots)}
+	a := &area{Floor: f, routes: f.RoutesByMachine(), needs: f.Needs(f.Making(f.Kept))}
 	a.findApproaches()
 	a.tariff = a.newTariff()
 	return a
@@ -53,6 +53,9 @@ func (a *area) sequenced() bool { return !a.Rules.Setups.EachPeriod }
 func (a *area) Obstacle(item string) string {
 	if len(a.Makers(item)) == 0 {
 		return fmt.Sprintf("no machine has a route for item %s", item)
+	}
+	if _, isBuyable := a.Buyable[item]; isBuyable || a.Routings[item] != nil {
+		return ""
 	}
 	most, shortest, longestOpen := situation.MaxLot(a.Item(item)), math.Inf(1), 0.0
 	for _, id := range a.Makers(item) {

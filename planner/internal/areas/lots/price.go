@@ -16,12 +16,20 @@ func (a *area) Price(w situation.Work) areas.Bill {
 		"setup":  areas.ChangeoverCost(w.Lots...),
 		"change": a.changeCost * a.undone(w.Lots),
 	}
-	for _, lot := range w.Lots {
+	for _, lot := range a.Making(w) {
 		costs["production"] += a.productionCost(lot)
 	}
+	for _, load := range w.Loads {
+		costs["setup"] += areas.ChangeoverCost(situation.OperationOf(load))
+		costs["loads"] += a.Machine(load.Machine).LoadCost + areas.RunningCost(a.Floor, load)
+	}
 	forbidden := 0.0
-	for i, need := range a.Needs(slices.Concat(a.Kept.Lots, w.Lots)) {
-		outcome := a.Outcome(a.Items[i], need, a.stockPrices[i])
+	for i, need := range a.Needs(slices.Concat(a.Making(a.Kept), a.Making(w))) {
+		prices := a.stockPrices[i]
+		if a.Area.Finish == "early" { // lots are still sized as if it cost something, or one would make all that the horizon needs
+			prices.Holding = 0
+		}
+		outcome := a.Outcome(a.Items[i], need, prices)
 		costs["holding"] += outcome.Costs.Holding
 		costs["backlog"] += outcome.Costs.Backlog
 		costs["safety_stock"] += outcome.Costs.Safety
@@ -41,7 +49,7 @@ func (a *area) Price(w situation.Work) areas.Bill {
 func (a *area) MakingCost(lot plant.Lot) float64 { return a.productionCost(lot) }
 
 func (a *area) productionCost(lot plant.Lot) float64 {
-	route, _ := a.Route(lot.Item, lot.Machine)
+	route, _ := a.Route(a.NameOf(lot), lot.Machine)
 	return lot.Quantity * route.UnitCost
 }
 
@@ -51,12 +59,23 @@ func (a *area) undone(planned []plant.Lot) (count float64) {
 		return 0
 	}
 	made, published := map[lots.Lot]float64{}, map[lots.Lot]float64{}
+	steps := map[string]lots.Lot{}
 	for _, lot := range planned {
-		made[cellOf(a.modelLot(lot))] += lot.Quantity
+		if a.NameOf(lot) != lot.Item {
+			steps[lot.ID] = cellOf(a.modelLot(lot))
+		} else {
+			made[cellOf(a.modelLot(lot))] += lot.Quantity
+		}
 	}
 	var cells []lots.Lot
 	for _, lot := range a.Open.Lots {
 		cell := cellOf(a.modelLot(lot))
+		if now, isPlanned := steps[lot.ID]; isPlanned && now != cell {
+			count++
+		}
+		if a.NameOf(lot) != lot.Item || a.Routings[lot.Item] != nil {
+			continue
+		}
 		if _, routed := a.Route(lot.Item, lot.Machine); !routed || cell.Period == len(a.Periods) {
 			continue
 		}

@@ -28,6 +28,9 @@ const (
 // offerHelp says in some terms how far the model by period can help.
 func (a *area) offerHelp(t *areas.Terms) {
 	method := cmp.Or(a.Snapshot.Search().Method, "auto")
+	if a.HasSteps { // it knows neither steps nor work orders
+		return
+	}
 	if method != "auto" && a.fitsPeriods(largestNamed) {
 		t.Share = namedShare
 		t.Named = true

@@ -25,14 +25,20 @@ func (a *area) newTariff() (t tariff) {
 	t.shiftCost = min(t.changeCost, usualChange) / 2
 	for i, need := range a.needs {
 		item := a.Items[i]
-		var unitCost, smallest float64
+		unitCost, smallest := a.UnitCost(item.ID), 0.0
 		for _, machine := range a.Makers(item.ID) {
 			route, _ := a.Route(item.ID, machine)
-			unitCost = max(unitCost, route.UnitCost)
 			smallest = max(smallest, a.smallestLot(route))
+			if a.Routings[item.ID] != nil {
+				smallest = max(item.MinLot, item.Multiple(), 1)
+				dearestSetups[item.ID] = route.SetupCost
+			}
 		}
 		prices := situation.Prices(item, unitCost)
-		perUnit := unitCost + prices.Holding*float64(len(a.Periods))
+		if _, isBuyable := a.Buyable[item.ID]; isBuyable {
+			unitCost = max(unitCost, *item.Price)
+		}
+		perUnit := unitCost/a.LeastYield(item.ID) + prices.Holding*float64(len(a.Periods))
 		perLot := dearestSetups[item.ID] + t.changeCost + smallest*perUnit
 		t.stockPrices = append(t.stockPrices, prices)
 		t.endCosts = append(t.endCosts, situation.Or(item.EndCost, a.usualEndCost(item, item.SafetyStock-need.Balance(), perUnit, perLot)))

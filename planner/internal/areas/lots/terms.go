@@ -2,6 +2,7 @@ package lots
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
@@ -21,6 +22,7 @@ func (a *area) Terms() areas.Terms {
 		}
 	}
 	for i, item := range a.Items {
+		t.Ways = append(t.Ways, a.otherWays(item)...)
 		t.Items = append(t.Items, areas.ItemTerms{
 			StockCosts:  a.stockPrices[i],
 			SafetyStock: item.SafetyStock,
@@ -52,4 +54,28 @@ func (a *area) wayOf(route plant.Route, changeovers *approach) areas.Way {
 		w.CrumbMinutes = min(longestCrumb, crumbShare*smallest.Quantity*route.MinutesPerUnit)
 	}
 	return w
+}
+
+// otherWays are an item's steps, and its supplier.
+func (a *area) otherWays(item plant.Item) (ways []areas.Way) {
+	w := areas.Way{Item: item.ID, MaxLot: situation.MaxLot(item), Multiple: item.Multiple()}
+	w.MinLot = situation.InMultiples(max(item.MinLot, 2*situation.Crumb), w.Multiple)
+	if _, isBuyable := a.Buyable[item.ID]; isBuyable {
+		bought := w
+		bought.Bought = true
+		bought.UnitCost = *item.Price
+		bought.MaxLot = math.Inf(1)
+		ways = append(ways, bought)
+	}
+	if makers := a.Makers(item.ID); a.Routings[item.ID] != nil && len(makers) > 0 {
+		route, _ := a.Route(item.ID, makers[0])
+		w.Rough = true
+		w.Machine = route.Machine
+		w.MinutesPerUnit = route.MinutesPerUnit
+		w.UnitCost = route.UnitCost
+		w.WaitMinutes = route.WaitMinutes
+		w.Usual.Cost = route.SetupCost
+		ways = append(ways, w)
+	}
+	return ways
 }

@@ -94,6 +94,8 @@ func times(a *audit.Audit) error {
 			err = errors.New("starts before its machine is free")
 		case (setup.Length()+audit.Slop).Minutes() < needed.Minutes || setup.End.Sub(run.Start).Abs() > audit.Slop || setup.Pauses != nil:
 			err = fmt.Errorf("lacks the changeover of %g minutes directly before it", needed.Minutes)
+		case needed.Forbidden:
+			err = fmt.Errorf("may not follow %s", last[oven.ID])
 		case math.Abs(setup.Cost-needed.Cost) > audit.Speck:
 			err = fmt.Errorf("has its changeover priced at %g, and that costs %g", setup.Cost, needed.Cost)
 		case a.Ahead(plant.Union(setup.Span)).Without(oven.Allowed).Length() > audit.Slop || !a.CanRun(oven, plant.Union(run)):
@@ -153,11 +155,11 @@ func orders(a *audit.Audit) error {
 			if isOpen && (o.Release.After(spanOf(load).Start.Add(audit.Slop)) || o.Machine != "" && o.Machine != load.Machine) {
 				return fmt.Errorf("load %s holds order %s before its release, or on another machine than its own", load.ID, c.Order)
 			}
-			if load.Status != plant.Planned || load.Pinned || c.Order == "" && (a.UndatedStock(c.Item) < 0 || a.IsComponent(c.Item)) {
+			if load.Status != plant.Planned || load.Pinned || load.Released || c.WorkOrder != "" || c.Order == "" && (a.UndatedStock(c.Item) < 0 || a.IsComponent(c.Item)) {
 				continue
 			}
-			loaded[key] += c.Quantity
-			if loaded[key] > o.Quantity+audit.Speck {
+			loaded[key] += cmp.Or(c.Good, c.Quantity)
+			if spare := loaded[key] - o.Quantity; spare > audit.Speck && (c.Good == 0 || spare >= 1) {
 				return fmt.Errorf("load %s holds %s that no order needs", load.ID, c.Item)
 			}
 			// An order that is no whole number of multiples has one rest.

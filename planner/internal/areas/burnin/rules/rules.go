@@ -144,9 +144,9 @@ func (p passage) arrived(by time.Time) (given, chosen float64) {
 		switch {
 		case lot.Blocked || lot.Usable().After(by):
 		case lot.Status == plant.Planned:
-			chosen += lot.Remaining
+			chosen += lot.Output()
 		default:
-			given += lot.Remaining
+			given += lot.Output()
 		}
 	}
 	return max(0, given), chosen

@@ -38,8 +38,8 @@ func newChangeovers(s *plant.Snapshot) changeovers {
 func (c changeovers) family(item string) string { return cmp.Or(c.families[item], item) }
 
 // names are those by which a column's rows can mean an item, the most specific first.
-func (c changeovers) names(column, item string) []string {
-	return slices.DeleteFunc([]string{item, c.family(item), ""}, func(name string) bool { return !c.named[[2]string{column, name}] })
+func (c changeovers) names(column, item, family string) []string {
+	return slices.DeleteFunc([]string{item, cmp.Or(family, c.family(item)), ""}, func(name string) bool { return !c.named[[2]string{column, name}] })
 }
 
 // before finds the changeover ahead of a route.
@@ -49,12 +49,12 @@ func (c changeovers) before(route plant.Route, from string) plant.Changeover {
 	} else if from == route.Item {
 		return plant.Changeover{}
 	}
-	return c.row(route, c.names("from", from))
+	return c.row(route, c.names("from", from, ""))
 }
 
 // row is the best match: by the new item, then by the old, and then by the machine.
 func (c changeovers) row(route plant.Route, origins []string) plant.Changeover {
-	for _, to := range c.names("to", route.Item) {
+	for _, to := range c.names("to", route.Item, route.Family) {
 		for _, from := range origins {
 			for _, machine := range [...]string{route.Machine, ""} {
 				if row, found := c.rows[[3]string{machine, from, to}]; found {
@@ -75,7 +75,7 @@ type group struct {
 func (c changeovers) groups(routes []plant.Route) (groups []group) {
 	places := map[string]int{}
 	for _, route := range routes {
-		names := c.names("from", route.Item)
+		names := c.names("from", route.Item, "")
 		first := cmp.Or(names...)
 		if _, seen := places[first]; !seen {
 			places[first] = len(groups)
@@ -109,8 +109,12 @@ func (c changeovers) periodSetup(route plant.Route) (minutes, cost float64) {
 // check: each lot has the changeover from the item before it.
 func (c changeovers) check(a *audit.Audit) error {
 	for step := range a.Steps() {
-		route, _ := a.Route(step.Item, step.Machine)
-		needed := c.before(route, step.After)
+		route, _ := a.RouteOf(step.Lot)
+		route.Family = a.FamilyOf(step.Lot)
+		var needed plant.Changeover
+		if !step.GoesOn() {
+			needed = c.row(route, c.names("from", step.After, step.Last.Family))
+		}
 		if err := a.Setup(step, needed.Minutes, needed.Cost); err != nil {
 			return err
 		}

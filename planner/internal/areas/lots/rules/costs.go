@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync"
@@ -36,15 +37,19 @@ func newPrices(a *audit.Audit, table changeovers) *prices {
 
 func (p *prices) costs() map[string]float64 {
 	costs := map[string]float64{"setup": p.SetupCost()}
-	for _, lot := range p.Planned() {
-		route, _ := p.Route(lot.Item, lot.Machine)
+	planned := p.Planned()
+	for _, load := range p.Schedule.Loads {
+		if oven := p.Machine(load.Machine); load.Status == plant.Planned {
+			costs["loads"] += oven.LoadCost + oven.RunCost*load.Length().Minutes()
+			planned = append(planned, load.Steps()...)
+		}
+	}
+	for _, lot := range planned {
+		route, _ := p.RouteOf(lot)
 		costs["production"] += lot.Quantity * route.UnitCost
 	}
-	for b := range p.Books(p.Schedule.Lots) {
-		unitCost := 0.0
-		for _, route := range p.ofItem[b.ID] {
-			unitCost = max(unitCost, route.UnitCost)
-		}
+	for b := range p.Books(p.Schedule.Supply()) {
+		unitCost := p.UnitCost(b.ID, p.ofItem[b.ID])
 		p.AddStockCosts(costs, b, unitCost)
 		if short := b.SafetyStock - b.Closing(); short > 0 {
 			costs["left_unmade"] += short * p.endCost(b, unitCost)
@@ -81,13 +86,13 @@ func (p *prices) endCost(b *audit.Book, unitCost float64) float64 {
 	open := b.SafetyStock - b.Closing()
 	for _, lot := range b.Supplies {
 		if lot.Status == plant.Planned {
-			open += lot.Quantity
+			open += lot.Output()
 		}
 	}
 	for _, spoilt := range b.Spoilt {
 		open -= spoilt
 	}
-	if open <= crumb || len(p.ofItem[b.ID]) == 0 {
+	if open <= crumb || len(p.ofItem[b.ID])+len(p.Routings[b.ID]) == 0 {
 		return 0
 	}
 	var dearest, smallest float64
@@ -99,7 +104,18 @@ func (p *prices) endCost(b *audit.Book, unitCost float64) float64 {
 		}
 		smallest = max(smallest, least)
 	}
-	unit := unitCost + audit.HoldingCost(b.Item, unitCost)*float64(len(p.Periods))
+	for _, step := range p.Routings[b.ID] {
+		dearest += slices.MaxFunc(step.Ways, func(x, y plant.Route) int { return cmp.Compare(x.SetupCost, y.SetupCost) }).SetupCost
+		smallest = max(b.MinLot, b.Multiple(), 1)
+	}
+	making, yield := unitCost, 1.0
+	if _, isBuyable := p.Buyable[b.ID]; isBuyable {
+		making = max(making, *b.Price)
+	}
+	for _, route := range p.ofItem[b.ID] {
+		yield = min(yield, cmp.Or(route.Yield, 1))
+	}
+	unit := making/yield + audit.HoldingCost(b.Item, unitCost)*float64(len(p.Periods))
 	cost := 2*unit + 2*(dearest+p.changeCost()+smallest*unit)/open
 	if multiple := b.Multiple(); multiple > 0 {
 		rest := math.Remainder(open, multiple)
@@ -131,13 +147,21 @@ func (p *prices) dearestChangeover(to plant.Route) float64 {
 // undone is how many published lots were taken off their machine and period, with a part of one as that part.
 func (p *prices) undone() (count float64) {
 	published, made := map[audit.Cell]float64{}, map[audit.Cell]float64{}
-	for _, lot := range p.Changeable() {
-		if _, routed := p.Route(lot.Item, lot.Machine); routed && p.Period(lot.Start) < len(p.Periods) {
-			published[p.CellOf(lot)] += lot.Quantity
+	steps := map[string]audit.Cell{}
+	for _, lot := range p.Planned() {
+		if p.IsStep(lot) {
+			steps[lot.ID] = p.CellOf(lot)
+		} else {
+			made[p.CellOf(lot)] += lot.Quantity
 		}
 	}
-	for _, lot := range p.Planned() {
-		made[p.CellOf(lot)] += lot.Quantity
+	for _, lot := range p.Changeable() {
+		if now, isPlanned := steps[lot.ID]; isPlanned && now != p.CellOf(lot) {
+			count++
+		}
+		if _, routed := p.Route(lot.Item, lot.Machine); routed && !p.IsStep(lot) && p.Period(lot.Start) < len(p.Periods) {
+			published[p.CellOf(lot)] += lot.Quantity
+		}
 	}
 	for cell, quantity := range published {
 		count += max(0, quantity-made[cell]) / quantity

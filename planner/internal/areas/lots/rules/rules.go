@@ -31,7 +31,7 @@ func For(s *plant.Snapshot) audit.Rules {
 // lotMinimums: every lot that the planner chose is at least the minimum lot.
 func lotMinimums(a *audit.Audit) error {
 	for _, lot := range a.Planned() {
-		if err := a.Minimum(lot, lot.Quantity); err != nil && !lot.Pinned {
+		if err := a.Minimum(lot, lot.Quantity); err != nil && audit.IsSized(lot) {
 			return err
 		}
 	}
@@ -42,7 +42,7 @@ func lotMinimums(a *audit.Audit) error {
 func runMinimums(a *audit.Audit) error {
 	pinned := map[audit.Cell]bool{}
 	for _, lot := range a.Planned() {
-		pinned[a.CellOf(lot)] = pinned[a.CellOf(lot)] || lot.Pinned
+		pinned[a.CellOf(lot)] = pinned[a.CellOf(lot)] || !audit.IsSized(lot)
 	}
 	type run struct {
 		first    plant.Lot
@@ -58,7 +58,7 @@ func runMinimums(a *audit.Audit) error {
 		}
 	}
 	for _, r := range runs {
-		if r.first.Status != plant.Planned || pinned[a.CellOf(r.first)] {
+		if r.first.Status != plant.Planned || r.first.WorkOrder != "" || pinned[a.CellOf(r.first)] {
 			continue
 		}
 		if err := a.Minimum(r.first, r.quantity); err != nil {
@@ -114,8 +114,8 @@ func warehouse(a *audit.Audit) error {
 			}
 		}
 		for _, lot := range b.Supplies {
-			if lot.Status == plant.Planned && !lot.Pinned {
-				chosen[a.EndPeriod(lot.Usable())] += lot.Quantity
+			if lot.Status == plant.Planned && audit.IsSized(lot) {
+				chosen[a.EndPeriod(lot.Usable())] += lot.Output()
 			}
 		}
 		chosenSoFar, spoilt := 0.0, 0.0
@@ -140,7 +140,7 @@ func forbiddenBacklog(a *audit.Audit) error {
 	if a.Admits("forbidden_backlog", "") {
 		return nil
 	}
-	for b := range a.Books(a.Schedule.Lots) {
+	for b := range a.Books(a.Schedule.Supply()) {
 		for _, level := range b.Levels() {
 			if level < -audit.Speck && b.Backlog == "forbidden" {
 				return errors.New("item " + b.ID + " has forbidden backlog, and no problem says so")

@@ -1,0 +1,305 @@
+package statement
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/areas"
+	"github.com/lotwise/lotwise/planner/internal/shop"
+	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// Before jobs are sequenced, each draw and each order is given its supply, in order of time. That tells a step which
+// jobs it waits for, and a job when it is due. It goes from the top level down, so a job is due before its parts are.
+
+// source is stock, a receipt or decided work, or else a job's output.
+type source struct {
+	shop.Supply
+	job *job
+}
+
+// claim is an order, a stock to keep, or a draw: of a job's step, or of work that has its times.
+type claim struct {
+	at       int
+	quantity float64
+	// These are of a step.
+	job  *job
+	step int
+	// each is its price for a unit that is late for a period, and once for being late at all.
+	each, once float64
+	tie        shop.Demand
+	// frozen is the id of kept work that draws it.
+	frozen string
+}
+
+// pegging is that of one item.
+type pegging struct {
+	*Network
+	index   int
+	item    *shop.Item
+	sources []source
+}
+
+// peg takes the work that the draft has given to areas with no steps as decided.
+func (n *Network) peg(jobs []*job, proposals []areas.Proposal) []*job {
+	makers, takers := make([][]*job, len(n.names)), make([][]claim, len(n.names))
+	given, timed := make([][]situation.Supply, len(n.names)), make([][]claim, len(n.names))
+	for _, j := range jobs {
+		makers[n.items[j.Item]] = append(makers[n.items[j.Item]], j)
+	}
+	for k, a := range n.Areas {
+		for _, bought := range proposals[k].Purchases {
+			i := n.items[bought.Item]
+			given[i] = append(given[i], situation.Supply{Ready: bought.Due, Expires: a.Item(bought.Item).Expiry(bought.Due), Quantity: bought.Quantity})
+		}
+		if a.HasSteps {
+			continue
+		}
+		for _, lot := range a.stockOf(proposals[k].Work) {
+			given[n.items[lot.Item]] = append(given[n.items[lot.Item]], a.SupplyOf(lot))
+		}
+		for _, lot := range a.Making(proposals[k].Work) {
+			for _, c := range a.ClaimsOf(lot) {
+				i := n.items[c.Item]
+				timed[i] = append(timed[i], claim{at: n.second(c.Needed), quantity: c.Quantity, each: n.problem.Items[i].BacklogPrice()})
+			}
+		}
+	}
+	_, order := n.problem.Levels()
+	jobs = nil
+	for _, i := range order {
+		if len(makers[i])+len(takers[i]) == 0 {
+			continue
+		}
+		p := &pegging{Network: n, index: i, item: &n.problem.Items[i]}
+		for _, supply := range slices.Concat(p.item.Supplies, n.supplies(0, given[i])) {
+			p.sources = append(p.sources, source{Supply: supply})
+		}
+		for k, draw := range p.item.Draws {
+			timed[i] = append(timed[i], claim{at: draw.At, quantity: draw.Quantity, frozen: n.drawers[i][k]})
+		}
+		makers[i] = p.topUp(makers[i], slices.Concat(timed[i], takers[i]), len(takers[i]) > 0)
+		p.addOutput(makers[i])
+		p.serve(timed[i], takers[i])
+		for _, j := range makers[i] {
+			for _, row := range j.area.ComponentsOf(j.Item) {
+				c := claim{at: j.needsParts(), quantity: j.takes(row), job: j, step: plant.TakingStep(j.Steps, row)}
+				if part, known := n.items[row.Component]; !known {
+					j.waits[c.step].lacks = row.Component
+				} else if c.quantity > 0 {
+					takers[part] = append(takers[part], c)
+				}
+			}
+		}
+		jobs = append(jobs, makers[i]...)
+	}
+	return jobs
+}
+
+// needsParts is about when. What has begun comes first.
+func (j *job) needsParts() int {
+	if j.hasBegun() {
+		return -shop.Never
+	}
+	return min(j.wanted, j.ready) - j.lead()
+}
+
+// topUp makes more where steps take more than the draft has reckoned with, as whole units and scrap at each step can.
+func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
+	const mostLots = 200
+	a, lack := p.Areas[p.item.Area], p.item.Owed
+	if !isDrawn || !a.HasSteps || !p.isMakeable(a, p.names[p.index].Item) {
+		return makers
+	}
+	for _, c := range draws {
+		lack += c.quantity
+	}
+	for _, d := range p.item.Demands {
+		lack += d.Quantity
+	}
+	for _, s := range p.sources {
+		lack -= s.Quantity
+	}
+	for _, j := range makers {
+		lack -= j.goodLeft(len(j.Steps) - 1)
+	}
+	ready := p.second(a.Horizon.End)
+	if last := len(makers) - 1; lack > situation.Crumb/10 && last >= 0 && makers[last].isOpen {
+		lack += makers[last].Quantity
+		ready = makers[last].ready
+		makers = makers[:last]
+	}
+	for lots := 0; lack > situation.Crumb/10 && lots < mostLots; lots++ {
+		lot, possible := a.newLot(p.names[p.index].Item, lack)
+		if !possible {
+			break
+		}
+		j := p.proposedJob(a, lot)
+		j.ready = ready
+		makers = append(makers, j)
+		lack -= j.Quantity
+	}
+	return makers
+}
+
+func (p *pegging) addOutput(makers []*job) {
+	for _, j := range makers {
+		if !j.isOpen {
+			j.ready = max(0, p.second(j.Release)) + j.lead()
+		}
+		if !j.Due.IsZero() {
+			j.dues = append(j.dues, p.dueOf(j.area, &j.OpenWorkOrder))
+			j.wanted = p.second(j.Due)
+		}
+	}
+	// The draft has netted what is decided first, and its lots are for the rest.
+	turn := func(s source) int {
+		switch {
+		case s.job == nil:
+			return s.At
+		case s.job.isOpen:
+			return max(1, s.At)
+		}
+		return max(1, p.second(s.job.Release))
+	}
+	slices.SortStableFunc(makers, func(a, b *job) int { return cmp.Or(a.wanted-b.wanted, a.ready-b.ready) })
+	for _, j := range makers {
+		supply := shop.Supply{At: j.ready, Expires: shop.Never, Quantity: j.goodLeft(len(j.Steps) - 1)}
+		if !j.Due.IsZero() {
+			j.ready = p.second(j.Due)
+		} else if !j.isOpen && j.area.Area.Finish != "early" {
+			j.ready = p.second(j.area.Horizon.End)
+		}
+		p.sources = append(p.sources, source{Supply: supply, job: j})
+	}
+	slices.SortStableFunc(p.sources, func(a, b source) int { return turn(a) - turn(b) })
+}
+
+func (p *pegging) serve(timed, steps []claim) {
+	p.take(&claim{quantity: p.item.Owed, each: p.item.BacklogPrice()}, func(*source) bool { return true })
+	// What has its times takes the newest goods that are there by then, which leaves the oldest for the steps.
+	slices.SortStableFunc(timed, func(a, b claim) int { return b.at - a.at })
+	slices.Reverse(p.sources)
+	for _, c := range timed {
+		if c.at < p.item.BoughtFrom {
+			p.take(&c, func(s *source) bool { return s.job == nil && s.At <= c.at && s.Expires >= c.at })
+			p.take(&c, func(s *source) bool { return s.job != nil && s.At <= c.at })
+			slices.Reverse(p.sources)
+			p.take(&c, func(s *source) bool { return s.job != nil })
+			slices.Reverse(p.sources)
+		}
+		if c.frozen != "" && c.at < p.item.BoughtFrom && c.quantity > situation.Crumb/2 {
+			p.lacking[c.frozen] = p.names[p.index].Item
+		}
+	}
+	slices.Reverse(p.sources)
+	spare := 0.0
+	for _, s := range p.sources {
+		spare += s.Quantity
+	}
+	for _, c := range steps {
+		spare -= c.quantity
+	}
+	claims := slices.Concat(steps, p.orders())
+	slices.SortStableFunc(claims, func(a, b claim) int { return a.at - b.at })
+	for _, c := range claims {
+		if c.job != nil {
+			p.draw(c)
+			continue
+		}
+		c.quantity = min(c.quantity, max(0, spare)) // no order takes what a step cannot do without
+		spare -= c.quantity
+		p.take(&c, func(s *source) bool {
+			keepsTie := s.job != nil || s.Start >= c.tie.Release && (s.Machine == shop.None || c.tie.Machine == shop.None || s.Machine == c.tie.Machine)
+			return s.Expires >= c.at && keepsTie && (s.job != nil || s.At <= c.at || !p.hasOpenJob())
+		})
+	}
+}
+
+func (p *pegging) hasOpenJob() bool {
+	return slices.ContainsFunc(p.sources, func(s source) bool { return s.job != nil && s.job.isOpen && s.Quantity > situation.Crumb })
+}
+
+// orders prices a part of a period's backlog as paid at once, since a minute's delay at a period's end costs all of it.
+func (p *pegging) orders() (claims []claim) {
+	if p.item.BoughtFrom != shop.Never {
+		return nil
+	}
+	for _, d := range p.item.Demands {
+		c := claim{at: d.At, quantity: d.Quantity, each: p.item.BacklogPrice() + p.item.Backlog*float64(d.Priority), tie: d}
+		if d.Order != shop.None {
+			c.once = p.problem.LateCosts[d.Order]
+		}
+		claims = append(claims, c)
+	}
+	safety := claim{at: p.problem.Areas[p.item.Area].PeriodEnds[0], quantity: p.item.SafetyStock, each: p.item.SafetyCost, tie: shop.Demand{Machine: shop.None}}
+	return append(claims, safety)
+}
+
+// draw gives a step what is there, and buys the rest.
+func (p *pegging) draw(c claim) {
+	w, soonest := &c.job.waits[c.step], max(0, p.second(c.job.Release))
+	isThere := func(s *source) bool { return s.At < p.item.BoughtFrom || s.job != nil }
+	p.take(&c, func(s *source) bool { return isThere(s) && s.Expires > max(c.at, soonest, w.earliest) })
+	p.take(&c, func(s *source) bool { return isThere(s) && s.Expires > max(soonest, w.earliest) })
+	switch {
+	case c.quantity <= situation.Crumb/2:
+	case p.item.BoughtFrom != shop.Never:
+		w.earliest = max(w.earliest, p.item.BoughtFrom)
+	default:
+		w.lacks = p.names[p.index].Item
+	}
+}
+
+// take serves a claim from the first sources that suit it.
+func (p *pegging) take(c *claim, suits func(*source) bool) {
+	for len(p.sources) > 0 && p.sources[0].Quantity <= 0 {
+		p.sources = p.sources[1:]
+	}
+	for k := 0; k < len(p.sources) && c.quantity > situation.Crumb/10; k++ {
+		if s := &p.sources[k]; s.Quantity > situation.Crumb/10 && suits(s) {
+			taken := min(s.Quantity, c.quantity)
+			s.Quantity -= taken
+			c.quantity -= taken
+			p.bind(c, s, taken)
+		}
+	}
+}
+
+func (p *pegging) bind(c *claim, s *source, quantity float64) {
+	if s.job != nil {
+		s.job.wanted = min(s.job.wanted, max(0, c.at))
+	}
+	switch {
+	case c.job != nil && s.job != nil:
+		c.job.waits[c.step].makers = append(c.job.waits[c.step].makers, s.job)
+	case c.job != nil:
+		w := &c.job.waits[c.step]
+		w.earliest = max(w.earliest, s.At)
+		if s.Expires < p.item.BoughtFrom { // or fresh goods can be bought
+			w.expire = min(w.expire, s.Expires)
+		}
+	case s.job == nil:
+	case c.frozen != "":
+		s.job.dues = append(s.job.dues, shop.Due{At: c.at, Hard: true})
+		p.promised = append(p.promised, promise{job: s.job, claim: *c})
+	default:
+		const atOnce = 0.5
+		period := s.job.area.Periods[0].Length().Seconds()
+		s.job.dues = append(s.job.dues, shop.Due{At: c.at, Once: c.once + atOnce*c.each*quantity, PerSecond: c.each * quantity / period})
+		if s.job.isOpen {
+			p.tie(s.job, c.tie)
+		}
+	}
+}
+
+// tie lets a proposal keep to the release and the machine of an order that it serves.
+func (p *pegging) tie(j *job, order shop.Demand) {
+	for n := range j.waits {
+		j.waits[n].earliest = max(j.waits[n].earliest, order.Release)
+	}
+	if j.lot != nil && order.Quantity > 0 && order.Machine != shop.None {
+		j.Steps[0].Ways = slices.DeleteFunc(j.Steps[0].Ways, func(way plant.Route) bool { return way.Machine != j.lot.Machine })
+	}
+}
