@@ -62,6 +62,12 @@ channels:
       event:
         contentType: application/xml
         headers: {$ref: "schemas.json#/definitions/ScheduleHeaders"}
+  releases:
+    address: lotwise.releases
+    description: Each lot, load or purchase that has been made firm, once, keyed by plant/id.
+    messages:
+      event:
+        payload: {$ref: "schemas.json#/definitions/Release"}
   dead_letter:
     address: lotwise.dead-letter
     description: The key, bytes and headers of a message that could not be used.
@@ -79,6 +85,7 @@ operations:
   publish: {action: send, channel: {$ref: "#/channels/schedules"}}
   publishByMachine: {action: send, channel: {$ref: "#/channels/machine_schedules"}}
   publishB2MML: {action: send, channel: {$ref: "#/channels/b2mml"}}
+  release: {action: send, channel: {$ref: "#/channels/releases"}}
   reject: {action: send, channel: {$ref: "#/channels/dead_letter"}}
 
 components:

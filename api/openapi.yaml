@@ -53,7 +53,7 @@ paths:
         - *whatIf
         - *alternative
         - {name: format, in: query, required: true, schema: {enum: [csv, xlsx, html, json]}}
-        - {name: list, in: query, description: "One list alone, as csv or xlsx", schema: {enum: [lots, purchases, dispatch]}}
+        - {name: list, in: query, description: "One list alone, as csv or xlsx", schema: {enum: [lots, work_orders, purchases, releases, dispatch]}}
         - &machine {name: machine, in: query, description: The only machine of a dispatch list, schema: {type: string}}
         - &day {name: day, in: query, description: "The date of a dispatch list, or all. By default it is the next with work", schema: {type: string}}
       responses: {"200": &file {description: The file, content: {application/octet-stream: {}}}, default: *fault}
@@ -94,7 +94,7 @@ paths:
   /api/v1/template:
     get:
       summary: A made-up plant as a workbook, with its dates in the coming weeks
-      parameters: [{name: example, in: query, description: "A planner's name, or furniture", schema: {type: string}}]
+      parameters: [{name: example, in: query, description: "A planner's name, furniture or machine-shop", schema: {type: string}}]
       responses: {"200": *file, default: *fault}
   /api/v1/uploads:
     post:

@@ -89,7 +89,7 @@ func (c *Client) CreateTopics(ctx context.Context, partitions, replication int) 
 	lasting, required := c.config.topicNames(feedsState), c.config.topicNames(isRequired)
 	for _, name := range c.config.topicNames(anyTopic) {
 		settings := map[string]string{}
-		if slices.Contains(lasting, name) {
+		if slices.Contains(lasting, name) || name == c.config.releasesTopic() { // each goes out only once
 			settings["retention.ms"] = "-1"
 			settings["retention.bytes"] = "-1"
 		}

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -43,7 +44,9 @@ type Config struct {
 		MachineSchedules                  string `key:"machine_schedules"`
 		B2MML                             string
 	}
-	Redis struct {
+	// MoreTopics has more keys of the section topics, for the same reason.
+	MoreTopics moreTopics `key:"topics"`
+	Redis      struct {
 		Addresses    []string
 		Cluster      bool
 		DB           int
@@ -86,6 +89,8 @@ type Config struct {
 	tokens   []web.Token
 }
 
+type moreTopics struct{ Releases string }
+
 type kafkaLogin struct {
 	SASL struct{ OAuth oauthConfig }
 }
@@ -97,12 +102,17 @@ func (secret) String() string                 { return "(hidden)" }
 func (s secret) GoString() string             { return s.String() }
 func (s secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
+const defaultReleases = "lotwise.releases"
+
+// releasesTopic has a default also where a program has filled in the config itself.
+func (c *Config) releasesTopic() string { return cmp.Or(c.MoreTopics.Releases, defaultReleases) }
+
 var defaults = map[string]any{
 	"kafka.brokers": []string{"localhost:9092"}, "kafka.client_id": "lotwise", "kafka.group": "lotwise",
 	"kafka.session_timeout": "10s", "kafka.max_message_bytes": 900_000,
 	"topics.orders": "factory.orders", "topics.stock": "factory.stock", "topics.production": "factory.production",
 	"topics.master": "factory.master", "topics.replan": "lotwise.replan", "topics.schedules": "mes.schedules",
-	"topics.machine_schedules": "mes.machine-schedules", "topics.b2mml": "mes.b2mml",
+	"topics.machine_schedules": "mes.machine-schedules", "topics.b2mml": "mes.b2mml", "topics.releases": defaultReleases,
 	"topics.results": "lotwise.results", "topics.dead_letter": "lotwise.dead-letter",
 	"redis.addresses": []string{"localhost:6379"}, "redis.prefix": "lotwise",
 	"http.listen":             "127.0.0.1:8080",
@@ -265,7 +275,7 @@ func (c *Config) topics() []topic {
 	}
 	return append(topics, []topic{
 		{"replan", t.Replan, false}, {"schedules", t.Schedules, false}, {"results", t.Results, false}, {"dead_letter", t.DeadLetter, false},
-		{"machine_schedules", t.MachineSchedules, false}, {"b2mml", t.B2MML, false},
+		{"machine_schedules", t.MachineSchedules, false}, {"b2mml", t.B2MML, false}, {"releases", c.releasesTopic(), false},
 	}...)
 }
 
@@ -287,7 +297,9 @@ func anyTopic(topic) bool { return true }
 func isEventTopic(t topic) bool { return t.events }
 
 // isRequired is false of the topics that only some areas use.
-func isRequired(t topic) bool { return t.role != "machine_schedules" && t.role != "b2mml" }
+func isRequired(t topic) bool {
+	return t.role != "machine_schedules" && t.role != "b2mml" && t.role != "releases"
+}
 
 // feedsState is true of the topics that a plan must have caught up with. What
 // was published is among them, so that versions go on rising if Redis is lost.

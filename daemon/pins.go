@@ -62,10 +62,16 @@ func completed(pin plant.Pin, s *plant.Schedule) (pins []plant.Pin) {
 		return plant.Pin{Lot: id, Item: lot.Item, Machine: cmp.Or(pin.Machine, lot.Machine), By: pin.By,
 			Start: cmp.Or(pin.Start, plant.Moment(lot.Start.Format(time.RFC3339))), Quantity: cmp.Or(pin.Quantity, lot.Quantity)}
 	}
-	if i := slices.IndexFunc(s.Lots, func(lot plant.Lot) bool { return lot.ID == pin.Lot }); i >= 0 {
+	isNamed := func(lot plant.Lot) bool {
+		return lot.WorkOrder != "" && plant.StepID(lot.WorkOrder, lot.Step) == pin.Lot
+	}
+	if i := slices.IndexFunc(s.Lots, func(lot plant.Lot) bool { return lot.ID == pin.Lot || isNamed(lot) }); i >= 0 {
 		return []plant.Pin{from(pin.Lot, s.Lots[i])}
 	}
 	for _, load := range s.Loads {
+		if i := slices.IndexFunc(load.Steps(), isNamed); i >= 0 {
+			return []plant.Pin{from(pin.Lot, load.Steps()[i])}
+		}
 		for _, lot := range load.Lots() {
 			if id := load.ID + "/" + lot.Item; pin.Lot == id || pin.Lot == load.ID {
 				pins = append(pins, from(id, lot))

@@ -83,6 +83,8 @@ func (j *job) run(ctx context.Context) (plant.Outcome, error) {
 	switch request.Action {
 	case plant.Approve, plant.Discard:
 		return j.decide(ctx, request)
+	case plant.ReleaseAction:
+		return j.release(ctx, request)
 	case plant.WhatIf:
 		return j.suppose(ctx, request)
 	}
@@ -199,6 +201,9 @@ func (j *job) save(ctx context.Context, schedules []*plant.Schedule, drafts []st
 				letters = append(letters, letter(m))
 			}
 		}
+		for _, release := range schedule.Releases {
+			letters = append(letters, letter(message.EncodeRelease(j.config.Load().releasesTopic(), release)))
+		}
 	}
 	var err error
 	if drafts != nil {
@@ -227,7 +232,11 @@ func (j *job) logPublished(s *plant.Schedule) {
 }
 
 func published(s *plant.Schedule) plant.Outcome {
-	return plant.Outcome{Area: s.Area, Status: plant.Published, Version: s.Version, Reason: fmt.Sprintf("version %d has %s", s.Version, gist(s))}
+	outcome := plant.Outcome{Area: s.Area, Status: plant.Published, Version: s.Version, Reason: fmt.Sprintf("version %d has %s", s.Version, gist(s))}
+	if len(s.Releases) > 0 {
+		outcome.Reason = fmt.Sprintf("version %d releases %s", s.Version, releasedNames(s.Releases))
+	}
+	return outcome
 }
 
 // gist also tells of a pin that did not hold, and of components or a need that no plan can follow.

@@ -1,4 +1,4 @@
-// Package examples holds a made-up plant for each planner and one with several stages, so that the binary can use them anywhere.
+// Package examples holds a made-up plant for each planner, one with several stages, and a machine shop, so that the binary can use them anywhere.
 package examples
 
 import "embed"

@@ -2,7 +2,6 @@ package plant
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"time"
 )
@@ -89,9 +88,8 @@ func (s *Schedule) proposals() (all []Release) {
 	return all
 }
 
-// Release returns the next version of a schedule, in which some proposals are firm: those that some ids name, and those that start
-// before a time. Its Releases are empty if all are firm already. The error names an id that the schedule does not have.
-func (s *Schedule) Release(ids []string, until, now time.Time, by string) (*Schedule, error) {
+// Releasable has each id by which a release can name something of the schedule, with the id under which that is released.
+func (s *Schedule) Releasable() map[string]string {
 	owners := map[string]string{}
 	for _, lot := range s.work() {
 		owners[lot.ID] = cmp.Or(lot.WorkOrder, lot.ID)
@@ -103,11 +101,15 @@ func (s *Schedule) Release(ids []string, until, now time.Time, by string) (*Sche
 	for _, p := range s.Purchases {
 		owners[p.ID] = p.ID
 	}
-	wanted := map[string]bool{}
+	delete(owners, "")
+	return owners
+}
+
+// Release returns the next version of a schedule, in which some proposals are firm: those that some ids name, and those that start
+// before a time. Its Releases are empty if all are firm already.
+func (s *Schedule) Release(ids []string, until, now time.Time, by string) *Schedule {
+	owners, wanted := s.Releasable(), map[string]bool{}
 	for _, id := range ids {
-		if id == "" || owners[id] == "" {
-			return nil, fmt.Errorf("version %d has no lot, load or purchase %q", s.Version, id)
-		}
 		wanted[owners[id]] = true
 	}
 	next, released := *s, map[string]bool{}
@@ -123,7 +125,7 @@ func (s *Schedule) Release(ids []string, until, now time.Time, by string) (*Sche
 	}
 	next.markReleased(released)
 	next.Changes = next.Compare(s, func(string) bool { return false })
-	return &next, nil
+	return &next
 }
 
 func (s *Schedule) markReleased(released map[string]bool) {

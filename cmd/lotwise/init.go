@@ -23,12 +23,15 @@ func initCommand() *cobra.Command {
 	names := strings.Join(planner.Names(), ", ")
 	chosen := cmd.Flags().String("planner", "lots", "one of "+names)
 	stages := cmd.Flags().Bool("stages", false, "a plant with components, purchases and a shared crew")
-	cmd.MarkFlagsMutuallyExclusive("planner", "stages")
+	steps := cmd.Flags().Bool("work-orders", false, "a machine shop with work orders and routings")
+	cmd.MarkFlagsMutuallyExclusive("planner", "stages", "work-orders")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		path := args[0]
 		folder := *chosen
 		if *stages {
 			folder = "furniture"
+		} else if *steps {
+			folder = "machine-shop"
 		}
 		example, err := fs.Sub(examples.Files, folder)
 		if err != nil || !slices.Contains(planner.Names(), *chosen) {

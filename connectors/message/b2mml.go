@@ -1,8 +1,10 @@
 package message
 
 import (
+	"cmp"
 	"encoding/xml"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -48,16 +50,64 @@ type (
 	}
 )
 
-// EncodeB2MML writes a schedule as an ISA-95 OperationsSchedule, with a request for each lot and each load.
+// EncodeB2MML writes a schedule as an ISA-95 OperationsSchedule, with a request for each work order, and for each other lot and load.
 func EncodeB2MML(topic string, s plant.Schedule, limit int) ([]kafka.Message, error) {
 	area := plant.Key(s.Plant, s.Area)
+	steps := stepsOf(&s)
 	return encodeParts(s, limit, func(part *plant.Schedule) (kafka.Message, error) {
-		value, err := xml.Marshal(operationsOf(area, part))
+		value, err := xml.Marshal(operationsOf(area, part, steps))
 		return cloudEvent(topic, area, "b2mml", part, append([]byte(xml.Header), value...), "application/xml"), err
 	})
 }
 
-func operationsOf(area string, s *plant.Schedule) operationsSchedule {
+// stepsOf has the lots and contents of each work order, in order of time. A part of a schedule has all the steps of its work orders.
+func stepsOf(s *plant.Schedule) map[string][]plant.Lot {
+	steps, ids := map[string][]plant.Lot{}, map[string]string{}
+	for _, w := range s.WorkOrders {
+		ids[w.Replaces] = w.ID
+		ids[w.ID] = w.ID
+	}
+	delete(ids, "")
+	all := slices.Clip(s.Lots)
+	for _, load := range s.Loads {
+		for _, lot := range load.Steps() {
+			lot.Components = slices.DeleteFunc(slices.Clone(load.Components), func(d plant.Draw) bool { return d.WorkOrder != lot.WorkOrder })
+			all = append(all, lot)
+		}
+	}
+	for _, lot := range slices.SortedStableFunc(slices.Values(all), func(a, b plant.Lot) int { return a.Start.Compare(b.Start) }) {
+		if id := ids[lot.WorkOrder]; id != "" {
+			steps[id] = append(steps[id], lot)
+			steps[lot.WorkOrder] = steps[id]
+		}
+	}
+	return steps
+}
+
+// lotSegments are a lot's changeover and its production. Those of a step name that as their operations segment, and their lot or load as the material's lot.
+func lotSegments(lot plant.Lot) (segments []segmentRequirement) {
+	id := lot.ID
+	if lot.Step != "" && !strings.HasSuffix(id, "/"+lot.Step) { // a load holds several
+		id += "/" + plant.StepID(lot.WorkOrder, lot.Step)
+	}
+	if c := lot.Changeover; c != nil && c.Cleaning {
+		segments = append(segments, segment(id, "cleaning", lot.Item, lot.Machine, c.Span))
+	} else if c != nil {
+		segments = append(segments, segment(id, "changeover", lot.Item, lot.Machine, c.Span))
+	}
+	production := segment(id, "production", lot.Item, lot.Machine, lot.Span, lot)
+	if lot.Alloy != "" {
+		production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{ID: id + "/alloy", MaterialDefinitionID: lot.Alloy, MaterialUse: "Consumed"})
+	}
+	production.consume(lot.Components)
+	segments = append(segments, production)
+	for n := range segments {
+		segments[n].OperationsSegmentID = cmp.Or(lot.Step, segments[n].OperationsSegmentID)
+	}
+	return segments
+}
+
+func operationsOf(area string, s *plant.Schedule, steps map[string][]plant.Lot) operationsSchedule {
 	document := operationsSchedule{ID: area, Version: s.Version, PublishedDate: s.PlannedAt, StartTime: s.PlannedAt, EndTime: s.HorizonEnd,
 		OperationsType: "Production", ScheduleState: "Released"}
 	if s.Parts > 1 {
@@ -68,22 +118,24 @@ func operationsOf(area string, s *plant.Schedule) operationsSchedule {
 			operationsRequest{id, segments[0].EarliestStartTime, segments[len(segments)-1].LatestEndTime, "Production", state, segments})
 	}
 	states := map[string]string{plant.Planned: "Waiting", plant.Frozen: "Released", plant.Running: "Running"}
-	for _, lot := range s.Lots {
+	for _, w := range s.WorkOrders {
 		var segments []segmentRequirement
-		if c := lot.Changeover; c != nil && c.Cleaning {
-			segments = append(segments, segment(lot.ID, "cleaning", lot.Item, lot.Machine, c.Span))
-		} else if c != nil {
-			segments = append(segments, segment(lot.ID, "changeover", lot.Item, lot.Machine, c.Span))
+		for _, lot := range steps[w.ID] {
+			segments = append(segments, lotSegments(lot)...)
 		}
-		production := segment(lot.ID, "production", lot.Item, lot.Machine, lot.Span, lot)
-		if lot.Alloy != "" {
-			production.MaterialRequirement = append(production.MaterialRequirement, materialRequirement{ID: lot.ID + "/alloy", MaterialDefinitionID: lot.Alloy, MaterialUse: "Consumed"})
+		if segments != nil {
+			add(w.ID, states[steps[w.ID][0].Status], segments...)
 		}
-		production.consume(lot.Components)
-		add(lot.ID, states[lot.Status], append(segments, production)...)
+	}
+	for _, lot := range s.Lots {
+		if steps[lot.WorkOrder] == nil {
+			add(lot.ID, states[lot.Status], lotSegments(lot)...)
+		}
 	}
 	for _, load := range s.Loads {
-		add(load.ID, states[load.Status], loadSegments(load, s.IsBuffered())...)
+		if slices.ContainsFunc(load.Contents, func(c plant.Content) bool { return steps[c.WorkOrder] == nil }) {
+			add(load.ID, states[load.Status], loadSegments(load, s.IsBuffered())...)
+		}
 	}
 	if document.OperationsRequest == nil { // the schema wants one
 		add("none", "Cancelled", segment("none", "idle", "none", "", plant.Span{Start: s.PlannedAt, End: s.PlannedAt}))
@@ -130,7 +182,7 @@ func segment(id, process, definition, machine string, span plant.Span, output ..
 		s.EquipmentRequirement = []equipmentRequirement{{s.ID + "/" + machine, machine}}
 	}
 	for _, lot := range output {
-		s.MaterialRequirement = append(s.MaterialRequirement, materialRequirement{s.ID + "/" + lot.Item, lot.Item, id, "Produced", quantityOf(lot.Quantity, lot.Unit)})
+		s.MaterialRequirement = append(s.MaterialRequirement, materialRequirement{s.ID + "/" + lot.Item, lot.Item, lot.ID, "Produced", quantityOf(lot.Quantity, lot.Unit)})
 	}
 	return s
 }

@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/plant"
@@ -33,10 +35,22 @@ func DecodeRequest(m *kafka.Message) (plant.Request, error) {
 			f.fail("changes", errors.New("only a what_if takes them; a real change is an event"))
 		}
 	}
+	request.Lots = f.lots()
+	if isRelease := request.Action == plant.ReleaseAction; isRelease == (len(request.Lots) == 0 && request.Until == "") {
+		f.fail("action", errors.New("a release needs until or lots, and no other action takes them"))
+	}
 	return request, f.failure(err)
 }
 
-const maxChanges = 1000
+const maxChanges, maxLots = 1000, 10_000
+
+func (f *fields) lots() (ids []string) {
+	if raw := f.data["lots"]; raw != nil && (json.Unmarshal(raw, &ids) != nil || len(ids) > maxLots || slices.Contains(ids, "")) {
+		f.fail("lots", fmt.Errorf("must be a list of at most %d ids, as text", maxLots))
+		return nil
+	}
+	return ids
+}
 
 func (f *fields) changes() (changes []plant.Change) {
 	var list []object
@@ -74,4 +88,14 @@ func DecodeAnswer(m *kafka.Message) (plant.Answer, error) {
 		return a, errors.Join(errors.New("this is no answer"), err)
 	}
 	return a, nil
+}
+
+// EncodeRelease writes a release as a binary-mode CloudEvent. Its id is the same however often it is sent.
+func EncodeRelease(topic string, r plant.Release) kafka.Message {
+	value, _ := json.Marshal(r) // plain data
+	key := plant.Key(r.Plant, r.ID)
+	return kafka.Message{Topic: topic, Key: []byte(key), Value: value, Headers: [][2]string{
+		{"ce_specversion", "1.0"}, {"ce_id", "release/" + key}, {"ce_source", "lotwise"}, {"ce_type", typePrefix + "release"},
+		{"ce_subject", plant.Key(r.Plant, r.Area)}, {"ce_time", r.At.UTC().Format(time.RFC3339Nano)}, {"content-type", "application/json"},
+	}}
 }

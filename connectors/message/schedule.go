@@ -62,7 +62,7 @@ func encodeParts(s plant.Schedule, limit int, encode func(part *plant.Schedule) 
 		m, _ := encode(&last) // it fails again below
 		parts += len(m.Value) * sample / (limit - headroom)
 	}
-	for most := len(s.Lots) + len(s.Loads) + len(s.Melts) + len(s.Purchases) + len(s.Orders) + len(s.Problems) + len(s.Changes.Removed) + len(s.Requests) + 1; parts <= 2*most; {
+	for most := len(s.Lots) + len(s.Loads) + len(s.Melts) + len(s.Purchases) + len(s.WorkOrders) + len(s.Orders) + len(s.Problems) + len(s.Changes.Removed) + len(s.Requests) + 1; parts <= 2*most; {
 		var messages []kafka.Message
 		largest := 0
 		for index := range parts {
@@ -88,6 +88,8 @@ func partOf(s plant.Schedule, index, parts int) plant.Schedule {
 		s.Lots, s.Orders, s.LateOrders = share(s.Lots, index, parts), share(s.Orders, index, parts), share(s.LateOrders, index, parts)
 		s.Problems, s.Loads, s.Melts = share(s.Problems, index, parts), share(s.Loads, index, parts), share(s.Melts, index, parts)
 		s.Purchases = share(s.Purchases, index, parts)
+		s.WorkOrders = share(s.WorkOrders, index, parts)
+		s.Releases = share(s.Releases, index, parts)
 		if index > 0 {
 			s.Front = nil
 		}
@@ -145,6 +147,8 @@ func (a *Assembler) Add(m *kafka.Message) (part, whole *plant.Schedule, err erro
 		joined.LateOrders, joined.Problems = append(joined.LateOrders, p.LateOrders...), append(joined.Problems, p.Problems...)
 		joined.Loads, joined.Melts = append(joined.Loads, p.Loads...), append(joined.Melts, p.Melts...)
 		joined.Purchases = append(joined.Purchases, p.Purchases...)
+		joined.WorkOrders = append(joined.WorkOrders, p.WorkOrders...)
+		joined.Releases = append(joined.Releases, p.Releases...)
 		for i, ids := range changeLists(&joined) {
 			*ids = append(*ids, *changeLists(p)[i]...)
 		}

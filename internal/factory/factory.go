@@ -114,7 +114,7 @@ func (f *Factory) produce() {
 		switch lot := f.running[id]; {
 		case lot.Machine == f.broken:
 		case !lot.End.After(f.now):
-			f.finish(lot, lot.End, lot.Quantity)
+			f.finish(lot, lot.End, cmp.Or(lot.Good, lot.Quantity))
 		case report:
 			f.emit(f.now, &plant.LotProgress{LotReport: plant.LotReport{Lot: id}, Good: f.made(lot)})
 		}
@@ -140,7 +140,7 @@ func (f *Factory) test() {
 }
 
 func (f *Factory) made(lot plant.Lot) float64 {
-	return max(lot.Reported, math.Floor(lot.Quantity*float64(f.now.Sub(lot.Start))/float64(max(lot.Length(), 1))))
+	return max(lot.Reported, math.Floor(cmp.Or(lot.Good, lot.Quantity)*float64(f.now.Sub(lot.Start))/float64(max(lot.Length(), 1))))
 }
 
 func (f *Factory) finish(lot plant.Lot, at time.Time, good float64) {
@@ -173,7 +173,7 @@ func (f *Factory) breakDown() {
 	}
 	f.broken, f.repaired, f.nextFailure = machines[f.random.IntN(len(machines))], f.now.Add(repairTime), f.now.Add(failureGap)
 	for _, lot := range f.running {
-		if lot.Machine == f.broken {
+		if lot.Machine == f.broken && lot.Step == "" { // a step waits for the repair, or its work order would end short
 			f.finish(lot, f.now, min(lot.Quantity, f.made(lot)))
 		}
 	}

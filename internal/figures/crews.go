@@ -26,7 +26,7 @@ type task struct {
 func tasksOf(s *plant.Schedule) []task {
 	tasks := make([]task, 0, len(s.Lots)+len(s.Loads))
 	for _, lot := range s.Lots {
-		tasks = append(tasks, task{Lot: lot, contents: []plant.Content{{Item: lot.Item, Quantity: lot.Quantity}}})
+		tasks = append(tasks, task{Lot: lot, contents: []plant.Content{{Item: lot.Item, Quantity: lot.Quantity, Good: lot.Good, Stage: lot.Stage}}})
 	}
 	for _, load := range s.Loads {
 		if lots := load.Lots(); len(lots) > 0 {
@@ -73,10 +73,30 @@ func (o *Outlook) addWork(work map[string][]float64, s *plant.Snapshot, schedule
 	for _, item := range s.Items {
 		items[item.ID] = item
 	}
+	own := map[string][]plant.Step{}
+	for _, w := range s.WorkOrders {
+		own[w.ID] = w.Steps
+	}
+	familyAt := func(c plant.Content, machine string) string {
+		steps := own[c.WorkOrder]
+		if steps == nil {
+			steps = s.Routings[c.Item]
+		}
+		n, k := plant.StepNamed(steps, c.Step), slices.IndexFunc(s.Machines, func(m plant.Machine) bool { return m.ID == machine })
+		if n < 0 || k < 0 {
+			return ""
+		}
+		way, _ := steps[n].Way(&s.Machines[k])
+		return way.Family
+	}
 	for _, t := range tasksOf(schedule) {
 		var rows []int
 		for _, c := range t.contents {
-			rows = append(rows, needsOf(items[c.Item], t.Machine)...)
+			item := items[c.Item]
+			item.Family = cmp.Or(familyAt(c, t.Machine), item.Family)
+			rows = append(rows, slices.DeleteFunc(needsOf(item, t.Machine), func(row int) bool {
+				return !plant.SameStep(cmp.Or(s.ResourceNeeds[row].Step, c.Step), c.Step)
+			})...)
 		}
 		slices.Sort(rows)
 		for _, row := range slices.Compact(rows) {

@@ -38,6 +38,8 @@ type dispatchRow struct {
 	Changeover *plant.Setup `json:"changeover,omitempty"`
 	Components []plant.Draw `json:"components,omitempty"`
 	Orders     []string     `json:"orders,omitempty"`
+	// Ways has, by work order, where the parts of its step come from and go to.
+	Ways map[string]way `json:"ways,omitempty"`
 	// Status is planned, frozen, running or finished.
 	Status string  `json:"status"`
 	Good   float64 `json:"good,omitempty"`
@@ -54,7 +56,7 @@ func NewDispatch(s *plant.Snapshot, schedule *plant.Schedule, machine, day strin
 			continue
 		}
 		d.Machines = append(d.Machines, m.ID)
-		for _, span := range shiftsOf(s, m, schedule) {
+		for _, span := range shiftsOf(s, m, plant.Span{Start: schedule.PlannedAt, End: later(schedule.HorizonEnd, rows[m.ID][len(rows[m.ID])-1].End)}) {
 			shift := dispatchShift{Machine: m.ID, Span: span}
 			for _, row := range rows[m.ID] {
 				if len(row.worked.Within(span)) > 0 {
@@ -91,6 +93,7 @@ func dispatchRows(s *plant.Snapshot, schedule *plant.Schedule) map[string][]time
 			orders[share.Lot] = append(orders[share.Lot], OrderName(p))
 		}
 	}
+	ways := waysOf(s, schedule)
 	for _, t := range tasksOf(schedule) {
 		row := timedRow{worked: plant.Spans{Actual(t.Lot)}.Without(t.Pauses), dispatchRow: dispatchRow{
 			ID:         t.ID,
@@ -102,6 +105,7 @@ func dispatchRows(s *plant.Snapshot, schedule *plant.Schedule) map[string][]time
 			Changeover: t.Changeover,
 			Components: t.Components,
 			Orders:     slices.Compact(orders[t.ID]),
+			Ways:       ways.of(t.contents),
 			Status:     t.Status,
 		}}
 		if t.Changeover != nil {
@@ -125,8 +129,8 @@ func dispatchRows(s *plant.Snapshot, schedule *plant.Schedule) map[string][]time
 }
 
 // shiftsOf keeps shifts apart that follow each other at once, and cuts one of several days into working days. Overtime is a shift of its own.
-func shiftsOf(s *plant.Snapshot, m plant.Machine, schedule *plant.Schedule) (shifts []plant.Span) {
-	span := plant.Span{Start: schedule.PlannedAt.AddDate(0, 0, -2), End: schedule.HorizonEnd.AddDate(0, 0, 1)}
+func shiftsOf(s *plant.Snapshot, m plant.Machine, planned plant.Span) (shifts []plant.Span) {
+	span := plant.Span{Start: planned.Start.AddDate(0, 0, -2), End: planned.End.AddDate(0, 0, 1)}
 	calendar := plant.Snapshot{Area: s.Area, Zone: s.Zone, Shifts: s.Shifts, Holidays: s.Holidays, Overtime: s.Overtime}
 	working := calendar.WorkingTime(m, span)
 	all := working.Overtime

@@ -92,6 +92,9 @@ func (o *Outlook) load(s *plant.Snapshot, schedule *plant.Schedule) {
 		making[melt.Machine] = append(making[melt.Machine], plant.Span{Start: melt.Start, End: melt.Start.Add(time.Duration(melt.Fill * float64(melt.Length())))})
 	}
 	shown := plant.Span{Start: o.Periods[0].Start.AddDate(0, 0, -3), End: o.Periods[len(o.Periods)-1].End}
+	for _, w := range schedule.WorkOrders { // it is planned to its end
+		shown.End = later(shown.End, w.End)
+	}
 	for _, m := range s.Machines {
 		w := s.WorkingTime(m, shown)
 		closed := plant.Spans{shown}.Without(w.Open())
@@ -121,7 +124,7 @@ func (o *Outlook) project(s *plant.Snapshot, schedule *plant.Schedule) {
 	}
 	for _, lot := range schedule.Supply() {
 		if p := o.Progress[lot.ID]; !p.Finished && !lot.Blocked {
-			book(lot.Item, lot.Usable(), max(0, lot.Quantity-max(p.Good, lot.Reported)))
+			book(lot.Item, lot.Usable(), max(0, cmp.Or(lot.Good, lot.Quantity)-max(p.Good, lot.Reported)))
 		}
 	}
 	for item, arrivals := range s.Arrivals {

@@ -40,7 +40,33 @@ func risksOf(snapshots []*plant.Snapshot, schedules []*plant.Schedule, own int) 
 			risks = append(risks, Risk{Order: p.Order, Line: p.Line, Reason: mishaps().reason(p, was, known), Expected: p.Expected})
 		}
 	}
-	return risks, nil
+	return append(risks, workOrderRisks(schedules[own], replayed[own], mishaps)...), nil
+}
+
+// workOrderRisks blames the first step that is in trouble.
+func workOrderRisks(planned, replayed *plant.Schedule, mishaps func() mishaps) (risks []Risk) {
+	ends, steps := map[string]time.Time{}, StepsByWorkOrder(planned)
+	for _, w := range planned.WorkOrders {
+		ends[w.ID] = cmp.Or(w.End, plant.Forever)
+	}
+	for _, w := range replayed.WorkOrders {
+		id := w.ID
+		if _, known := ends[id]; !known {
+			id = cmp.Or(w.Replaces, id)
+		}
+		if w.Due.IsZero() || ends[id].After(w.Due) || !w.End.IsZero() && !w.End.After(w.Due.Add(time.Minute)) {
+			continue
+		}
+		risk := Risk{Order: w.ID, Reason: "it is new or has changed, and the plan does not have all of it"}
+		for _, step := range slices.Backward(steps[id]) {
+			risk.Reason = cmp.Or(mishaps().ofWork[step.ID], risk.Reason)
+		}
+		if !w.End.IsZero() {
+			risk.Expected = &w.End
+		}
+		risks = append(risks, risk)
+	}
+	return risks
 }
 
 // mishaps says what has gone wrong with work: by its id, and by its item.

@@ -63,6 +63,12 @@ func NewStanding(snapshots []*plant.Snapshot, schedules []*plant.Schedule, own i
 			orders[o.Order] = true
 		}
 	}
+	for _, w := range snapshot.WorkOrders {
+		if !w.Due.IsZero() {
+			open[[2]string{w.ID}] = true
+			orders[w.ID] = true
+		}
+	}
 	for _, line := range schedule.LateOrders {
 		if open[[2]string{line.Order, line.Line}] {
 			orders[line.Order] = true
@@ -118,12 +124,12 @@ func (s *Standing) AddHistory(state plant.State, records *plant.Records, snapsho
 		}
 	}
 	for _, lot := range records.Issued {
-		add(actualLot{ID: lot.Lot, Item: lot.Item, Planned: lot.Quantity, PlannedEnd: lot.End})
+		add(actualLot{ID: lot.Lot, Item: lot.Item, Planned: cmp.Or(lot.Good, lot.Quantity), PlannedEnd: lot.End})
 	}
 	for _, load := range records.IssuedLoads {
 		lot := actualLot{ID: load.Load, PlannedEnd: load.End}
 		for _, c := range load.Contents {
-			lot.Planned += c.Quantity
+			lot.Planned += cmp.Or(c.Good, c.Quantity)
 		}
 		add(lot)
 	}

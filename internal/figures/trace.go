@@ -23,9 +23,12 @@ type traceStep struct {
 	Area    string      `json:"area,omitempty"`
 	Machine string      `json:"machine,omitempty"`
 	Run     *plant.Span `json:"run,omitempty"`
+	// These are set for a step of a work order.
+	WorkOrder string `json:"work_order,omitempty"`
+	Step      string `json:"step,omitempty"`
 }
 
-// NewTrace follows an order through the schedules of linked areas. It goes into each lot once.
+// NewTrace follows an order, or a work order, through the schedules of linked areas. It goes into each lot once.
 func NewTrace(schedules []*plant.Schedule, order string) Trace {
 	type place struct {
 		task
@@ -38,6 +41,20 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 		}
 	}
 	var follow func(level int, p plant.Pegging, of *plant.Schedule)
+	steps := map[*plant.Schedule]map[string][]plant.Lot{}
+	for _, s := range schedules {
+		steps[s] = StepsByWorkOrder(s)
+	}
+	followSteps := func(level int, id string, of *plant.Schedule) {
+		for _, lot := range steps[of][id] {
+			t.Steps = append(t.Steps, traceStep{
+				Level: level, Item: lot.Item, Quantity: lot.Quantity, ID: lot.ID, Area: of.Area, Machine: lot.Machine, Run: new(Actual(lot)), WorkOrder: id, Step: lot.Step,
+			})
+			for _, d := range lot.Components {
+				follow(level+1, plant.Pegging{Item: d.Item, Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, of)
+			}
+		}
+	}
 	follow = func(level int, p plant.Pegging, of *plant.Schedule) {
 		if other := (plant.Pegging{Stock: p.Stock, Arrivals: p.Arrivals}); p.Stock > 0 || len(p.Arrivals) > 0 {
 			step := traceStep{Level: level, Item: p.Item, Quantity: p.Stock, From: Cover(other, ZoneOf(of))}
@@ -51,6 +68,19 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 			if !known {
 				continue
 			}
+			isStep := false
+			for _, c := range w.contents {
+				if c.Item == p.Item && c.Step != "" && c.Next == "" {
+					isStep = true
+					if !seen[c.WorkOrder] {
+						seen[c.WorkOrder] = true
+						followSteps(level, c.WorkOrder, w.schedule)
+					}
+				}
+			}
+			if isStep {
+				continue
+			}
 			t.Steps = append(t.Steps, traceStep{Level: level, Item: p.Item, Quantity: share.Quantity, ID: w.ID, Area: w.schedule.Area, Machine: w.Machine, Run: new(Actual(w.Lot))})
 			if seen[w.ID] {
 				continue
@@ -59,7 +89,7 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 			for _, d := range w.Components {
 				follow(level+1, plant.Pegging{Item: d.Item, Stock: d.Stock, Lots: d.Lots, Arrivals: d.Arrivals}, w.schedule)
 			}
-			if w.fill != nil && len(w.schedule.Lots) > 0 {
+			if w.fill != nil && w.schedule.IsBuffered() {
 				follow(level+1, plant.Pegging{Item: p.Item, Lots: tested(w.schedule, w.ID, p.Item)}, w.schedule)
 			}
 		}
@@ -70,6 +100,9 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 				t.Lines = append(t.Lines, p)
 				follow(0, p, s)
 			}
+		}
+		if !seen[order] {
+			followSteps(0, order, s)
 		}
 	}
 	return t

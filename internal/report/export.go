@@ -25,7 +25,7 @@ func Export(w io.Writer, format string, schedules ...*plant.Schedule) error {
 	case "csv":
 		return writeCSV(w, LotSheet(schedules...))
 	case "xlsx":
-		return Workbook(w, LotSheet(schedules...), orderSheet(schedules), meltSheet(schedules), PurchaseSheet(schedules...), componentSheet(schedules), problemSheet(schedules))
+		return Workbook(w, LotSheet(schedules...), orderSheet(schedules), WorkOrderSheet(schedules...), meltSheet(schedules), PurchaseSheet(schedules...), componentSheet(schedules), problemSheet(schedules))
 	case "html":
 		return writePage(w, schedules)
 	case "json":
@@ -84,7 +84,7 @@ func (s *Sheet) add(of *plant.Schedule, cells ...any) {
 
 // LotSheet has a row for each lot, and for each content of each load. Its times are those at which they will really run.
 func LotSheet(schedules ...*plant.Schedule) Sheet {
-	sheet := newSheet("Lots", "kind id machine item quantity unit start end status pinned alloy changeover_start changeover_end order line fill")
+	sheet := newSheet("Lots", "kind id machine item quantity unit start end status pinned alloy changeover_start changeover_end order line fill work_order step good")
 	for _, s := range schedules {
 		add := func(kind string, lot plant.Lot, more ...any) {
 			pinned, run, setup := "", cmp.Or(lot.Expected, &lot.Span), cmp.Or(lot.Changeover, &plant.Setup{})
@@ -95,14 +95,14 @@ func LotSheet(schedules ...*plant.Schedule) Sheet {
 			sheet.add(s, append(cells, more...)...)
 		}
 		for _, lot := range s.Lots {
-			add("lot", lot, nil, nil, nil)
+			add("lot", lot, nil, nil, nil, lot.WorkOrder, lot.Step, cmp.Or(lot.Good, lot.Quantity))
 		}
 		for _, load := range s.Loads {
 			lot := plant.Lot{ID: load.ID, Machine: load.Machine, Span: load.Span, Expected: load.Expected, Changeover: load.Changeover, Status: load.Status, Pinned: load.Pinned}
 			for _, c := range load.Contents {
 				lot.Item = c.Item
 				lot.Quantity = c.Quantity
-				add("load", lot, c.Order, c.Line, load.Fill)
+				add("load", lot, c.Order, c.Line, load.Fill, c.WorkOrder, c.Step, cmp.Or(c.Good, c.Quantity))
 			}
 		}
 	}
@@ -114,7 +114,9 @@ func orderSheet(schedules []*plant.Schedule) Sheet {
 	for _, s := range schedules {
 		late := map[[2]string]plant.LateOrder{}
 		for _, o := range s.LateOrders {
-			late[[2]string{o.Order, o.Line}] = o
+			if !o.WorkOrder {
+				late[[2]string{o.Order, o.Line}] = o
+			}
 		}
 		for _, p := range s.Orders {
 			why, expected := late[[2]string{p.Order, p.Line}], time.Time{}
@@ -141,10 +143,10 @@ func meltSheet(schedules []*plant.Schedule) Sheet {
 
 // PurchaseSheet lists what to buy.
 func PurchaseSheet(schedules ...*plant.Schedule) Sheet {
-	sheet := newSheet("Purchases", "item quantity unit order_by due")
+	sheet := newSheet("Purchases", "item quantity unit order_by due id")
 	for _, s := range schedules {
 		for _, p := range s.Purchases {
-			sheet.add(s, p.Item, p.Quantity, p.Unit, p.OrderBy, p.Due)
+			sheet.add(s, p.Item, p.Quantity, p.Unit, p.OrderBy, p.Due, p.ID)
 		}
 	}
 	return sheet
@@ -249,13 +251,14 @@ func Workbook(w io.Writer, sheets ...Sheet) error {
 
 // DispatchSheet has a row for each content in each shift.
 func DispatchSheet(d *figures.Dispatch, of *plant.Schedule) Sheet {
-	sheet := newSheet("Dispatch", "machine shift_start shift_end id item quantity unit changeover_start start end status orders")
+	sheet := newSheet("Dispatch", "machine shift_start shift_end id item quantity unit changeover_start start end status orders work_order step from to")
 	for _, shift := range d.Shifts {
 		for _, row := range shift.Rows {
 			for _, c := range row.Contents {
 				orders := cmp.Or(figures.OrderName(plant.Pegging{Order: c.Order, Line: c.Line}), strings.Join(row.Orders, ", "))
 				setup := cmp.Or(row.Changeover, &plant.Setup{})
-				sheet.add(of, shift.Machine, shift.Start, shift.End, row.ID, c.Item, c.Quantity, row.Unit, setup.Start, row.Start, row.End, row.Status, orders)
+				sheet.add(of, shift.Machine, shift.Start, shift.End, row.ID, c.Item, c.Quantity, row.Unit, setup.Start, row.Start, row.End, row.Status, orders,
+					c.WorkOrder, c.Step, row.Ways[c.WorkOrder].From, row.Ways[c.WorkOrder].To)
 			}
 		}
 	}

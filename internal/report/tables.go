@@ -71,6 +71,9 @@ func contents(load plant.Load) string {
 		if c.Order != "" {
 			part += " for " + figures.OrderName(plant.Pegging{Order: c.Order, Line: c.Line})
 		}
+		if c.WorkOrder != "" {
+			part += " for " + plant.StepID(c.WorkOrder, c.Step)
+		}
 		parts = append(parts, part)
 	}
 	return strings.Join(parts, ", ")
@@ -95,11 +98,11 @@ func purchaseTable(w io.Writer, s *plant.Schedule) {
 	var rows []string
 	zone := figures.ZoneOf(s)
 	for _, p := range s.Purchases {
-		rows = append(rows, fmt.Sprintf("%s\t%s %s\t%s\t%s", p.Item, figures.Number(p.Quantity), p.Unit, p.OrderBy.In(zone).Format(figures.Clock), p.Due.In(zone).Format(figures.Clock)))
+		rows = append(rows, fmt.Sprintf("%s\t%s %s\t%s\t%s\t%s", p.Item, figures.Number(p.Quantity), p.Unit, p.OrderBy.In(zone).Format(figures.Clock), p.Due.In(zone).Format(figures.Clock), p.ID))
 	}
 	if rows != nil {
 		fmt.Fprintln(w)
-		columns(w, "BUY\tQUANTITY\tORDER BY\tDUE", rows)
+		columns(w, "BUY\tQUANTITY\tORDER BY\tDUE\tID", rows)
 	}
 }
 
@@ -113,6 +116,13 @@ func Orders(w io.Writer, s *plant.Schedule, all []*plant.Schedule) {
 		}
 		for _, load := range schedule.Loads {
 			lots[load.ID] = plant.Lot{Components: load.Components}
+		}
+		for _, steps := range figures.StepsByWorkOrder(schedule) { // its last step stands for what all of them take
+			var draws []plant.Draw
+			for _, step := range steps {
+				draws = append(draws, step.Components...)
+			}
+			lots[steps[len(steps)-1].ID] = plant.Lot{Components: draws}
 		}
 	}
 	for _, p := range s.Orders {

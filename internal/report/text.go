@@ -53,6 +53,7 @@ func Text(w io.Writer, s *plant.Schedule) {
 	fmt.Fprintf(w, "%s\nTimes are in %s.\n\n", Headline(s), s.Timezone)
 	frontTable(w, s)
 	meltTable(w, s)
+	workOrderTable(w, s)
 	lotTable(w, s, s.Lots, func(plant.Lot) string { return "" })
 	loadTable(w, s, s.Loads)
 	purchaseTable(w, s)
@@ -127,7 +128,9 @@ func notes(lot plant.Lot, zone *time.Location) string {
 	}
 	note(lot.Status != plant.Planned, lot.Status)
 	note(lot.Reported > 0, figures.Number(lot.Remaining)+" to go")
+	note(lot.Good > 0 && lot.Good < lot.Quantity, figures.Number(lot.Good)+" good")
 	note(lot.Pinned, "pinned")
+	note(lot.Released, "released")
 	note(lot.Overdue, "overdue")
 	note(lot.Blocked, "blocked")
 	note(len(lot.Pauses) > 0, Count(len(lot.Pauses), "pause"))

@@ -16,6 +16,7 @@ import { loadTab } from "./load.js";
 import { canMove, moveDialog, previewMove } from "./moves.js";
 import { whatIfsTab } from "./whatif.js";
 import { runOf } from "./words.js";
+import { workOrdersTab } from "./workorders.js";
 
 /**
  * A tab is drawn again only when its basis changes, so that it keeps its place while the plant lives on.
@@ -28,7 +29,11 @@ function newTabs() {
   const alarm = (count, noun = "") => count > 0 && chip(`${count} ${noun}`.trim(), "bad");
   /** @type {Record<string, Tab>} */
   const tabs = {
-    orders: { name: "Orders", draw: ordersTab, basis: (view) => view.standing.risks, badge: (view) => alarm(view.standing.late, "late") },
+    orders: { name: "Orders", draw: ordersTab, basis: (view) => view.standing.risks, badge: (view) => alarm(view.standing.late - view.schedule.late_orders.filter((line) => line.work_order).length, "late") },
+    "work-orders": {
+      name: "Work orders", draw: workOrdersTab(), basis: (view) => [view.progress, view.standing.risks], shows: (view) => view.schedule.work_orders,
+      badge: (view) => alarm(view.schedule.late_orders.filter((line) => line.work_order).length, "late"),
+    },
     lots: { name: "Lots", draw: lotsTab(), basis: (view) => view.progress },
     purchases: { name: "Purchases", draw: purchasesTab(), shows: (view) => view.schedule.purchases },
     stock: { name: "Stock", draw: stockTab, basis: (view) => view.items, badge: (view) => alarm(view.standing.items_short, "short") },
@@ -85,12 +90,13 @@ class AreaPage {
 
   /** @param {Fields} params */
   async load(params) {
-    const { tab: asked = "orders", order, item: _, against, ...which } = params;
-    const tab = this.tabs.has(asked) ? asked : "orders";
+    const { tab: asked = "", order, item: _, against, ...which } = params;
+    let tab = this.tabs.has(asked) ? asked : "orders";
     const place = { plant: which.plant, area: which.area };
     // The published plan is compared with the one before it only where that is shown.
     const needsDifference = tab === "changes" || Object.keys(which).length > Object.keys(place).length;
     const answer = await this.fetch({ ...which, against: needsDifference ? against : "none" });
+    if (!asked && answer.schedule?.work_orders && !answer.schedule.orders.length) tab = "work-orders";
     const [log, trace] = await Promise.all([
       tab === "log" ? get("log", { plant: place.plant }) : undefined,
       order && answer.schedule ? get("trace", { ...which, order }) : undefined,

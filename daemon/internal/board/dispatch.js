@@ -16,6 +16,7 @@ function notes(row, shift) {
   return [
     changeover && `${changeover.cleaning ? "Cleaning" : "Changeover"}${changeover.from ? ` from ${changeover.from}` : ""} at ${timeIn(changeover.start, shift)}`,
     components && `Takes ${components.map((draw) => contentText(draw, draw.unit)).join(", ")}`,
+    ...Object.entries(row.ways ?? {}).map(([order, { from, to }]) => `${fill == null ? "" : `${order}: `}${from ? `From ${from}. ` : ""}Then to ${to}`),
     fill != null && `${percent(fill)} full`,
     alloy && `In ${alloy}`,
     Date.parse(row.start) < Date.parse(shift.start) && "Goes on from an earlier shift",

@@ -20,6 +20,7 @@ function matches(view, typed) {
   const orders = [...new Map(view.schedule.orders.filter((o) => has(o.order)).map((o) => [o.order, o])).values()];
   return [
     ...orders.map((o) => ({ kind: "order", name: o.order, note: o.item, choose: light({ order: o.order }) })),
+    ...(view.schedule.work_orders ?? []).filter((w) => has(w.work_order) || has(w.replaces ?? "")).map((w) => ({ kind: "work order", name: w.work_order, note: w.item, choose: light({ order: w.work_order }) })),
     ...view.items.filter((item) => has(item.id)).map(({ id }) => ({ kind: "item", name: id, note: "", choose: light({ item: id }) })),
     ...workOf(view.schedule).filter((job) => has(job.id)).map(({ id, machine }) => ({ kind: "lot", name: id, note: machine, choose: () => view.reveal(id) })),
   ].sort((a, b) => a.name.length - b.name.length).slice(0, mostFound);
@@ -72,7 +73,10 @@ export function tracePanel(view, lit) {
   const clear = h("a", { id: "unlight", class: "button", href: link({ ...params, order: null, item: null }) }, "Show all");
   if (!trace) return h("div", { class: "row" }, h("span", { class: "grow" }, h("b", {}, params.item), ` is in ${count(lit.size, "lot")}.`), clear);
   const lines = trace.lines.map((o) => h("div", {}, h("b", {}, orderName(o)), `: ${number(o.quantity)} ${o.item}, due `, due(o.due), " ", status(o.status)));
-  const steps = trace.steps.slice(0, mostSteps).map((step) => h("li", { style: { "--level": step.level } }, `${step.item}: `,
+  for (const w of view.schedule.work_orders?.filter((w) => w.work_order === params.order) ?? []) {
+    lines.push(h("div", {}, h("b", {}, w.work_order), `: ${number(w.quantity)} ${w.item}`, w.due && [", due ", due(w.due)]));
+  }
+  const steps = trace.steps.slice(0, mostSteps).map((step) => h("li", { style: { "--level": step.level } }, `${step.item}${step.step ? `, step ${step.step}` : ""}: `,
     step.id && step.run
       ? [`${number(step.quantity)} from `, lotLink(view, step.id), ` on ${step.machine}${step.area === view.place.area ? "" : ` in ${step.area}`}, until `, when(step.run.end)]
       : step.from));

@@ -3,7 +3,7 @@
 import { button, h } from "./dom.js";
 import { hour, minute } from "./format.js";
 import { listen, zoomStep } from "./gestures.js";
-import { barsWithin, laneOrders, lanesOf } from "./lanes.js";
+import { barsWithin, handoversOf, laneOrders, lanesOf } from "./lanes.js";
 import { axisHeight, legend, paint, readTheme } from "./paint.js";
 
 /**
@@ -22,6 +22,7 @@ export class Gantt {
   /** @type {Bar | undefined} */ selected;
   /** @type {Ghost | undefined} */ ghost;
   /** @type {Set<string> | undefined} */ lit;
+  /** Each hand-over between two steps of what is lit. @type {[Bar, Bar][]} */ handovers = [];
   /** @type {Fields | undefined} */ #theme;
   from = 0;
   span = 0;
@@ -73,7 +74,8 @@ export class Gantt {
     this.all = lanesOf(view);
     this.lit = lit;
     this.now = Date.parse(view.now);
-    this.end = Date.parse(view.periods[view.periods.length - 1].end);
+    this.handovers = handoversOf(view, this.all);
+    this.end = (view.schedule.work_orders ?? []).reduce((end, w) => Math.max(end, Date.parse(w.end ?? view.now)), Date.parse(view.periods[view.periods.length - 1].end));
     this.freeze = Date.parse(view.frozen_until) - this.now;
     this.#arrange();
     if (!this.#hasMoved || litBy !== this.#litBy) this.fit();
@@ -112,7 +114,7 @@ export class Gantt {
       this.#theme ??= readTheme(this.node);
       const painted = paint(this, this.#theme);
       // What is in view is told here, since nothing can be read from a canvas.
-      Object.assign(this.canvas.dataset, { paintMilliseconds: performance.now() - begun, painted, from: this.from, span: this.span, lit: this.lit?.size ?? "" });
+      Object.assign(this.canvas.dataset, { paintMilliseconds: performance.now() - begun, painted, from: this.from, span: this.span, lit: this.lit?.size ?? "", handovers: this.handovers.length });
     });
   }
 

@@ -8,6 +8,7 @@ import { openRecord } from "./records.js";
 import { may } from "./user.js";
 import { replanDialog, whatIfDialog } from "./whatif.js";
 import { changeText, isLive } from "./words.js";
+import { canRelease, releaseDialog } from "./workorders.js";
 
 /** Only the plant's own plan has buttons that change the plant. @param {View} view */
 function editButtons(view) {
@@ -20,6 +21,7 @@ function editButtons(view) {
     button("+ Order", () => openRecord(place, "order"), { id: "new-order" }),
     button("+ Stop", () => openRecord(place, "downtime"), { id: "new-stop" }),
     count,
+    schedule && canRelease(view) && button("Release…", () => releaseDialog(view), { id: "release-until" }),
     last && button("Undo", () => undo(place, last.id), { id: "undo", title: `Undo: ${last.note}` }),
     button("Replan", replan, { id: "replan", class: "primary" }),
   ];

@@ -2,7 +2,7 @@
 // Lays a schedule out for the Gantt chart.
 import { machineLoad } from "./load.js";
 import { palette } from "./palette.js";
-import { byItem, contentsOf, progressOf, quantityOf, runOf, workOf } from "./words.js";
+import { byItem, contentsOf, goodOf, progressOf, runOf, workOf } from "./words.js";
 
 /** @param {Span} span @returns {Stretch} */
 const timed = (span) => ({ from: Date.parse(span.start), to: Date.parse(span.end) });
@@ -25,16 +25,17 @@ export function lanesOf(view) {
   const { schedule, place } = view;
   const colourOf = palette(view.items);
   const late = new Set(schedule.orders.flatMap((o) => (o.status === "late" || o.status === "unplanned" ? (o.lots ?? []) : [])).map((share) => share.lot));
+  const lateWorkOrders = new Set(schedule.late_orders.filter((line) => line.work_order).map((line) => line.order));
   /** @param {Job} job @returns {Bar} */
   function barOf(job) {
     const progress = progressOf(view, job);
     const { from, to } = timed(runOf(job));
     return {
       job, from, to, ...colourOf(job),
-      label: job.item ?? job.alloy ?? byItem(contentsOf(job)).map((c) => c.item).join(", "),
-      made: progress && Math.min(1, progress.good / (quantityOf(contentsOf(job)) || Infinity)),
+      label: (job.step && `${job.work_order} · ${job.step}`) || (job.item ?? job.alloy ?? byItem(contentsOf(job)).map((c) => c.item).join(", ")),
+      made: progress && Math.min(1, progress.good / (goodOf(contentsOf(job)) || Infinity)),
       finished: progress?.finished ?? false,
-      late: late.has(job.id) || Boolean(job.overdue || job.blocked),
+      late: late.has(job.id) || contentsOf(job).some((c) => lateWorkOrders.has(c.work_order ?? "")) || Boolean(job.overdue || job.blocked),
       pauses: job.pauses?.map(timed) ?? [],
       setup: job.changeover && timed(job.changeover),
     };
@@ -47,6 +48,15 @@ export function lanesOf(view) {
     lanes.push({ ...laneOf(machine, bars), area: steps[0].area });
   }
   return lanes;
+}
+
+/** The pairs of bars between which the parts of a traced work order travel. @param {Planned} view @param {Lane[]} lanes @returns {[Bar, Bar][]} */
+export function handoversOf(view, lanes) {
+  const traced = new Set(view.trace?.steps.flatMap((step) => step.work_order ?? []));
+  const entries = traced.size ? lanes.flatMap((lane) => lane.bars.flatMap((bar) => contentsOf(bar.job).map((content) => ({ bar, content })))) : [];
+  const steps = Map.groupBy(entries.filter(({ content }) => traced.has(content.work_order ?? "")), ({ content }) => content.work_order);
+  return [...steps.values()].flatMap((own) => own.flatMap((to) => (
+    own.filter((from) => to.content.after?.split(" ").includes(from.content.step ?? "")).map((from) => /** @type {[Bar, Bar]} */ ([from.bar, to.bar])))));
 }
 
 const collator = new Intl.Collator("en", { numeric: true });

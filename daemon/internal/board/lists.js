@@ -8,6 +8,7 @@ import { Grid } from "./grid.js";
 import { openRecord } from "./records.js";
 import { may } from "./user.js";
 import { byItem, contentsOf, isLive, orderKey, orderName, quantityOf, runOf, status, statusOf, workOf } from "./words.js";
+import { canRelease, releaseButton } from "./workorders.js";
 
 /** @param {Query} which @param {string} [list] */
 export const excelLink = (which, list) => h("a", { class: "button excel", href: address(`export?${query({ ...which, list, format: "xlsx" })}`), download: "" }, "Excel");
@@ -26,7 +27,7 @@ function cover(view, o) {
 
 /** @param {Planned} view */
 export function ordersTab(view) {
-  const late = new Map(view.schedule.late_orders.map((o) => [orderKey(o), o]));
+  const late = new Map(view.schedule.late_orders.filter((o) => !o.work_order).map((o) => [orderKey(o), o]));
   const risks = new Map(view.standing.risks.map((risk) => [orderKey(risk), risk]));
   const troubled = Object.groupBy(view.schedule.orders, (o) => (late.has(orderKey(o)) || risks.has(orderKey(o)) ? "yes" : "no"));
   const orders = [...(troubled.yes ?? []), ...(troubled.no ?? [])];
@@ -75,15 +76,20 @@ export function lotsTab() {
 }
 
 export function purchasesTab() {
+  /** @type {View} */
+  let shown;
   /** @type {Grid<Purchase>} */
   const grid = new Grid([
     { title: "Item", text: (p) => p.item },
     { title: "Quantity", text: (p) => `${number(p.quantity)} ${p.unit ?? ""}`, key: (p) => p.quantity },
     timeColumn("Order by", (/** @type {Purchase} */ p) => p.order_by),
-    timeColumn("Needed", (/** @type {Purchase} */ p) => p.due),
+    timeColumn("Due", (/** @type {Purchase} */ p) => p.due),
+    { title: "Purchase", text: (p) => p.id ?? "", grow: 1.5 },
+    { title: "", text: () => "", cell: (p) => (p.released ? "released" : p.id && canRelease(shown) && releaseButton(shown, p.id)), grow: 1.5 },
   ]);
   return (/** @type {Planned} */ view) => {
-    const advice = h("span", { class: "grow soft" }, "Once it is ordered, enter it as a receipt, and it leaves this list.");
+    shown = view;
+    const advice = h("span", { class: "grow soft" }, "Release it to the ERP, or enter it as a receipt once it is ordered, and it leaves this list.");
     const enter = may("planner") && isLive(view) && button("+ Receipt", () => openRecord(view.place, "receipt"));
     return [h("div", { class: "tools row" }, advice, enter, excelLink(view.which, "purchases")), grid.show(view.schedule.purchases ?? [])];
   };

@@ -128,6 +128,7 @@ export function paint(gantt, theme) {
   if (gantt.freeze > 0) pen.band(theme.Frozen, { from: now, to: now + gantt.freeze }, axisHeight, pen.height);
   let painted = 0;
   for (const { lane, top } of shown) painted += paintBars(pen, gantt, lane, top + 0.14 * laneHeight, 0.7 * laneHeight);
+  paintHandovers(pen, gantt);
   for (const { lane, top } of shown) {
     if (gantt.ghost?.lane.id === lane.id) paintGhost(pen, gantt.ghost, top + 0.14 * laneHeight, 0.7 * laneHeight);
   }
@@ -150,6 +151,20 @@ function paintCalendar(pen, lane, top, height, hatching) {
   for (const stretch of lane.overtime) pen.band(theme.Overtime, stretch, top, height);
   for (const stretch of lane.down) pen.band(hatching, stretch, top, height);
   pen.box(theme.line, 0, top + height - 1, pen.width, 1);
+}
+
+/** An arrow leads from each step to the next. Parts that go on in batches leave before their step has ended. @param {Pen} pen @param {Gantt} gantt */
+function paintHandovers(pen, gantt) {
+  const { c } = pen;
+  const middleOf = (/** @type {Bar} */ bar) => axisHeight + (gantt.lanes.findIndex((lane) => lane.id === bar.job.machine) + 0.5) * gantt.laneHeight - gantt.scroller.scrollTop;
+  c.strokeStyle = pen.theme.accent;
+  c.lineWidth = 1.5;
+  for (const [from, to] of gantt.handovers.filter((pair) => pair.every((bar) => gantt.laneOf(bar)))) {
+    const right = pen.x(to.from);
+    const left = Math.min(pen.x(from.to), right - 6);
+    const bend = Math.max(left, right - 8);
+    c.stroke(new Path2D(`M${left} ${middleOf(from)}H${bend}V${middleOf(to)}H${right}m-4 -4 4 4 -4 4`));
+  }
 }
 
 /** @param {number} span @param {number} width */

@@ -6,7 +6,7 @@ import { checkbox, dialog, input, select, values } from "./dialog.js";
 import { button, h } from "./dom.js";
 import { number, words } from "./format.js";
 import { may } from "./user.js";
-import { byItem, capital } from "./words.js";
+import { byItem, capital, goodOf } from "./words.js";
 
 /** @typedef {import("./actions.js").Where} Where */
 
@@ -100,9 +100,9 @@ function startDialog(place, { id, isLoad }) {
 
 /** @param {Where} place @param {Reportable} work */
 function finishDialog(place, { id, contents, isLoad }) {
-  const items = byItem(contents);
+  const items = byItem(contents).map((c) => ({ ...c, good: goodOf(contents.filter((part) => part.item === c.item)) }));
   const counted = { min: 0, step: "any" };
-  const form = h("div", { class: "fields" }, items.map((c, n) => input(`Good ${c.item}, of ${number(c.quantity)}`, n ? `good${n}` : "good", "number", c.quantity, counted)),
+  const form = h("div", { class: "fields" }, items.map((c, n) => input(`Good ${c.item}, of ${number(c.quantity)}`, n ? `good${n}` : "good", "number", c.good, counted)),
     !isLoad && input("Scrap", "scrap", "number", undefined, { ...counted, required: false }), timeField());
   dialog(`${id} has finished`, form, "Report", () => {
     const given = values(form);

@@ -7,12 +7,13 @@ type Role = "viewer" | "operator" | "planner";
 interface Span { start: string; end: string }
 type Place = { plant: string; area: string };
 interface Share { lot: string; quantity: number }
-interface Content { item: string; quantity: number; order?: string; line?: string }
+interface Stage { work_order?: string; step?: string; after?: string; good?: number }
+interface Content extends Stage { item: string; quantity: number; order?: string; line?: string }
 interface Setup extends Span { from?: string; cleaning?: boolean }
 interface Draw { item: string; quantity: number; unit?: string }
 
 /** A lot, a load or a melt. Only a load has contents, and a melt has no id. */
-interface Job extends Span {
+interface Job extends Span, Stage {
   id: string;
   machine: string;
   item?: string;
@@ -28,6 +29,7 @@ interface Job extends Span {
   components?: Draw[];
   status?: string;
   pinned?: boolean;
+  released?: boolean;
   overdue?: boolean;
   blocked?: boolean;
   expected?: Span;
@@ -46,8 +48,9 @@ interface Pegging {
   arrivals?: { quantity: number; receipt?: string; lot?: string }[];
 }
 
-interface LateOrder { order: string; line?: string; expected?: string; estimated?: boolean; reason: string }
-interface Purchase extends Draw { order_by: string; due: string }
+interface LateOrder { order: string; line?: string; expected?: string; estimated?: boolean; reason: string; work_order?: boolean }
+interface WorkOrder { work_order: string; item: string; quantity: number; unit?: string; firm: boolean; start?: string; end?: string; due?: string; replaces?: string }
+interface Purchase extends Draw { id?: string; released?: boolean; order_by: string; due: string }
 interface Front { objectives: string[]; chosen: number; solved: number }
 
 interface Schedule {
@@ -60,6 +63,7 @@ interface Schedule {
   loads?: Job[];
   melts?: Job[];
   purchases?: Purchase[];
+  work_orders?: WorkOrder[];
   orders: Pegging[];
   late_orders: LateOrder[];
   problems: { kind: string; message: string; lot?: string }[];
@@ -106,7 +110,7 @@ interface Machine { id: string; regular?: Span[]; overtime?: Span[]; down?: Span
 interface Crew { id: string; capacity: number[]; work: number[] }
 interface Item { id: string; stock: number[]; family?: string; shade?: number; cover_days?: number }
 
-interface Step { level: number; item: string; quantity: number; from?: string; id?: string; area?: string; machine?: string; run?: Span }
+interface Step extends Stage { level: number; item: string; quantity: number; from?: string; id?: string; area?: string; machine?: string; run?: Span }
 interface Trace { lines: Pegging[]; steps: Step[] }
 
 /** An area as the daemon shows it, with what the page adds: its address, and what it has fetched beside. */
@@ -164,7 +168,7 @@ interface Upload {
   applied?: Edited;
 }
 
-interface DispatchRow extends Span { id: string; contents: Content[]; unit?: string; alloy?: string; fill?: number; changeover?: Setup; components?: Draw[]; orders?: string[]; status: string; good?: number }
+interface DispatchRow extends Span { id: string; contents: Content[]; unit?: string; alloy?: string; fill?: number; changeover?: Setup; components?: Draw[]; orders?: string[]; ways?: Record<string, { from?: string; to: string }>; status: string; good?: number }
 interface DispatchShift extends Span { machine: string; rows: DispatchRow[] }
 interface Dispatch { version: number; draft?: string; planned_at: string; timezone: string; day: string; days: string[]; machines: string[]; shifts: DispatchShift[] }
 

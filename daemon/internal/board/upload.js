@@ -13,6 +13,7 @@ const examples = {
   lots: "Lots on machines",
   batches: "Orders in ovens and vats",
   furniture: "Components, purchases and a crew",
+  "machine-shop": "Work orders with routings",
   dyehouse: "Dyeing for stock",
   burnin: "Burn-in tests",
   foundry: "A foundry",

@@ -29,7 +29,7 @@ export const workOf = (schedule) => [...schedule.lots, ...(schedule.loads ?? [])
 export const runOf = (job) => job.expected ?? job;
 
 /** @param {Job} job @returns {Content[]} */
-export const contentsOf = (job) => job.contents ?? (job.item ? [{ item: job.item, quantity: job.quantity ?? 0 }] : []);
+export const contentsOf = (job) => job.contents ?? (job.item ? [{ item: job.item, quantity: job.quantity ?? 0, good: job.good, work_order: job.work_order, step: job.step, after: job.after }] : []);
 
 /** @param {number[]} values */
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -37,13 +37,16 @@ export const sum = (values) => values.reduce((total, value) => total + value, 0)
 /** @param {Content[]} contents */
 export const quantityOf = (contents) => sum(contents.map((c) => c.quantity));
 
+/** What should come out. @param {Content[]} contents */
+export const goodOf = (contents) => sum(contents.map((c) => c.good ?? c.quantity));
+
 /** Each item once. @param {Content[]} contents @returns {Content[]} */
 export function byItem(contents) {
   return [...Map.groupBy(contents, (c) => c.item)].map(([item, parts]) => ({ item, quantity: Math.round(1e6 * quantityOf(parts)) / 1e6 }));
 }
 
 /** @param {Content} c @param {string} [unit] */
-export const contentText = (c, unit) => [number(c.quantity), unit, c.item, c.order && `for ${orderName(c)}`].filter(Boolean).join(" ");
+export const contentText = (c, unit) => [number(c.quantity), unit, c.item, c.order && `for ${orderName(c)}`, c.step && `for ${c.work_order}, step ${c.step}`].filter(Boolean).join(" ");
 
 /** @param {Job} job */
 export const whatOf = (job) => contentsOf(job).map((c) => contentText(c, job.unit)).join(", ");

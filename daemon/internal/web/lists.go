@@ -47,10 +47,14 @@ func (srv *server) export(w http.ResponseWriter, r *http.Request) {
 		err = report.ExportSheet(&file, format, report.LotSheet(s.schedule))
 	case "purchases":
 		err = report.ExportSheet(&file, format, report.PurchaseSheet(s.schedule))
+	case "work_orders":
+		err = report.ExportSheet(&file, format, report.WorkOrderSheet(s.schedule))
+	case "releases":
+		err = report.ExportSheet(&file, format, report.ReleaseSheet(s.records, s.area))
 	case "dispatch":
 		err = report.ExportSheet(&file, format, report.DispatchSheet(s.dispatchList(r), s.schedule))
 	default:
-		err = badRequest(errors.New("the list must be lots, purchases or dispatch"))
+		err = badRequest(errors.New("the list must be lots, work_orders, purchases, releases or dispatch"))
 	}
 	if errors.Is(err, report.ErrFormat) {
 		err = badRequest(err)

@@ -99,6 +99,11 @@ func (a *Audit) minutesLeft(lot plant.Lot) float64 {
 // mayChange reports whether published work that starts at a time was the planner's to change.
 func (a *Audit) mayChange(id, machine string, start time.Time) bool {
 	pinned := slices.ContainsFunc(a.Pins, func(pin plant.Pin) bool { return pin.Lot == id || pin.Load() == id })
+	for n := 0; a.HasSteps && !pinned && n < len(a.Pins); n++ { // it may name a step of the load
+		pinned = slices.ContainsFunc(a.published().Loads, func(was plant.Load) bool {
+			return was.ID == id && slices.ContainsFunc(was.Steps(), func(lot plant.Lot) bool { return a.stepID(lot) == a.Pins[n].Lot })
+		})
+	}
 	frozen := start.Before(a.Now.Add(time.Duration(a.Area.Freeze)))
 	return !frozen || a.reported[id] || a.machines[machine] == nil || pinned || a.Admits("released_lot", id)
 }

@@ -47,14 +47,22 @@ func (a *Audit) holdsStep(pin plant.Pin) bool {
 	if !a.HasSteps {
 		return false
 	}
-	return slices.ContainsFunc(a.entries(), func(lot plant.Lot) bool {
-		root := lot.WorkOrder
-		if w := a.jobs[root]; w != nil {
-			root = w.Root
-		}
-		onTime := pin.Start == "" || a.lotOnTime(lot.Start, pin)
-		return root != "" && plant.StepID(root, lot.Step) == pin.Lot && cmp.Or(pin.Machine, lot.Machine) == lot.Machine && onTime
+	entries := a.entries()
+	for _, p := range a.Loads { // what has gone into an oven is past pinning
+		entries = append(entries, (&plant.Load{Contents: p.Contents, Machine: cmp.Or(pin.Machine, p.Machine), Status: plant.Running}).Steps()...)
+	}
+	return slices.ContainsFunc(entries, func(lot plant.Lot) bool {
+		onTime := pin.Start == "" || lot.Status == plant.Running || a.lotOnTime(lot.Start, pin)
+		return lot.WorkOrder != "" && a.stepID(lot) == pin.Lot && cmp.Or(pin.Machine, lot.Machine) == lot.Machine && onTime
 	})
+}
+
+// stepID is the id that a step has as a lot, whichever number its work order goes by.
+func (a *Audit) stepID(lot plant.Lot) string {
+	if w := a.jobs[lot.WorkOrder]; w != nil {
+		return plant.StepID(w.Root, lot.Step)
+	}
+	return plant.StepID(lot.WorkOrder, lot.Step)
 }
 
 func asPinned(lot plant.Lot, pin plant.Pin) bool {

@@ -185,7 +185,11 @@ func (a *Audit) quantities(w *plant.OpenWorkOrder, n int, byStep [][]plant.Lot, 
 	most := 0.0
 	for _, lot := range byStep[n] {
 		route, _ := a.RouteOf(lot)
-		most += lot.Remaining * cmp.Or(route.Yield, 1)
+		share := lot.Remaining * cmp.Or(route.Yield, 1)
+		if a.isLoad[lot.ID] { // whole pieces are shared among its loads
+			share = max(share, min(lot.Remaining, math.Ceil(share)))
+		}
+		most += share
 	}
 	switch isLast := n == len(w.Steps)-1; {
 	case !isProposal && (in > step.Quantity+slack && !isRunning || isWhole && in < step.Quantity-slack):

@@ -22,6 +22,8 @@ type Pin struct {
 	// Fault says why no plan can hold the pin, or is empty.
 	Fault string
 
+	// Holder is the id of the published lot or load that it is about, if there is one.
+	Holder string
 	// moves marks a new pin that asks for something other than what is published.
 	moves bool
 }
@@ -49,6 +51,13 @@ func (s *Situation) readPins() {
 	}
 	for _, load := range s.Published().Loads {
 		loads[load.ID] = load
+		for _, lot := range load.Steps() {
+			if w := s.jobs[lot.WorkOrder]; w != nil && s.HasSteps {
+				if id := plant.StepID(w.Root, lot.Step); lots[id].ID == "" || lot.Start.Before(lots[id].Start) {
+					lots[id] = lot
+				}
+			}
+		}
 	}
 	for _, record := range s.Pins {
 		pin := Pin{Lot: plant.Lot{
@@ -66,10 +75,14 @@ func (s *Situation) readPins() {
 		if _, isCancelled := s.Cancelled[pin.ID]; s.Finished(pin.ID) || isCancelled && was.Step == "" {
 			continue
 		}
+		pin.Holder = cmp.Or(was.ID, pin.ID)
+		if s.Finished(pin.Holder) {
+			continue
+		}
 		s.stagePin(&pin, was)
 		s.timePin(&pin, record.Start, was.Start)
 		pin.Fault = s.faultOf(pin)
-		differs := pin.Machine != was.Machine || pin.Quantity != was.Quantity || !pin.Allows(was.Start)
+		differs := pin.Machine != was.Machine || pin.Quantity != was.Quantity && pin.WorkOrder == "" || !pin.Allows(was.Start)
 		pin.moves = pin.Fault == "" && differs && !s.plannedWith(record)
 		s.Wishes = append(s.Wishes, pin)
 	}
@@ -141,6 +154,8 @@ func (s *Situation) faultOf(pin Pin) string {
 		return fmt.Sprintf("machine %q cannot do it", pin.Machine)
 	case pin.WorkOrder != "" && pin.Quantity == 0:
 		return "that step has nothing left to do"
+	case pin.WorkOrder != "" && pin.Window.End.Before(s.Periods[0].Start):
+		return s.Clock(pin.Start) + " has passed"
 	case pin.WorkOrder != "":
 		return ""
 	case !pin.OnLoad && s.Routings[pin.Item] != nil:

@@ -133,7 +133,7 @@ func (s *Situation) readPublished() {
 	pinned, moved := map[string]bool{}, map[string]bool{}
 	for _, pin := range s.Wishes {
 		pinned[pin.ID] = true
-		moved[pin.ID] = moved[pin.ID] || pin.moves
+		moved[pin.Holder] = moved[pin.Holder] || pin.moves
 	}
 	for _, lot := range s.Published().Lots {
 		_, knownItem := s.items[lot.Item]

@@ -22,9 +22,10 @@ func (f *Floor) sortPins() {
 			continue
 		}
 		// A date may span several periods, and the machine may be closed in the first.
-		m := f.Machine(pin.Machine)
-		if open := m.Ahead(m.Regular).Within(plant.Span{Start: pin.Start, End: pin.Window.End}); len(open) > 0 {
-			pin.Start = open[0].Start
+		if m := f.Machine(pin.Machine); m != nil {
+			if open := m.Ahead(m.Regular).Within(plant.Span{Start: pin.Start, End: pin.Window.End}); len(open) > 0 {
+				pin.Start = open[0].Start
+			}
 		}
 		if pin.OnLoad {
 			f.LoadPins = append(f.LoadPins, pin)
@@ -38,7 +39,7 @@ func (f *Floor) sortPins() {
 func (f *Floor) holdKept(pin situation.Pin) (status string, holds bool) {
 	agrees := func(lot plant.Lot) bool {
 		onTime := lot.Status == plant.Running || pin.Allows(lot.Start)
-		return lot.Item == pin.Item && lot.Machine == pin.Machine && lot.Quantity == pin.Quantity && onTime
+		return lot.Item == pin.Item && lot.Machine == pin.Machine && (lot.Quantity == pin.Quantity || pin.WorkOrder != "") && onTime
 	}
 	for i := range f.Kept.Lots {
 		if lot := &f.Kept.Lots[i]; lot.ID == pin.ID {
@@ -50,6 +51,8 @@ func (f *Floor) holdKept(pin situation.Pin) (status string, holds bool) {
 		if load := &f.Kept.Loads[i]; load.ID == pin.ID {
 			load.Pinned = slices.ContainsFunc(load.Lots(), agrees)
 			return load.Status, load.Pinned
+		} else if load.ID == pin.Holder {
+			return load.Status, slices.ContainsFunc(load.Steps(), agrees)
 		}
 	}
 	return "", false
@@ -79,6 +82,8 @@ func (f *Floor) PinObstacle(pin situation.Pin) string {
 	switch {
 	case !pin.Window.End.After(f.Now):
 		return "that time has passed"
+	case m == nil:
+		return ""
 	case len(m.Open().Within(pin.Window)) > 0:
 		if !m.Free.Before(pin.Window.End) {
 			return fmt.Sprintf("%s has no free time before %s", m.ID, f.Clock(m.Free))
