@@ -184,7 +184,7 @@ func (l *ledger) endClosedLots() {
 }
 
 // holdOpenWorkOrders keeps all reports on a work order for as long as it is open. Those that are over go, with their records.
-func (p *pruner) holdOpenWorkOrders() {
+func (p *pruner) holdOpenWorkOrders() (over map[string]bool) {
 	loaded, over, cancelled := p.loadedSteps(), map[string]bool{}, map[*workOrder]bool{}
 	for _, c := range p.Cancellations {
 		if w, step := p.book.find(c.Lot); w != nil && p.old(c.Dated) && (step < 0 || len(w.steps) == 1) {
@@ -192,14 +192,8 @@ func (p *pruner) holdOpenWorkOrders() {
 		}
 	}
 	for _, w := range p.book.orders {
-		ids, last := []string{w.root}, w.root
-		for _, step := range w.steps {
-			last = StepID(w.root, step.Name)
-			ids = append(ids, last)
-		}
-		for _, part := range loaded[w] {
-			ids = append(ids, part.load.Load)
-		}
+		ids := w.ids(loaded[w])
+		last := ids[len(w.steps)]
 		begun, isOld := len(loaded[w]) > 0, p.old(w.Dated)
 		for _, id := range ids {
 			h, load := p.lots[id], p.loads[id]
@@ -217,10 +211,42 @@ func (p *pruner) holdOpenWorkOrders() {
 	}
 	dropWhere(p, p.WorkOrders, func(w *WorkOrder) bool { return over[w.ID] })
 	dropWhere(p, p.Operations, func(o *Operation) bool { return over[o.WorkOrder] })
-	dropWhere(p, p.ClosedWorkOrders, func(c *WorkOrderClosed) bool {
-		return p.old(c.Dated) && (over[c.WorkOrder] || p.book.named[c.WorkOrder] == nil)
-	})
 	p.oldReleases(over)
+	return over
+}
+
+// ids are all that the floor can report it by: its own, those of its steps in order, and those of its loads.
+func (w *workOrder) ids(loaded []loadedStep) []string {
+	ids := []string{w.root}
+	for _, step := range w.steps {
+		ids = append(ids, StepID(w.root, step.Name))
+	}
+	for _, part := range loaded {
+		ids = append(ids, part.load.Load)
+	}
+	return ids
+}
+
+// closeRemains closes each proposed work order that is over and of which a report stays, as a machine's last or in
+// a load of others. That report alone would say that the later steps are still to do.
+func (p *pruner) closeRemains(over map[string]bool) (closings []Entry) {
+	loaded, remains := p.loadedSteps(), map[string]bool{}
+	for _, w := range p.book.orders {
+		if over[w.root] && w.isProposed && len(w.steps) > 1 {
+			remains[w.root] = slices.ContainsFunc(w.ids(loaded[w]), func(id string) bool { return p.lots[id] != nil || p.loads[id] != nil })
+		}
+	}
+	dropWhere(p, p.ClosedWorkOrders, func(c *WorkOrderClosed) bool {
+		stays := remains[c.WorkOrder]
+		delete(remains, c.WorkOrder)
+		return !stays && p.old(c.Dated) && (over[c.WorkOrder] || p.book.named[c.WorkOrder] == nil)
+	})
+	for _, id := range slices.Sorted(maps.Keys(remains)) {
+		if remains[id] {
+			closings = append(closings, (&Event{Time: p.cutoff, Record: &WorkOrderClosed{WorkOrder: id}}).Entry())
+		}
+	}
+	return closings
 }
 
 func (p *pruner) oldReleases(over map[string]bool) {

@@ -56,6 +56,11 @@ func (s *Step) yield() float64 {
 
 // StepNamed is the place in a routing of the step with a name, or -1.
 func StepNamed(steps []Step, name string) int {
+	for n := range steps { // nearly always it is spelt the same
+		if steps[n].Name == name {
+			return n
+		}
+	}
 	return slices.IndexFunc(steps, func(s Step) bool { return SameStep(s.Name, name) })
 }
 

@@ -51,14 +51,15 @@ func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []En
 		}
 	}
 	p.closedOrders()
-	p.holdOpenWorkOrders()
+	over := p.holdOpenWorkOrders()
 	p.finishedLots()
 	p.finishedLoads()
+	closings := p.closeRemains(over)
 	p.movements()
 	p.oldStops()
 	slices.Sort(p.dropped)
 	folded, err = p.sums(maps.Clone(s))
-	return folded, p.dropped, err
+	return append(folded, closings...), p.dropped, err
 }
 
 // sums gives each item that loses records the sum that leaves its stock as it is.

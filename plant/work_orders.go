@@ -117,10 +117,17 @@ func stepKey(step string) string {
 	return step
 }
 
-func isNumber(step string) bool { return step != "" && strings.Trim(step, "0123456789") == "" }
+func isNumber(step string) bool {
+	for n := range len(step) {
+		if step[n] < '0' || step[n] > '9' {
+			return false
+		}
+	}
+	return step != ""
+}
 
 // SameStep reports whether two names are those of one step.
-func SameStep(a, b string) bool { return stepKey(a) == stepKey(b) }
+func SameStep(a, b string) bool { return a == b || stepKey(a) == stepKey(b) }
 
 // compareSteps sorts numbers as numbers, and before all words.
 func compareSteps(a, b string) int {

@@ -49,14 +49,16 @@ type Audit struct {
 	recipes  func(item string, vat *plant.Machine) (plant.Recipe, bool)
 	machines map[string]*Machine
 	lots     map[string]plant.Lot
+	planned  []plant.Lot
 	problems map[[2]string]bool // by kind and lot
 	reported map[string]bool
 	inLoads  bool
 	rules    Rules
 	crews    map[string]crew
 	// jobs has the work orders by both of their ids, and isLoad the ids of the loads.
-	jobs   map[string]*plant.OpenWorkOrder
-	isLoad map[string]bool
+	jobs        map[string]*plant.OpenWorkOrder
+	isLoad      map[string]bool
+	byWorkOrder map[string][]plant.Lot
 	// linked has the audits of all the areas that are checked together, and claims what their lots take of this one's items.
 	linked []*Audit
 	claims map[string][]claim
@@ -126,6 +128,10 @@ func newAudit(s *plant.Snapshot, schedule *plant.Schedule, rules Rules) *Audit {
 	for _, lot := range schedule.Lots {
 		a.lots[lot.ID] = lot
 	}
+	a.planned = schedule.Lots
+	if isKept := func(lot plant.Lot) bool { return lot.Status != plant.Planned }; slices.ContainsFunc(a.planned, isKept) {
+		a.planned = slices.DeleteFunc(slices.Clone(a.planned), isKept)
+	}
 	for _, problem := range schedule.Problems {
 		a.problems[[2]string{problem.Kind, problem.Lot}] = true
 	}
@@ -183,9 +189,7 @@ func (a *Audit) Period(start time.Time) int {
 func (a *Audit) EndPeriod(end time.Time) int { return a.Period(end.Add(-time.Nanosecond)) }
 
 // Planned lists the lots that are neither running nor frozen.
-func (a *Audit) Planned() []plant.Lot {
-	return slices.DeleteFunc(slices.Clone(a.Schedule.Lots), func(lot plant.Lot) bool { return lot.Status != plant.Planned })
-}
+func (a *Audit) Planned() []plant.Lot { return slices.Clip(a.planned) }
 
 // Changeable lists the lots of the previous schedule that this one was free to plan again.
 func (a *Audit) Changeable() (lots []plant.Lot) {

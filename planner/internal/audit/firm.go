@@ -41,12 +41,15 @@ func firmWork(a *Audit) error {
 	isPinned := func(id string) bool {
 		return slices.ContainsFunc(a.Pins, func(pin plant.Pin) bool { return pin.Lot == id || pin.Load() == id })
 	}
+	if a.HasSteps {
+		return nil
+	}
 	made := map[string]float64{}
 	for _, lot := range entries {
 		made[cmp.Or(lot.WorkOrder, lot.ID)] += cmp.Or(lot.Good, lot.Quantity)
 	}
 	for _, w := range a.WorkOrders {
-		isExcused := a.HasSteps || a.reported[w.Root] || w.Refused != "" || isPinned(w.Root) || a.Admits("unplanned_work_order", w.ID)
+		isExcused := a.reported[w.Root] || w.Refused != "" || isPinned(w.Root) || a.Admits("unplanned_work_order", w.ID)
 		if !isExcused && (made[w.ID] < w.Quantity-slack || made[w.ID] > w.Quantity+1) {
 			return fmt.Errorf("%s is firm for %g, and is planned for %g", w.ID, w.Quantity, made[w.ID])
 		}

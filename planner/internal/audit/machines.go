@@ -152,7 +152,11 @@ type Step struct {
 type Last struct{ Item, Step, Family string }
 
 func (a *Audit) lastOf(lot plant.Lot) Last {
-	return Last{Item: lot.Item, Step: lot.Step, Family: a.FamilyOf(lot)}
+	last := Last{Item: lot.Item, Step: lot.Step}
+	if len(a.Changeovers) > 0 { // finding it takes long, and nothing else asks
+		last.Family = a.FamilyOf(lot)
+	}
+	return last
 }
 
 // GoesOn reports whether it is the same item at the same step as the one before it.

@@ -7,16 +7,14 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
+	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/plant"
 )
 
 func sameStep(a, b string) bool {
-	x, errX := strconv.ParseUint(a, 10, 64)
-	y, errY := strconv.ParseUint(b, 10, 64)
-	return a == b || errX == nil && errY == nil && x == y
+	return a == b || a != "" && b != "" && strings.TrimLeft(a, "0") == strings.TrimLeft(b, "0") && strings.TrimLeft(a, "0123456789") == ""
 }
 
 // routingOf is nil for a lot that follows its item's routes.
@@ -31,7 +29,12 @@ func (a *Audit) routingOf(lot plant.Lot) []plant.Step {
 func (a *Audit) IsStep(lot plant.Lot) bool { return a.routingOf(lot) != nil }
 
 func placeOf(steps []plant.Step, name string) int {
-	return slices.IndexFunc(steps, func(step plant.Step) bool { return sameStep(step.Name, name) })
+	for n := range steps {
+		if sameStep(steps[n].Name, name) {
+			return n
+		}
+	}
+	return -1
 }
 
 // RouteOf is the row by which a lot's machine does it: its own, or else that of its group.
@@ -88,7 +91,11 @@ func (a *Audit) entries() []plant.Lot {
 }
 
 func (a *Audit) entriesByWorkOrder() map[string][]plant.Lot {
+	if a.byWorkOrder != nil {
+		return a.byWorkOrder
+	}
 	all := map[string][]plant.Lot{}
+	a.byWorkOrder = all
 	for _, lot := range a.entries() {
 		if w := a.jobs[lot.WorkOrder]; w != nil {
 			all[w.ID] = append(all[w.ID], lot)
@@ -117,6 +124,9 @@ func routings(a *Audit) error {
 			return fmt.Errorf("work order %s is not listed as it was placed", planned.ID)
 		}
 		listed[w.ID] = true
+		if item := a.items[w.Item]; a.jobs[w.ID] == nil && len(entries[w.ID]) > 0 && !slices.ContainsFunc(entries[w.ID], a.wasDecided) && !isLotSize(item, w.Quantity) {
+			return fmt.Errorf("work order %s is for %g, which is no lot size of %s", w.ID, w.Quantity, item.ID)
+		}
 		if err := a.throughSteps(w, planned, entries[w.ID]); err != nil {
 			return fmt.Errorf("work order %s: %w", w.ID, err)
 		}
@@ -136,6 +146,14 @@ func routings(a *Audit) error {
 		}
 	}
 	return nil
+}
+
+// wasDecided reports whether a step keeps its proposal as it was published.
+func (a *Audit) wasDecided(lot plant.Lot) bool { return lot.Status != plant.Planned || len(a.Pins) > 0 }
+
+func isLotSize(item plant.Item, quantity float64) bool {
+	inSteps := item.Multiple() == 0 || math.Abs(math.Remainder(quantity, item.Multiple())) < Speck
+	return inSteps && quantity > item.MinLot-Speck && quantity < cmp.Or(item.MaxLot, math.Inf(1))+Speck
 }
 
 func (a *Audit) throughSteps(w *plant.OpenWorkOrder, planned plant.PlannedWorkOrder, entries []plant.Lot) error {
@@ -295,9 +313,12 @@ func stepLoads(a *Audit) error {
 // inProgress has, by item, the units of its work orders with steps at each period's end before their output is there, added up.
 func (a *Audit) inProgress() map[string]float64 {
 	units := map[string]float64{}
+	if a.Area.Finish == "early" {
+		return units
+	}
 	entries := a.entriesByWorkOrder()
 	for _, id := range slices.Sorted(maps.Keys(entries)) {
-		lots := slices.DeleteFunc(entries[id], func(lot plant.Lot) bool { return lot.Blocked || !a.IsStep(lot) })
+		lots := slices.DeleteFunc(slices.Clone(entries[id]), func(lot plant.Lot) bool { return lot.Blocked || !a.IsStep(lot) })
 		if len(lots) == 0 {
 			continue
 		}

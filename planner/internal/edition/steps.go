@@ -77,7 +77,7 @@ func (s *sequencing) begin(ctx context.Context, offer func(func() []*plant.Sched
 			}
 		})
 		s.sequencer.Construct()
-		if len(network.Unusable(s.sequencer.Plan()))+len(network.Stranded(s.sequencer.Plan())) > 0 { // a little search may mend it
+		if timing := s.sequencer.Plan(); len(network.Unusable(timing))+len(network.Stranded(timing)) > 0 { // a little search may mend it
 			mending, cancel := budget.Grace(ctx)
 			s.step(mending, sizingShare, s.sequencer.Improve)
 			cancel()

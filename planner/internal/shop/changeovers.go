@@ -15,7 +15,7 @@ type setupKey struct {
 }
 
 func (k setupKey) hash() uint64 {
-	hash := (uint64(k.machine)<<42 ^ uint64(k.origin)<<21 ^ uint64(k.target)) * 0x9e3779b97f4a7c15 >> 32
+	hash := (uint64(k.machine)*0xc2b2ae3d27d4eb4f + uint64(k.origin)*0x165667b19e3779f9 + uint64(k.target)*0x9e3779b97f4a7c15) >> 40
 	if k.changes {
 		hash++
 	}

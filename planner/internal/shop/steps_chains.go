@@ -79,14 +79,14 @@ func (c *chainer) findBlame() {
 	}
 }
 
-// The shares of the moves. They were chosen on made-up shops of 50 to 400 work orders.
-var (
+// The shares of the moves, which were chosen as the heats were.
+const (
 	anyJobShare   = 0.2
 	wholeJobShare = 0.1
 	blockerShare  = 0.5
 	rerouteShare  = 0.5
 	swapShare     = 0.4
-	chainDecay    = 0.1
+	chainDecay    = 0.05
 )
 
 // try makes one move, and keeps it or not.
@@ -128,7 +128,7 @@ func (c *chainer) try() {
 }
 
 // A trial is given up once it has moved mostMoved steps, or has lost more than hope usual steps' delay beyond what it can win.
-var mostMoved, hope = 600, 3.0
+const mostMoved, hope = 1500, 3.0
 
 // keep commits a trial, and notes the best so far before that is left.
 func (c *chainer) keep() {

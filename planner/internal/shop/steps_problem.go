@@ -12,6 +12,8 @@ type Network struct {
 	Steps []Step
 	// Changeover gives the setup of a machine from one step to another of a different Kind. From None is from what it is set up for now.
 	Changeover func(machine, from, to int) Setup
+	// With SameChangeovers, no changeover between two steps depends on the machine.
+	SameChangeovers bool
 	// With Early, of two plans with the same cost the one whose last work ends first is better.
 	Early bool
 }

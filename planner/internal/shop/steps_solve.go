@@ -3,10 +3,8 @@ package shop
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"sync"
 	"time"
@@ -29,6 +27,9 @@ type Sequencer struct {
 	policy policy
 	// ruled is what that policy gives.
 	ruled *layout
+	// plan is timed, written down.
+	timed *layout
+	plan  Timing
 }
 
 // NewSequencer is as New.
@@ -41,7 +42,13 @@ func NewSequencer(p *Network, search plant.Search, improved func(func() Timing))
 }
 
 // Plan is the best so far.
-func (s *Sequencer) Plan() Timing { return s.timing(s.best) }
+func (s *Sequencer) Plan() Timing {
+	if s.timed != s.best {
+		s.timed = s.best
+		s.plan = s.timing(s.best)
+	}
+	return s.plan
+}
 
 func (s *Sequencer) offer(l *layout) {
 	s.mutex.Lock()
@@ -69,12 +76,10 @@ func (s *Sequencer) Construct() {
 			s.offer(first.layout())
 		}
 	}
-	policies := []policy{forTheEnd}
 	if slices.ContainsFunc(s.Jobs, func(j Job) bool { return len(j.Dues) > 0 }) {
-		policies = []policy{forDueDates}
-	}
-	for _, p := range policies {
-		s.tryPolicy(first, p)
+		s.tryPolicy(first, forDueDates)
+	} else {
+		s.tryPolicy(first, forTheEnd)
 	}
 }
 
@@ -114,7 +119,7 @@ func (s *Sequencer) isCheapest() bool {
 }
 
 // The shares of the time that is left: for trying out rules, for the jobs' own urgencies, and for the cost where the end matters too.
-var policyShare, biasShare, costShare = 0.1, 0.15, 0.95
+const policyShare, biasShare, costShare = 0.1, 0.25, 0.95
 
 // Improve searches until ctx ends, or until it finds nothing better.
 func (s *Sequencer) Improve(ctx context.Context) {
@@ -122,9 +127,6 @@ func (s *Sequencer) Improve(ctx context.Context) {
 		ctx, cancel := budget.Step(ctx, s.search, share)
 		defer cancel()
 		part(ctx)
-		if trace {
-			fmt.Fprintf(os.Stderr, "%.1f left %d faults %d strain %.2f cost %.2f end %.2f %v\n", budget.Left(ctx).Seconds(), s.best.left, s.best.faults, s.best.strain, s.best.cost, float64(s.best.end)/60, s.policy.weights)
-		}
 	}
 	if len(s.steps) == 0 {
 		return
@@ -132,7 +134,6 @@ func (s *Sequencer) Improve(ctx context.Context) {
 	if s.ruled == nil {
 		s.tryPolicy(s.workers[0], s.policy)
 	}
-	within(0, func(context.Context) {})
 	within(policyShare, s.tunePolicy)
 	if !s.isCheapest() {
 		within(biasShare, s.tuneBias)
@@ -192,8 +193,15 @@ func (s *Sequencer) tuneBias(ctx context.Context) {
 	})
 }
 
-// A run cools from firstHeat to lastHeat, in usual steps' delay. Its slack costs slackShare of a delay at first, and less as it cools.
-var firstHeat, lastHeat, slackShare, movesAStep = 0.3, 0.01, 0.02, 100
+// The heats were chosen on the real machine shop, with other months and due dates than those that are reported.
+const (
+	// A run cools from firstHeat to lastHeat, in usual steps' delay.
+	firstHeat, lastHeat = 25.0, 0.02
+	// Slack costs slackShare of a delay at first, and less as the run cools.
+	slackShare = 0.005
+	movesAStep = 100
+	roundMoves = 2000
+)
 
 // anneal makes ever longer runs, as Solver.Improve does.
 func (s *Sequencer) anneal(ctx context.Context) {
@@ -257,16 +265,11 @@ func (s *Sequencer) annealOnce(ctx context.Context, length int, heat float64) (d
 		done += round
 		from = slices.MinFunc(ends, func(a, b *layout) int { return a.compare(b.score) })
 	}
-	if trace {
-		fmt.Fprintf(os.Stderr, "  run %d moves %.1fs: %.2f now %.2f\n", done, time.Since(begun).Seconds(), s.best.cost, from.cost)
-	}
 	return done
 }
 
-var roundMoves, trace = 2000, false
-
 // A few plans are kept, each the best that a tabu search has found. The next search starts on the way between two of them.
-var population, tabuPatience, closeShare = 10, 10000, 0.03
+const population, tabuPatience, closeShare = 10, 10000, 0.03
 
 func (s *Sequencer) shorten(ctx context.Context) {
 	var plans []*layout
@@ -308,13 +311,10 @@ func (s *Sequencer) shorten(ctx context.Context) {
 			if found.end < best.end && found.beats(best) {
 				futile = 0
 			}
-			plans = s.admit(plans, found, ctx)
+			plans = admit(plans, found)
 			s.mutex.Unlock()
 		}
 	})
-	if trace {
-		fmt.Fprintln(os.Stderr, "searches", started)
-	}
 }
 
 // shaken gives each job an urgency of its own, by chance.
@@ -327,7 +327,7 @@ func (s *Sequencer) shaken(p policy, random *rand.Rand) policy {
 }
 
 // admit lets a plan take the place of the worst, or of one that is much like it.
-func (s *Sequencer) admit(plans []*layout, l *layout, _ context.Context) []*layout {
+func admit(plans []*layout, l *layout) []*layout {
 	rival := slices.IndexFunc(plans, func(other *layout) bool { return l.distance(other) < closeShare })
 	if rival < 0 && len(plans) < population {
 		return append(plans, l)

@@ -42,8 +42,8 @@ func (t *tabu) bar(a, b int32) *int32 {
 	return &t.barred[(uint64(a)<<32|uint64(uint32(b)))*0x9e3779b97f4a7c15>>(64-barredBits)]
 }
 
-// The turns for which a move may not be undone: from leastTenure to twice that. Short ones do best on Taillard's and Brandimarte's first ten.
-var leastTenure, machineTenure, workWeight = 4, 8, 0
+// The turns for which a move may not be undone: from leastTenure to twice that.
+const leastTenure, machineTenure = 4, 8
 
 // search goes on from the timetable until so many turns in a row have found no shorter span. It returns the best layout.
 func (t *tabu) search(ctx context.Context, patience int) *layout {
@@ -163,7 +163,7 @@ func (t *tabu) forbid(m shift) {
 
 // offer takes the move with the least estimate, and of equal ones that which adds the least work.
 func (t *tabu) offer(m shift, estimate, moreWork int32, isBarred bool) {
-	o, value := &t.chosen, (int64(estimate)*4+int64(moreWork)*int64(workWeight))<<20+int64(moreWork)
+	o, value := &t.chosen, int64(estimate)<<22+int64(moreWork)
 	if isBarred && estimate >= t.record {
 		o, value = &t.lest, 0
 	}
@@ -262,12 +262,8 @@ func (t *tabu) elsewhere(v int32) {
 			}
 		}
 		if best != None {
-			if useLeft {
-				least = max(least, t.nodes[n.prev].end+t.nodes[n.next].tail)
-			}
+			least = max(least, t.nodes[n.prev].end+t.nodes[n.next].tail)
 			t.offer(shift{step: v, mode: mode, place: best}, least, length-int32(own.Seconds), *t.bar(v, ^int32(mode.Machine)) > t.turn)
 		}
 	}
 }
-
-var useLeft = true

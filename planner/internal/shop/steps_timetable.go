@@ -90,7 +90,7 @@ type visit struct {
 }
 
 func (n *network) newTimetable() *timetable {
-	const knownSetups = 1 << 14
+	const knownSetups = 1 << 16
 	t := &timetable{
 		network: n, spots: make([]spot, len(n.steps)), courses: make([]course, len(n.jobs)), rows: make([][]int32, len(n.Machines)),
 		setups:  make([]knownSetup, min(knownSetups, 16<<bits.Len(uint(len(n.steps))))),

@@ -81,6 +81,9 @@ func (t *timetable) changeover(before, v int, mode *Mode) Setup {
 		kind = t.steps[before].Kind
 		key.origin = int32(t.spots[before].mode.Origin + 1)
 	}
+	if before != None && t.SameChangeovers {
+		key.machine = 1
+	}
 	switch {
 	case kind == t.steps[v].Kind:
 		return Setup{}

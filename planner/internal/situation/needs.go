@@ -159,8 +159,8 @@ func (s *Situation) Pursuing(surcharges map[string]float64, putOff func(order st
 	return &charged
 }
 
-// Needs has each item's need, in the order of Items, given the lots whose output can be counted on.
-func (s *Situation) Needs(decided []plant.Lot) []Need {
+// GoodNeeds has each item's need, in the order of Items, given the lots whose output can be counted on.
+func (s *Situation) GoodNeeds(decided []plant.Lot) []Need {
 	needs := make([]Need, len(s.Items))
 	add := func(item string, supply Supply) {
 		if i, known := s.items[item]; known && !supply.Ready.After(s.Horizon.End) {
@@ -191,8 +191,16 @@ func (s *Situation) Needs(decided []plant.Lot) []Need {
 	for item, units := range s.inProgress(decided) {
 		needs[s.items[item]].Unfinished += units
 	}
-	for i, need := range needs {
+	for _, need := range needs {
 		slices.SortStableFunc(need.Supply, func(a, b Supply) int { return a.Ready.Compare(b.Ready) })
+	}
+	return needs
+}
+
+// Needs is GoodNeeds, but in the units that go into lots for a planner that sizes those by its own model.
+func (s *Situation) Needs(decided []plant.Lot) []Need {
+	needs := s.GoodNeeds(decided)
+	for i, need := range needs {
 		if yield := s.LeastYield(s.Items[i].ID); yield < 1 && s.ignoresMaterials && !s.InLoads {
 			needs[i] = need.inInput(yield)
 		}

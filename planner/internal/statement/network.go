@@ -61,6 +61,7 @@ type mark struct {
 func (p *Plant) Network(plan shop.Plan) *Network {
 	n := &Network{Plant: p, sized: p.Propose(plan), kits: map[kitKey]int{}, kinds: numbering{}, marks: map[mark]int{}, lacking: map[string]string{}}
 	n.network = shop.Network{Areas: p.problem.Areas, Machines: slices.Clone(p.problem.Machines), Resources: slices.Clone(p.problem.Resources), Changeover: n.changeover}
+	n.network.SameChangeovers = !slices.ContainsFunc(p.Areas[0].Changeovers, func(row plant.Changeover) bool { return row.Machine != "" })
 	var jobs []*job
 	for k, a := range p.Areas {
 		if !a.HasSteps {

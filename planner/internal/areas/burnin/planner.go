@@ -63,7 +63,9 @@ func (a *area) propose(plan burnin.Plan) (p areas.Proposal) {
 func (a *area) timeLots(planned []burnin.Lot) (lots []plant.Lot, problems []plant.Problem) {
 	var jobs []timeline.Job
 	for _, lot := range planned {
-		jobs = append(jobs, timeline.Job{Item: lot.Item, Machine: lot.Place, Period: lot.Period, Quantity: lot.Quantity})
+		item := a.Items[lot.Item]
+		input := item.Input(lot.Quantity, a.Yield(item.ID, a.Machines[lot.Place].ID))
+		jobs = append(jobs, timeline.Job{Item: lot.Item, Machine: lot.Place, Period: lot.Period, Quantity: input})
 	}
 	var held []situation.Pin
 	left := slices.Clone(jobs)

@@ -1,6 +1,7 @@
 package burnin
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -49,7 +50,7 @@ func newArea(f *timeline.Floor, ranking choice.Ranking) *area {
 			a.frozen[content.Item] += content.Quantity
 		}
 	}
-	for i, need := range f.Needs(f.Kept.Contents()) {
+	for i, need := range f.GoodNeeds(f.Kept.Contents()) {
 		a.addItem(i, need)
 	}
 	a.reserveFrozenLoads()
@@ -68,7 +69,7 @@ func (a *area) addMachine(m *timeline.Machine, routes []plant.Route) {
 		setup := a.Rules.Setups.Between(m.ID, "", route.Item)
 		machine.Routes = append(machine.Routes, burnin.Route{
 			Item:      i,
-			UnitTime:  route.MinutesPerUnit,
+			UnitTime:  route.MinutesPerUnit / a.Yield(route.Item, m.ID), // the model counts good units
 			SetupTime: setup.Minutes,
 			SetupCost: setup.Cost,
 			MinLot:    max(a.MinLot(route), 1),
@@ -243,7 +244,7 @@ func (a *area) modelLots(timed []plant.Lot, placeOf func(machine string) (int, b
 	for _, lot := range timed {
 		item, knownItem := a.ItemIndex(lot.Item)
 		place, knownPlace := placeOf(lot.Machine)
-		cell, quantity := burnin.Lot{Item: item, Place: place, Period: a.PeriodAt(lot.Start)}, math.Round(lot.Quantity)
+		cell, quantity := burnin.Lot{Item: item, Place: place, Period: a.PeriodAt(lot.Start)}, math.Round(cmp.Or(lot.Good, lot.Quantity))
 		if !knownItem || !knownPlace || cell.Period == len(a.Periods) || quantity < 1 {
 			continue
 		}

@@ -3,6 +3,7 @@ package lots
 import (
 	"math"
 
+	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -31,7 +32,7 @@ func (a *area) findApproaches() {
 	table := timeline.NewChangeovers(a.Situation)
 	a.approaches = make([][]approach, len(a.routes))
 	for k, routes := range a.routes {
-		origins, last := originsOf(table, routes), a.Machine(a.Machines[k].ID).LastItem
+		origins, last := originsOf(table, routes), situation.ItemOf(a.Machine(a.Machines[k].ID).LastItem)
 		a.approaches[k] = make([]approach, len(routes))
 		for r, route := range routes {
 			p := &a.approaches[k][r]

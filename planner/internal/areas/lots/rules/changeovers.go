@@ -110,7 +110,9 @@ func (c changeovers) periodSetup(route plant.Route) (minutes, cost float64) {
 func (c changeovers) check(a *audit.Audit) error {
 	for step := range a.Steps() {
 		route, _ := a.RouteOf(step.Lot)
-		route.Family = a.FamilyOf(step.Lot)
+		if !a.IsStep(step.Lot) {
+			route.Family = ""
+		}
 		var needed plant.Changeover
 		if !step.GoesOn() {
 			needed = c.row(route, c.names("from", step.After, step.Last.Family))

@@ -4,6 +4,7 @@ package rules
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/audit"
@@ -40,6 +41,9 @@ func lotMinimums(a *audit.Audit) error {
 
 // runMinimums: what follows a changeover is at least the minimum lot, unless a pin has a say in that period.
 func runMinimums(a *audit.Audit) error {
+	if a.HasSteps { // each of its lots has the minimum by itself
+		return nil
+	}
 	pinned := map[audit.Cell]bool{}
 	for _, lot := range a.Planned() {
 		pinned[a.CellOf(lot)] = pinned[a.CellOf(lot)] || !audit.IsSized(lot)
@@ -58,7 +62,7 @@ func runMinimums(a *audit.Audit) error {
 		}
 	}
 	for _, r := range runs {
-		if r.first.Status != plant.Planned || r.first.WorkOrder != "" || pinned[a.CellOf(r.first)] {
+		if r.first.Status != plant.Planned || pinned[a.CellOf(r.first)] {
 			continue
 		}
 		if err := a.Minimum(r.first, r.quantity); err != nil {
@@ -137,7 +141,7 @@ func warehouse(a *audit.Audit) error {
 
 // forbiddenBacklog: where an item may not be late and is, the schedule says so.
 func forbiddenBacklog(a *audit.Audit) error {
-	if a.Admits("forbidden_backlog", "") {
+	if a.Admits("forbidden_backlog", "") || !slices.ContainsFunc(a.Items, func(item plant.Item) bool { return item.Backlog == "forbidden" }) {
 		return nil
 	}
 	for b := range a.Books(a.Schedule.Supply()) {
