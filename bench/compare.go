@@ -35,9 +35,9 @@ func compareCommand() *cobra.Command {
 	tables := map[string]func() error{
 		"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale,
 		"tables": c.tables, "catalogue": c.catalogue, "levels": c.levels, "multilevel": c.multilevel,
-		"ovens": c.ovens, "all-ovens": c.allOvens, "all-multilevel": c.allMultilevel,
+		"ovens": c.ovens, "all-ovens": c.allOvens, "all-multilevel": c.allMultilevel, "shops": c.shops, "workshop": c.workshop,
 	}
-	names := []string{"catalogue", "levels", "multilevel", "all-multilevel", "ovens", "all-ovens", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
+	names := []string{"catalogue", "levels", "multilevel", "all-multilevel", "ovens", "all-ovens", "shops", "workshop", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
 	cmd := &cobra.Command{Use: "compare [TABLE]...", Short: "Run the planners beside their peers", ValidArgs: names, Args: cobra.OnlyValidArgs}
 	cmd.Flags().StringVar(&c.data, "data", "", "`folder` of the benchmark files")
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")

@@ -64,7 +64,8 @@ func writeArchive(archive string) (dir string, err error) {
 type summary struct {
 	Cost       float64
 	Gap        *float64
-	LateOrders []plant.LateOrder `json:"late_orders"`
+	LateOrders []plant.LateOrder         `json:"late_orders"`
+	WorkOrders []struct{ End time.Time } `json:"work_orders"`
 }
 
 func (c *comparison) plan(dir string, limit time.Duration) (summary, usage, error) {

@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -59,7 +60,7 @@ func (c *contract) check(text string, path ...string) {
 }
 
 func TestMessagesAndRoutesKeepTheirContracts(t *testing.T) {
-	for _, planner := range append(planners, "furniture") {
+	for _, planner := range append(planners, "furniture", "machine-shop") {
 		t.Run(planner, func(t *testing.T) {
 			s := newSite(t, "LOTWISE_KAFKA_MAX_MESSAGE_BYTES=60000")
 			area := s.example(planner, func(a *plant.Area) { a.PerMachine, a.B2MML = true, true })
@@ -67,6 +68,7 @@ func TestMessagesAndRoutesKeepTheirContracts(t *testing.T) {
 			s.send("replan", "no JSON")
 			checkRoutes(t, d, area, func() *plant.Schedule { return s.replan("first") })
 			s.send("production", `{"type": "lot_progress", "plant": "p", "lot": "L", "good": 1}`)
+			s.ask("release", `"action": "release"`, `"until": "2027-03-02"`)
 			messages := readContract(t, "asyncapi.yaml")
 			for role := range messages.at("channels").(map[string]any) {
 				testbed.Eventually(t, "a message on "+role, func() bool { return len(s.messages(role)) > 0 })
@@ -126,7 +128,7 @@ func checkRoutes(t *testing.T, d *testbed.Process, area string, plan func() *pla
 func checkForms(t *testing.T, s *site, schedule *plant.Schedule) {
 	for _, lot := range append(schedule.Lots, schedule.Supply()...) {
 		testbed.Eventually(t, "lot "+lot.ID, func() bool {
-			return s.has("b2mml", "<ID>"+lot.ID+"</ID>") && s.has("machine_schedules", `"id":"`+lot.ID+`"`)
+			return s.has("b2mml", "<ID>"+cmp.Or(lot.WorkOrder, lot.ID)+"</ID>") && s.has("machine_schedules", `"id":"`+lot.ID+`"`)
 		})
 	}
 	for _, m := range s.messages("machine_schedules") {

@@ -80,7 +80,7 @@ func newSiteOn(t testing.TB, broker, redis string, partitions int, env ...string
 	s := &site{t: t, prefix: fmt.Sprint("s", sites.Add(1), "."), broker: broker, redis: redis, kafka: kafka.New(kafka.Config{Brokers: []string{broker}}), seen: map[string][]kafka.Message{}}
 	t.Cleanup(s.kafka.Close)
 	s.env = []string{"LOTWISE_KAFKA_BROKERS=" + broker, "LOTWISE_KAFKA_GROUP=" + s.prefix, "LOTWISE_REDIS_ADDRESSES=" + redis, "LOTWISE_REPLAN_DEBOUNCE=1h"}
-	for _, role := range []string{"orders", "stock", "production", "master", "replan", "schedules", "results", "dead_letter", "machine_schedules", "b2mml"} {
+	for _, role := range []string{"orders", "stock", "production", "master", "replan", "schedules", "results", "dead_letter", "machine_schedules", "b2mml", "releases"} {
 		s.env = append(s.env, "LOTWISE_TOPICS_"+strings.ToUpper(role)+"="+s.prefix+role)
 	}
 	s.env = append(s.env, env...)

@@ -19,10 +19,10 @@ func pinCommand() *cobra.Command {
 	ask := askFlags(cmd, &request)
 	return connected(cmd, func(cmd *cobra.Command, args []string, client *daemon.Client) error {
 		record, err := plant.KindOf("pin").Parse(func(name string) string {
-			if name == "lot" {
-				return args[2]
+			if flag := cmd.Flag(name); flag != nil {
+				return flag.Value.String()
 			}
-			return cmd.Flag(name).Value.String()
+			return map[string]string{"lot": args[2]}[name]
 		}, false)
 		if err == nil {
 			err = client.Pin(cmd.Context(), args[0], args[1], *record.(*plant.Pin), *release)

@@ -3,6 +3,7 @@
 package testbed
 
 import (
+	"cmp"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -100,7 +101,7 @@ func Time(text string) time.Time {
 func Eventually(tb testing.TB, what string, holds func() bool) {
 	tb.Helper()
 	for begun := time.Now(); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Since(begun) > 90*time.Second {
+		if time.Since(begun) > patience {
 			tb.Fatalf("waited in vain for %s", what)
 		}
 	}
@@ -115,3 +116,9 @@ func Contains(tb testing.TB, text any, parts ...string) {
 		}
 	}
 }
+
+// patience is long enough for a loaded machine. LOTWISE_TEST_PATIENCE shortens it for whoever is mending a test.
+var patience = func() time.Duration {
+	given, _ := time.ParseDuration(os.Getenv("LOTWISE_TEST_PATIENCE"))
+	return cmp.Or(given, 90*time.Second)
+}()
