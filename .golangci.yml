@@ -38,6 +38,7 @@ linters:
             - github.com/lotwise/lotwise/plant$
             - github.com/lotwise/lotwise/planner/internal/situation$
             - github.com/lotwise/lotwise/planner/internal/pareto$
+            - github.com/lotwise/lotwise/planner/internal/shop$
         areas:
           files: ["**/planner/internal/areas/*/*.go", "!$test"]
           deny:
@@ -45,7 +46,7 @@ linters:
             - {pkg: github.com/lotwise/lotwise/planner/internal/explain, desc: that is a later stage}
             - {pkg: github.com/lotwise/lotwise/planner/internal/edition, desc: that is a later stage}
         shared-stages:
-          files: ["**/planner/internal/explain/*.go", "**/planner/internal/edition/*.go", "**/planner/internal/statement/*.go", "!$test"]
+          files: ["**/planner/internal/explain/*.go", "**/planner/internal/edition/*.go", "**/planner/internal/statement/*.go", "**/planner/internal/chance/*.go", "!$test"]
           list-mode: strict
           allow:
             - $gostd
@@ -59,6 +60,7 @@ linters:
             - github.com/lotwise/lotwise/planner/internal/statement$
             - github.com/lotwise/lotwise/planner/internal/shop$
             - github.com/lotwise/lotwise/planner/internal/buckets$
+            - github.com/lotwise/lotwise/planner/internal/chance$
         registry:
           files: ["**/planner/*.go", "!**/planner/registry.go", "!$test"]
           deny: [{pkg: github.com/lotwise/lotwise/planner/internal/areas/, desc: only the registry names a planner}]

@@ -53,7 +53,7 @@ paths:
         - *whatIf
         - *alternative
         - {name: format, in: query, required: true, schema: {enum: [csv, xlsx, html, json]}}
-        - {name: list, in: query, description: "One list alone, as csv or xlsx", schema: {enum: [lots, work_orders, purchases, releases, dispatch]}}
+        - {name: list, in: query, description: "One list alone, as csv or xlsx", schema: {enum: [lots, work_orders, purchases, releases, dispatch, standards, capacity, weeks]}}
         - &machine {name: machine, in: query, description: The only machine of a dispatch list, schema: {type: string}}
         - &day {name: day, in: query, description: "The date of a dispatch list, or all. By default it is the next with work", schema: {type: string}}
       responses: {"200": &file {description: The file, content: {application/octet-stream: {}}}, default: *fault}
@@ -63,6 +63,20 @@ paths:
       parameters: [*plant, *area, *version, *draft, *whatIf]
       responses:
         "200": {description: The figures, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Standing"}}}}
+        default: *fault
+  /api/v1/promise:
+    get:
+      summary: When a quantity of an item can be ready, with no confirmed order the worse for it. It changes nothing
+      parameters: [*plant, {name: item, in: query, required: true, schema: {type: string}}, {name: quantity, in: query, required: true, schema: {type: number}}]
+      responses:
+        "200": {description: The promise, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Promised"}}}}
+        default: *fault
+  /api/v1/review:
+    get:
+      summary: An area's standards beside what the floor has shown, its capacity by week, and its past weeks
+      parameters: [*plant, *area, *version, *draft, *whatIf]
+      responses:
+        "200": {description: The three, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Review"}}}}
         default: *fault
   /api/v1/trace:
     get:

@@ -28,6 +28,8 @@ type comparison struct {
 	data, python string
 	lotwise      string
 	limit        time.Duration // 0 for each table's own
+	// These are of the simulated floors.
+	firstSeed, seeds int
 }
 
 func compareCommand() *cobra.Command {
@@ -35,14 +37,16 @@ func compareCommand() *cobra.Command {
 	tables := map[string]func() error{
 		"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale,
 		"tables": c.tables, "catalogue": c.catalogue, "levels": c.levels, "multilevel": c.multilevel,
-		"ovens": c.ovens, "all-ovens": c.allOvens, "all-multilevel": c.allMultilevel, "shops": c.shops, "workshop": c.workshop,
+		"ovens": c.ovens, "all-ovens": c.allOvens, "all-multilevel": c.allMultilevel, "shops": c.shops, "workshop": c.workshop, "floor": c.floor,
 	}
-	names := []string{"catalogue", "levels", "multilevel", "all-multilevel", "ovens", "all-ovens", "shops", "workshop", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
+	names := []string{"catalogue", "levels", "multilevel", "all-multilevel", "ovens", "all-ovens", "shops", "workshop", "floor", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
 	cmd := &cobra.Command{Use: "compare [TABLE]...", Short: "Run the planners beside their peers", ValidArgs: names, Args: cobra.OnlyValidArgs}
 	cmd.Flags().StringVar(&c.data, "data", "", "`folder` of the benchmark files")
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")
 	cmd.Flags().StringVar(&c.lotwise, "lotwise", "bin/lotwise", "the `command` that plans a catalogue")
 	cmd.Flags().DurationVar(&c.limit, "time-limit", 0, "time for each run (default each table's own)")
+	cmd.Flags().IntVar(&c.seeds, "seeds", 12, "how many simulated floors each example is run on")
+	cmd.Flags().IntVar(&c.firstSeed, "first-seed", 1, "the seed of the first of those")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if c.ctx, c.out = cmd.Context(), cmd.OutOrStdout(); len(args) == 0 {
 			args = names

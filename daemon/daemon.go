@@ -48,6 +48,8 @@ type Daemon struct {
 	// turns has a mutex for each set of linked areas.
 	turns sync.Map
 	inbox *inbox
+	// promising lets one enquiry be worked out at a time.
+	promising chan struct{}
 }
 
 // New connects to Kafka and Redis, and opens the HTTP port.
@@ -59,7 +61,7 @@ func New(ctx context.Context, config *Config, options Options) (*Daemon, error) 
 	if err != nil {
 		return nil, err
 	}
-	d := &Daemon{client: client, options: options, log: options.Log, wake: map[store.Outbox]chan struct{}{
+	d := &Daemon{client: client, options: options, log: options.Log, promising: make(chan struct{}, 1), wake: map[store.Outbox]chan struct{}{
 		store.Plans: make(chan struct{}, 1), store.DeadLetters: make(chan struct{}, 1),
 	}}
 	d.config.Store(config)

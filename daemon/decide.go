@@ -112,7 +112,7 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 	simulated := func(s *plant.Schedule) plant.Outcome {
 		difference := s.Difference(j.previous[s.Area])
 		s.Basis = nil
-		return plant.Outcome{Area: s.Area, Status: plant.Simulated, Reason: verdict(s, difference), Draft: request.ID, Difference: difference, Schedule: s}
+		return plant.Outcome{Area: s.Area, Status: plant.Simulated, Reason: verdict(s, difference) + precedence(request.Changes), Draft: request.ID, Difference: difference, Schedule: s}
 	}
 	if len(j.linked) > 1 && request.Area == "" { // a linked area's worker may have planned it already
 		if made, _ := j.store.WhatIf(ctx, j.plant, j.area, request.ID); made != nil {
@@ -133,6 +133,16 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 		}
 	}
 	return j.outcomes(schedules, simulated), nil
+}
+
+// precedence warns that an order with no date is no promise.
+func precedence(changes []plant.Change) string {
+	if slices.ContainsFunc(changes, func(c plant.Change) bool {
+		return c["type"] == "order" && c["due"] == "" && c["item"] != "" && c["deleted"] == ""
+	}) {
+		return "; an order with no date goes ahead of all others, and a promise gives the date that harms none"
+	}
+	return ""
 }
 
 // verdict says first when the new orders could be delivered.

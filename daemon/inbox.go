@@ -158,6 +158,8 @@ func areasOf(request plant.Request, records *plant.Records) (areas []string, err
 	}
 	if request.Area == "" && holding != nil && (request.Action == plant.Approve || request.Action == plant.Discard) {
 		return holding, nil
+	} else if request.Action == plant.PromiseAction { // the item says which
+		return areas[:1], nil
 	} else if request.Area == "" {
 		return areas, nil
 	}
@@ -169,6 +171,10 @@ func areasOf(request plant.Request, records *plant.Records) (areas []string, err
 
 func (in *inbox) enqueue(request plant.Request, area string, ends map[kafka.Partition]int64) *ticket {
 	t, key := &ticket{request, ends, make(chan []plant.Outcome, 1)}, plant.Key(request.Plant, area)
+	if request.Action == plant.PromiseAction {
+		in.workers.Go(func() { in.answerEnquiry(in.life, t) })
+		return t
+	}
 	if _, working := in.queues[key]; !working {
 		in.workers.Go(func() { in.work(request.Plant, area) })
 	}

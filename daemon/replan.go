@@ -135,6 +135,12 @@ func (j *job) outcomes(schedules []*plant.Schedule, of func(*plant.Schedule) pla
 }
 
 func (j *job) task(request plant.Request) solving.Job {
+	if request.Scope == plant.OnEvents {
+		request.Scope = plant.Repair
+		if j.settings(j.area).OnEvents == "replan" || j.drafts[j.area] != nil { // a repair of the published plan would lose what the draft has
+			request.Scope = ""
+		}
+	}
 	return solving.Job{Plant: j.plant, Area: j.area, Now: j.now(), State: j.view.State, Previous: j.previous, Drafts: j.drafts, Options: request.Options}
 }
 
@@ -151,7 +157,7 @@ func (j *job) solve(ctx context.Context, task solving.Job) ([]*plant.Schedule, p
 	switch {
 	case ctx.Err() != nil:
 		return nil, plant.Outcome{}, ctx.Err()
-	case errors.As(err, &refusal) && task.Options != plant.Options{}:
+	case errors.As(err, &refusal) && task.Options != plant.Options{Scope: task.Options.Scope}:
 		return nil, plant.Outcome{Status: plant.Rejected, Reason: err.Error()}, nil
 	case err != nil:
 		j.metrics.failedSolves.Inc()

@@ -73,3 +73,7 @@ func (d served) Write(ctx context.Context, events []plant.Event) error {
 func (d served) Pin(ctx context.Context, plantID, area string, pin plant.Pin, release bool) error {
 	return d.client.pin(ctx, plantID, area, pin, release, d.now())
 }
+
+func (d served) Promise(ctx context.Context, plantID, item string, quantity float64) (plant.Outcome, error) {
+	return d.promise(ctx, plantID, item, quantity)
+}

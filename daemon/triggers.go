@@ -178,5 +178,9 @@ func (w *watcher) react(ctx context.Context, s *plant.Snapshot, marks map[string
 	if reason == "" || marks[mark] == id {
 		return false, nil
 	}
-	return true, w.trigger(ctx, mark, marks[mark], id, plant.Request{ID: id, Plant: s.Plant, Area: s.Area.ID, Reason: fmt.Sprintf("%.60s", reason)})
+	request := plant.Request{ID: id, Plant: s.Plant, Area: s.Area.ID, Reason: fmt.Sprintf("%.60s", reason)}
+	if s.WantsRepair() {
+		request.Scope = plant.Repair
+	}
+	return true, w.trigger(ctx, mark, marks[mark], id, request)
 }

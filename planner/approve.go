@@ -57,7 +57,9 @@ func ApproveLinked(snapshots []*plant.Snapshot) ([]*plant.Schedule, error) {
 	if err := CheckLinked(rolled, schedules); err != nil {
 		return nil, err
 	}
+	next.Judge(schedules)
 	for n, s := range snapshots {
+		schedules[n].Advice = s.Draft.Advice
 		schedules[n].Version = s.Draft.Version
 		schedules[n].Linked = s.Draft.Linked
 		schedules[n].Changes = schedules[n].Compare(s.Previous, next.Editions[n].Finished)
@@ -75,10 +77,12 @@ func Restore(snapshots []*plant.Snapshot, earlier []*plant.Schedule) ([]*plant.S
 	if len(earlier) != len(snapshots) || slices.Contains(earlier, nil) {
 		return nil, errors.New("each area needs its schedule")
 	}
-	schedules, err := edition.NewGroup(snapshots, planners).Restore(earlier)
+	next := edition.NewGroup(snapshots, planners)
+	schedules, err := next.Restore(earlier)
 	if err != nil {
 		return nil, err
 	}
+	next.Judge(schedules)
 	return schedules, CheckLinked(snapshots, schedules)
 }
 

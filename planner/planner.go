@@ -80,8 +80,36 @@ func PlanLinked(ctx context.Context, snapshots []*plant.Snapshot, improved func(
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	next := edition.NewGroup(snapshots, planners)
-	ctx, cancel = budget.Reserve(ctx, writingFactor*time.Since(begun))
+	laidOut := time.Since(begun)
+	search, cancel := budget.Reserve(ctx, writingFactor*laidOut+next.OddsTime())
 	defer cancel()
+	schedules, err := plan(search, next, snapshots, improved)
+	if err != nil {
+		return nil, err
+	}
+	next.Judge(schedules)
+	if laidOut < longestAdvice/writingFactor || budget.Left(ctx) > glanceFactor*laidOut {
+		advising, cancel := context.WithTimeout(context.WithoutCancel(ctx), adviceTime(ctx, snapshots[0]))
+		defer cancel()
+		next.Advise(advising, schedules)
+	}
+	return schedules, nil
+}
+
+// Advice may take longestAdvice past the time limit, and each trial for it about glanceFactor times as long as stating the floor.
+const longestAdvice, glanceFactor = 150 * time.Millisecond, 10
+
+func adviceTime(ctx context.Context, s *plant.Snapshot) time.Duration {
+	if s.Options.Scope == plant.Repair && s.Search().Iterations == 0 {
+		return longestAdvice
+	}
+	return max(longestAdvice, budget.Left(ctx))
+}
+
+// longestRepair bounds the mending of orders that a repair finds late.
+const longestRepair = 300 * time.Millisecond
+
+func plan(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot, improved func([]*plant.Schedule)) ([]*plant.Schedule, error) {
 	if chosen, err := next.Choose(ctx); chosen != nil || err != nil {
 		return chosen, err
 	}
@@ -89,6 +117,14 @@ func PlanLinked(ctx context.Context, snapshots []*plant.Snapshot, improved func(
 		if schedules := next.Repeat(); CheckLinked(snapshots, schedules) == nil {
 			return schedules, nil
 		}
+	}
+	if snapshots[0].Options.Scope == plant.Repair && next.CanRepair() {
+		mending, cancel := context.WithTimeout(ctx, longestRepair)
+		defer cancel()
+		if snapshots[0].Search().Iterations > 0 { // time must not decide the result
+			mending = ctx
+		}
+		return next.Repair(mending)
 	}
 	return next.Search(ctx, improved)
 }

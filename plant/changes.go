@@ -88,5 +88,8 @@ func (s *Schedule) Issues() (entries []Entry) {
 	for _, release := range s.Releases {
 		entries = append(entries, (&Event{ID: strconv.Itoa(s.Version), Time: release.At, Plant: s.Plant, Record: &release}).Entry())
 	}
+	for _, record := range s.memories() {
+		entries = append(entries, (&Event{ID: strconv.Itoa(s.Version), Time: s.PlannedAt, Plant: s.Plant, Record: record}).Entry())
+	}
 	return entries
 }

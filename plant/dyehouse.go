@@ -78,6 +78,8 @@ func (s *Snapshot) readDyehouse(l *ledger) {
 	s.stated.recipes = s.Recipes
 	if s.Area.Recipes == "learned" {
 		s.learnRecipes(l)
+	} else {
+		s.Recipes = slices.Concat(s.Recipes, s.learntRecipes)
 	}
 	largest, sales := map[string]float64{}, s.monthlySales(l)
 	for _, r := range s.Recipes {

@@ -34,6 +34,8 @@ type ledger struct {
 	loads    map[string]*loadHistory
 	bookings []booking
 	shipped  map[orderLine]float64
+	// shippedAt is when the last goods of a line went, if that is known.
+	shippedAt map[orderLine]time.Time
 
 	issues    map[string]map[string]*yield // by lot and component
 	used      map[[2]string]float64        // likewise
@@ -88,6 +90,7 @@ func newLedger(r *Records) *ledger {
 		lots:       map[string]*lotHistory{},
 		loads:      map[string]*loadHistory{},
 		shipped:    map[orderLine]float64{},
+		shippedAt:  map[orderLine]time.Time{},
 		noted:      map[Problem]bool{},
 	}
 	for _, m := range r.Machines {

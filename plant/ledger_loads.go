@@ -14,7 +14,9 @@ type loadHistory struct {
 	LoadProgress
 	yields      map[string]*yield
 	seenRunning bool
-	steps       []loadedStep
+	// hasEnd is true if production has reported that.
+	hasEnd bool
+	steps  []loadedStep
 }
 
 // untested is the ledger's name for an item's stock in the buffer.
@@ -59,7 +61,9 @@ func (l *ledger) identifyLoads() {
 		}
 	}
 	for _, r := range l.LoadFinishes {
-		note(r.Load, r.Time).Finished = true
+		load := note(r.Load, r.Time)
+		load.Finished = true
+		load.hasEnd = true
 	}
 	for _, m := range l.Movements { // goods that the warehouse has received have left the oven
 		if load := l.loads[m.Lot]; m.Quantity > 0 && (load != nil && !load.Finished || load == nil && issued[m.Lot].Load != "") {

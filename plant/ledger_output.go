@@ -19,6 +19,8 @@ type lotHistory struct {
 	seen Span
 	// seenRunning is true if production reported it before its end, and assumed if that end was never reported.
 	seenRunning, assumed bool
+	// These are true if production has reported just that.
+	hasStart, hasProgress, hasEnd bool
 	// order is nil unless it is a step of one. isStock is false if its output goes on to another step.
 	order   *workOrder
 	step    int
@@ -56,14 +58,19 @@ func (l *ledger) identifyLots() {
 		return h
 	}
 	for _, r := range l.Starts {
-		note(r.LotReport).seenRunning = true
+		h := note(r.LotReport)
+		h.seenRunning = true
+		h.hasStart = true
 	}
 	for _, r := range l.Progress {
-		note(r.LotReport).seenRunning = true
+		h := note(r.LotReport)
+		h.seenRunning = true
+		h.hasProgress = true
 	}
 	for _, r := range l.Finishes {
 		h := note(r.LotReport)
 		h.Finished = true
+		h.hasEnd = true
 		h.cost = r.Cost
 	}
 	for _, id := range slices.Sorted(maps.Keys(l.lots)) {
@@ -278,4 +285,13 @@ func (h *lotHistory) expected() float64 {
 		return h.issued.Good * h.Quantity / h.issued.Quantity
 	}
 	return max(0, h.Quantity-h.Scrap)
+}
+
+// goesByParts is false for a batch, for a step, and for what can expire or goes into other lots. Those count only as a whole.
+func (l *ledger) goesByParts(h *lotHistory) bool {
+	if h.Finished || !h.hasProgress || h.Step != "" || !h.isStock || l.items[h.Item].ShelfDays > 0 {
+		return false
+	}
+	books := l.areaFor(h.Item).books()
+	return !books.byRecipe && !books.buffered && !slices.ContainsFunc(l.Components, func(row Component) bool { return row.Component == h.Item })
 }

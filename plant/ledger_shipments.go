@@ -107,6 +107,9 @@ func (l *ledger) spread(b booking, closedAt func(*Order) time.Time) {
 		}
 		l.shipped[line] += taken
 		left -= taken
+		if taken > 0 && !b.Counted {
+			l.shippedAt[line] = b.Time
+		}
 	}
 	last := b.lines[len(b.lines)-1]
 	l.shipped[orderLine{last.ID, last.Line}] += left

@@ -33,6 +33,8 @@ type Records struct {
 	Receipts     []Receipt     `type:"receipt" table:"receipts" topic:"master"`
 	Resources    []Resource    `type:"resource" table:"resources" topic:"master"`
 	Needs        []Need        `type:"need" table:"needs" topic:"master"`
+	History      []History     `type:"history" table:"history" topic:"master"`
+	Breakdowns   []Breakdown   `type:"breakdown" table:"breakdowns" topic:"master"`
 
 	Orders    []Order       `type:"order" table:"orders" topic:"orders"`
 	Closings  []OrderClosed `type:"order_closed" topic:"orders"`
@@ -62,6 +64,10 @@ type Records struct {
 	Folded        []Folded       `type:"folded"`
 	DeletedOrders []DeletedOrder `type:"deleted_order"`
 	Releases      []Release      `type:"release"`
+	WorkedLots    []WorkedLot    `type:"worked_lot"`
+	PastStops     []PastStop     `type:"past_stop"`
+	FirstPromises []FirstPromise `type:"first_promise"`
+	DayPlans      []DayPlan      `type:"day_plan"`
 
 	deletedReceipts map[orderLine]bool // by id and line, and by id alone
 
@@ -122,6 +128,15 @@ type Area struct {
 	// Finish is early where holding is free, and nothing waits without a reason. Empty is just-in-time.
 	Finish string `json:"finish,omitempty" oneof:"just-in-time early"`
 
+	// SafetyTime is the working time by which goods should be there before they are due.
+	SafetyTime Duration `json:"safety_time,omitempty" min:"0"`
+	// Standards are learnt if the plan takes the speeds and yields that the floor has shown. Empty is stated.
+	Standards string `json:"standards,omitempty" oneof:"stated learnt"`
+	// Confidence is the chance of being on time that each order should have. With 0 it gets no such margin.
+	Confidence float64 `json:"confidence,omitempty" share:"" min:"0.5" max:"0.999"`
+	// OnEvents says what follows a move, a pin or news from the floor. Empty is repair.
+	OnEvents string `json:"on_events,omitempty" oneof:"repair replan"`
+
 	// For planners with a front.
 	Ranking
 	Alternatives int `json:"alternatives" default:"24" min:"1" max:"100"`
@@ -162,6 +177,8 @@ type Item struct {
 	Price *float64 `json:"price,omitempty" min:"0"`
 	// A Phantom is never made or stocked. Its components go straight into its parents.
 	Phantom bool `json:"phantom,omitempty"`
+	// SafetyHours stands in for the area's SafetyTime.
+	SafetyHours *float64 `json:"safety_hours,omitempty" min:"0" max:"10000"`
 	// ShelfDays is how long its output can be used; 0 is for ever.
 	ShelfDays float64 `json:"shelf_days,omitempty" min:"0" max:"36500"`
 

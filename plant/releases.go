@@ -124,6 +124,10 @@ func (s *Schedule) Release(ids []string, until, now time.Time, by string) *Sched
 		}
 	}
 	next.markReleased(released)
+	if s.Basis != nil {
+		next.Basis = new(*s.Basis)
+		next.Basis.Unpromised, next.Basis.Days = nil, nil
+	}
 	next.Changes = next.Compare(s, func(string) bool { return false })
 	return &next
 }

@@ -126,6 +126,8 @@ type Progress struct {
 	Good, Scrap        float64
 	Started, Reported  time.Time
 	Finished           bool
+	// ByParts is true of a running lot whose output can be shipped as it is made, since the floor reports its progress.
+	ByParts bool `json:",omitempty"`
 	// Unknown is true if no schedule has had its id.
 	Unknown bool `json:",omitempty"`
 	// These are set if it is a step of a work order. Family is that of its row, if that has one.

@@ -13,7 +13,7 @@ type Request struct {
 	ID     string `json:"id" required:""`
 	Plant  string `json:"plant" required:""`
 	Area   string `json:"area,omitempty"`
-	Action string `json:"action,omitempty" oneof:"replan what_if approve discard restore release"`
+	Action string `json:"action,omitempty" oneof:"replan what_if approve discard restore release promise"`
 	By     string `json:"by,omitempty"`
 	Reason string `json:"reason,omitempty"`
 	// Changes are what a what-if supposes.
@@ -30,6 +30,9 @@ type Request struct {
 	// A release makes firm the proposals that Lots names, and those that start before Until.
 	Lots  []string `json:"lots,omitempty" column:"no"`
 	Until Moment   `json:"until,omitempty"`
+	// A promise asks when a Quantity of an Item can be ready.
+	Item     string  `json:"item,omitempty"`
+	Quantity float64 `json:"quantity,omitempty" min:"0"`
 	// AcceptDataLoss lets planning go on although Kafka has lost events that the state needed.
 	AcceptDataLoss bool `json:"accept_data_loss,omitempty"`
 	Options
@@ -43,11 +46,21 @@ const (
 	Discard       = "discard"
 	Restore       = "restore"
 	ReleaseAction = "release"
+	PromiseAction = "promise"
+)
+
+// The scopes of a request. A repair keeps the published plan, and changes only what it must. The other is a repair unless the area says otherwise.
+const (
+	Repair   = "repair"
+	OnEvents = "on_events"
 )
 
 func (r *Request) validate() error {
 	if r.Action == Restore && (r.Area == "" || (r.Version == 0) == (r.WhatIf == "")) {
 		return fieldError("action", "a restore needs an area, and either a version or a what_if")
+	}
+	if r.Action == PromiseAction && (r.Item == "" || r.Quantity <= 0) {
+		return fieldError("action", "a promise needs an item, and a quantity above 0")
 	}
 	return r.Search.validate()
 }
@@ -64,6 +77,8 @@ type Options struct {
 	// Alternative is one of the front's to take with no new search. Solved, if given, must be that front's.
 	Alternative int `json:"alternative,omitempty" min:"0"`
 	Solved      int `json:"solved,omitempty" min:"0"`
+	// Scope is Repair, OnEvents, or else a full search.
+	Scope string `json:"scope,omitempty" oneof:"full repair on_events"`
 }
 
 var requestColumns = columnsOf(reflect.TypeFor[Request]())
@@ -103,6 +118,8 @@ type Answer struct {
 	Reason string    `json:"reason"`
 	Areas  []Outcome `json:"areas,omitempty"`
 
+	Promise *Promise `json:"promise,omitempty"`
+
 	// These say who asked for what, and when it was done.
 	Action string    `json:"action,omitempty"`
 	By     string    `json:"by,omitempty"`
@@ -117,6 +134,7 @@ func (a *Answer) Summarise() {
 	})
 	var reasons []string
 	for _, o := range a.Areas {
+		a.Promise = cmp.Or(a.Promise, o.Promise)
 		if len(a.Areas) == 1 {
 			reasons = []string{o.Reason}
 		} else if o.Status == worst.Status {
@@ -136,4 +154,5 @@ type Outcome struct {
 	// A what-if has its schedule and its difference from the published one, as far as they fit in a message.
 	Difference *Difference `json:"difference,omitempty"`
 	Schedule   *Schedule   `json:"schedule,omitempty"`
+	Promise    *Promise    `json:"promise,omitempty"`
 }

@@ -37,6 +37,7 @@ type Schedule struct {
 	LateOrders []LateOrder `json:"late_orders"`
 	Orders     []Pegging   `json:"orders"`
 	Problems   []Problem   `json:"problems"`
+	Advice     []Advice    `json:"advice,omitempty"`
 	Changes    Changes     `json:"changes"`
 
 	// Cost is that of the lots that are still free to plan, and Costs its kinds.
@@ -81,6 +82,9 @@ type Basis struct {
 	Strangers []string `json:"strangers,omitempty"`
 	// WorkOrders has a digest of each firm one.
 	WorkOrders map[string]uint32 `json:"work_orders,omitempty"`
+	// Unpromised are the places of the orders that it is the first to cover, and Days the plans of the days that have begun since the version before.
+	Unpromised []int     `json:"unpromised,omitempty"`
+	Days       []DayPlan `json:"days,omitempty"`
 }
 
 // IsBuffered reports whether its lots fill a buffer and its loads test what waits there, so that only the loads yield stock.
@@ -204,6 +208,9 @@ type Pegging struct {
 	Stock    float64    `json:"stock,omitempty"`
 	Lots     []Share    `json:"lots,omitempty"`
 	Arrivals []Arrival  `json:"arrivals,omitempty"`
+	// Slack is the working time from Expected to Due, which is below 0 for a late order.
+	Slack *float64 `json:"slack_minutes,omitempty"`
+	Odds
 }
 
 // Share is the part of a lot that goes to an order.

@@ -81,12 +81,16 @@ type Snapshot struct {
 		items    []Item
 		recipes  []Recipe
 		receipts []Receipt
+		routes   []Route // nil unless the standards are learnt
 	}
-	routesOf  map[string][]Route // by item, where there are steps
-	ordered   map[string]bool    // the purchases that receipts stand for
-	started   map[string]bool    // the lots of any area that have used their components
-	shipped   map[orderLine]float64
-	cancelled map[orderLine]bool // closed or deleted before all was shipped
+	experience    *experience
+	learntRecipes []Recipe
+	promised      map[orderLine]bool
+	routesOf      map[string][]Route // by item, where there are steps
+	ordered       map[string]bool    // the purchases that receipts stand for
+	started       map[string]bool    // the lots of any area that have used their components
+	shipped       map[orderLine]float64
+	cancelled     map[orderLine]bool // closed or deleted before all was shipped
 }
 
 // OpenOrder is what is still to be shipped of an order.
@@ -101,6 +105,8 @@ type OpenOrder struct {
 	Machine           string    `json:",omitempty"`
 	// Made is the part of Quantity that finished loads have made for this order.
 	Made float64 `json:",omitempty"`
+	// Finished is when the stock that covers it was made, if that was after Due.
+	Finished time.Time `json:",omitzero"`
 	// Refused, if set, says why the order cannot be planned.
 	Refused string
 }
@@ -141,6 +147,7 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 			}
 		}
 	}
+	s.readHabits(l)
 	s.Routes = keep(r.Routes, func(route Route) bool { return s.makes(l, route.Item) && s.hasMachine(route.Machine) })
 	s.stated.items = slices.Clone(s.Items)
 	s.readStops(l)
@@ -149,6 +156,7 @@ func (r *Records) Snapshot(plantID, area string, now time.Time) (*Snapshot, erro
 	for _, id := range slices.Sorted(maps.Keys(l.lots)) {
 		s.started[id] = true
 		if lot := l.lots[id].Progress; s.hasItem(lot.Item) {
+			lot.ByParts = l.goesByParts(l.lots[id])
 			s.Lots = append(s.Lots, lot)
 		}
 	}

@@ -55,6 +55,40 @@ func (s *Snapshot) readDemand(l *ledger) {
 	}
 	slices.SortStableFunc(s.Orders, func(a, b OpenOrder) int { return a.Due.Compare(b.Due) })
 	s.netForecasts(l, ordered)
+	s.readFinishedLate(l)
+	s.promised = make(map[orderLine]bool, len(l.FirstPromises))
+	for _, p := range l.FirstPromises {
+		s.promised[orderLine{p.Order, p.Line}] = true
+	}
+}
+
+// readFinishedLate finds the overdue orders that stock covers only by what has been made since they were due.
+func (s *Snapshot) readFinishedLate(l *ledger) {
+	if len(s.Orders) == 0 || !s.Orders[0].Due.Before(s.Now) {
+		return
+	}
+	outputs, wanted := map[string][]sample{}, map[string]float64{}
+	for _, h := range l.lots {
+		if h.isStock {
+			outputs[l.shelf(h.Item)] = append(outputs[l.shelf(h.Item)], h.yield.steps()...)
+		}
+	}
+	for _, load := range l.loads {
+		for item, made := range load.yields {
+			outputs[item] = append(outputs[item], made.steps()...)
+		}
+	}
+	for n := 0; n < len(s.Orders) && s.Orders[n].Due.Before(s.Now); n++ {
+		o := &s.Orders[n]
+		wanted[o.Item] += o.Quantity
+		stock, since := s.Stock[o.Item], keep(outputs[o.Item], func(made sample) bool { return made.time.After(o.Due.Add(reportDrift)) })
+		slices.SortFunc(since, func(a, b sample) int { return b.time.Compare(a.time) })
+		for ; len(since) > 0 && stock >= wanted[o.Item]-trace; since = since[1:] {
+			if stock -= since[0].quantity; stock < wanted[o.Item]-trace {
+				o.Finished = since[0].time.In(s.Zone)
+			}
+		}
+	}
 }
 
 // spanOf is the time that a forecast is for: its range, or else its period, and at least the whole of a bare date.

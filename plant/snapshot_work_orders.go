@@ -26,6 +26,8 @@ type OpenWorkOrder struct {
 	// Steps is empty in an area that has none. Refused, if set, says why it cannot be planned.
 	Steps   []Step `json:",omitempty"`
 	Refused string `json:",omitempty"`
+
+	stated []Step
 }
 
 // Propose is a new lot of an item, with what goes into each of its steps. An item with none has one with no name.
@@ -226,7 +228,7 @@ func (s *Snapshot) openWorkOrder(l *ledger, w *workOrder, loaded []loadedStep) (
 	quantity, err := item.Convert(w.Quantity, w.Unit)
 	open = OpenWorkOrder{
 		ID: w.ID, Root: w.root, Item: w.Item, Quantity: quantity, Firm: w.isFirm, Proposed: w.isProposed, Released: w.isReleased, Own: w.own,
-		Priority: w.Priority, LateCost: w.LateCost, DelayCost: w.DelayCost, Changed: w.Time, Refused: s.Unmakeable[w.Item],
+		Priority: w.Priority, LateCost: w.LateCost, DelayCost: w.DelayCost, stated: w.stated, Changed: w.Time, Refused: s.Unmakeable[w.Item],
 	}
 	if w.Release != "" {
 		open.Release = s.During(w.Release).Start

@@ -50,16 +50,19 @@ func (s State) PruneBeside(published []*Schedule, cutoff time.Time) (folded []En
 			p.named[lot.ID] = true
 		}
 	}
+	latest, outdated := p.lessons()
 	p.closedOrders()
+	p.oldMemories()
 	over := p.holdOpenWorkOrders()
 	p.finishedLots()
 	p.finishedLoads()
 	closings := p.closeRemains(over)
+	lessons := p.keepLessons(latest, outdated)
 	p.movements()
 	p.oldStops()
 	slices.Sort(p.dropped)
 	folded, err = p.sums(maps.Clone(s))
-	return append(folded, closings...), p.dropped, err
+	return slices.Concat(folded, closings, lessons), p.dropped, err
 }
 
 // sums gives each item that loses records the sum that leaves its stock as it is.

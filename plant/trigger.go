@@ -28,6 +28,34 @@ func (s *Snapshot) Disruption() string {
 	return ""
 }
 
+// WantsRepair reports whether the Disruption is all pins and news from the floor, and the area has those repaired and not planned anew.
+func (s *Snapshot) WantsRepair() bool {
+	planned := s.Previous
+	if planned == nil || planned.Basis == nil || s.Draft != nil || s.Area.OnEvents == "replan" {
+		return false
+	}
+	for _, find := range [...]func(*Schedule) string{s.rushOrder, s.changedLinks, s.changedMasters, s.changedReceipts, s.changedOrder, s.releasedPin} {
+		if find(planned) != "" {
+			return false
+		}
+	}
+	for id, digest := range s.workOrderDigests() {
+		if was, known := planned.Basis.WorkOrders[id]; known && was != digest || !known && s.isNewWorkOrder(planned, id) {
+			return false
+		}
+	}
+	// A repair leaves late what was late, and time that has come back may mend that.
+	return len(planned.LateOrders) == 0 || !slices.ContainsFunc(s.Machines, func(m Machine) bool {
+		return planned.Basis.Down[m.ID].Within(Span{Start: s.Now, End: planned.HorizonEnd}).Without(s.Down[m.ID]).Length() > time.Minute
+	})
+}
+
+// isNewWorkOrder is false for a proposal that has only been released or numbered.
+func (s *Snapshot) isNewWorkOrder(planned *Schedule, id string) bool {
+	n := slices.IndexFunc(s.WorkOrders, func(w OpenWorkOrder) bool { return w.ID == id })
+	return !slices.ContainsFunc(planned.steps(), func(lot Lot) bool { return cmp.Or(lot.WorkOrder, lot.ID) == s.WorkOrders[n].Root })
+}
+
 func (s *Snapshot) changedDowntime(planned *Schedule) string {
 	periods := s.Periods()
 	ahead := Span{s.Now, periods[len(periods)-1].End}
@@ -100,6 +128,10 @@ func (s *Snapshot) changedPins(planned *Schedule) string {
 			return "a pin on " + pin.Lot
 		}
 	}
+	return s.releasedPin(planned)
+}
+
+func (s *Snapshot) releasedPin(planned *Schedule) string {
 	for _, lot := range s.toCome(planned.work()) {
 		if lot.Pinned && lot.Status == Planned && !slices.ContainsFunc(s.Pins, func(pin Pin) bool { return pin.Lot == lot.ID || pin.Load() == lot.ID }) {
 			return "the pin on " + lot.ID + " is released"

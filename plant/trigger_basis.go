@@ -12,7 +12,7 @@ import (
 func (s *Snapshot) BasisOf(schedule *Schedule) *Basis {
 	b := &Basis{
 		Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule),
-		Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests(),
+		Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests(), Unpromised: s.unpromised(schedule), Days: s.daysOf(s.Previous),
 	}
 	for _, p := range s.Lots {
 		if p.Unknown && s.Now.Sub(p.Started) < time.Hour { // an older one is taken for no lot of this plan
@@ -59,18 +59,7 @@ func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 	for _, item := range s.stated.items {
 		about(item.ID, item)
 	}
-	for _, route := range s.Routes {
-		about(route.Item, route)
-	}
-	for _, route := range s.Waits {
-		about(route.Item, route.WaitMinutes)
-	}
-	for _, route := range s.Yields {
-		about(route.Item, route.Yield)
-	}
-	for item, steps := range s.Routings {
-		about(item, steps)
-	}
+	s.eachRouteFact(about)
 	for item, days := range s.Buyable {
 		about(item, days)
 	}
@@ -96,6 +85,28 @@ func (s *Snapshot) masterDigests(schedule *Schedule) map[string]uint32 {
 		digests[name] = hash.Sum32()
 	}
 	return digests
+}
+
+// eachRouteFact leaves out what is learnt, since that moves with every lot.
+func (s *Snapshot) eachRouteFact(about func(item string, fact any)) {
+	for _, route := range s.stated.routes {
+		about(route.Item, route)
+	}
+	if s.Area.Standards == "learnt" {
+		return
+	}
+	for _, route := range s.Routes {
+		about(route.Item, route)
+	}
+	for _, route := range s.Waits {
+		about(route.Item, route.WaitMinutes)
+	}
+	for _, route := range s.Yields {
+		about(route.Item, route.Yield)
+	}
+	for item, steps := range s.Routings {
+		about(item, steps)
+	}
 }
 
 // shiftEdges has a machine's working time as numbers, since the zone of a stored time is lost.

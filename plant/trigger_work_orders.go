@@ -12,8 +12,12 @@ import (
 func (w *OpenWorkOrder) digest() uint32 {
 	hash := fnv.New32a()
 	fmt.Fprintln(hash, w.Item, w.Quantity, w.Release.Unix(), w.Due.Unix(), w.Priority, w.LateCost, *cmp.Or(w.DelayCost, new(-1.0)), w.Refused)
-	for n := 0; w.Own && n < len(w.Steps); n++ {
-		_ = json.NewEncoder(hash).Encode(w.Steps[n].Ways) // plain data
+	steps := w.Steps
+	if w.stated != nil && steps != nil {
+		steps = w.stated
+	}
+	for n := 0; w.Own && n < len(steps); n++ {
+		_ = json.NewEncoder(hash).Encode(steps[n].Ways) // plain data
 	}
 	return hash.Sum32()
 }

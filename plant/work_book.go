@@ -26,6 +26,8 @@ type workOrder struct {
 	// own is true if it has operations of its own, and done has what those say, by step.
 	own  bool
 	done []float64
+	// stated has its own steps as the ERP gives them, if others are learnt.
+	stated []Step
 	// It isFirm if the ERP has it or it has been released. isProposed is true if it began as a lot of ours.
 	isFirm, isProposed, isReleased bool
 	closed                         bool

@@ -102,6 +102,9 @@ type PlannedWorkOrder struct {
 	Due   time.Time `json:"due,omitzero"`
 	// Replaces is the id that it had as a proposal.
 	Replaces string `json:"replaces,omitempty"`
+	// These are as for an order.
+	Slack *float64 `json:"slack_minutes,omitempty"`
+	Odds
 }
 
 // StepID is the id of the lot that is a step of a work order.

@@ -28,7 +28,7 @@ func main() {
 	root := &cobra.Command{Use: "lotwise", Short: "Production planning, from events or from tables", SilenceUsage: true, SilenceErrors: true}
 	root.AddCommand(
 		demoCommand(), initCommand(), planCommand(), checkCommand(), flexibilityCommand(),
-		serveCommand(), importCommand(), replanCommand(), whatIfCommand(), pinCommand(), approveCommand(), releaseCommand(), showCommand(), logCommand(), deadLettersCommand(),
+		serveCommand(), importCommand(), replanCommand(), whatIfCommand(), promiseCommand(), pinCommand(), approveCommand(), releaseCommand(), showCommand(), logCommand(), deadLettersCommand(),
 		topicsCommand(), backupCommand(), restoreCommand(), solverCommand(), versionCommand(), solveCommand(),
 	)
 	if err := root.ExecuteContext(ctx); err != nil {

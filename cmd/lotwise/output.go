@@ -21,6 +21,7 @@ import (
 type output struct {
 	json, orders, outlook bool
 	export                string
+	promise               *plant.Promise
 }
 
 // shown is a schedule to print. The snapshot is needed for its outlook, and against may be nil.
@@ -74,8 +75,13 @@ func (o *output) write(cmd *cobra.Command, plans []shown) (err error) {
 			}
 		}
 	}
-	if o.json {
+	switch {
+	case o.json && o.promise != nil:
+		err = writeJSON(cmd.OutOrStdout(), map[string]any{"schedules": schedules, "promise": o.promise})
+	case o.json:
 		err = writeJSON(cmd.OutOrStdout(), map[string]any{"schedules": schedules})
+	case o.promise != nil:
+		fmt.Fprintf(cmd.OutOrStdout(), "\nPromise: %s.\n", report.Promise(*o.promise, figures.ZoneOf(schedules[0])))
 	}
 	if o.export == "" || err != nil {
 		return err

@@ -31,6 +31,9 @@ func pinCommand() *cobra.Command {
 			return err
 		}
 		request.Plant, request.Area, request.Reason = args[0], args[1], fmt.Sprintf("the pin on %.50s", args[2])
+		if !*release {
+			request.Scope = plant.OnEvents
+		}
 		return ask(client)
 	})
 }

@@ -22,11 +22,12 @@ import (
 const planningGC = 200
 
 func planCommand() *cobra.Command {
-	var now, only string
+	var now, only, promise string
 	var options plant.Options
 	cmd := &cobra.Command{Use: "plan DIR", Short: "Plan a plant folder or workbook, with no server", Args: cobra.ExactArgs(1)}
 	cmd.Flags().StringVar(&now, "now", "", "plan as of this `time` (default the plant's as_of, or the present)")
 	cmd.Flags().StringVar(&only, "area", "", "plan only this area, and those that are linked with it")
+	cmd.Flags().StringVar(&promise, "promise", "", "also say when `ITEM,QUANTITY` could be ready")
 	searchFlags(cmd, &options.Search)
 	rankingFlags(cmd, &options.Ranking)
 	output, changes := outputFlags(cmd), changeFlags(cmd)
@@ -46,6 +47,10 @@ func planCommand() *cobra.Command {
 		giveOptions(snapshots, options)
 		// The limit runs from reading the tables to printing the plan, so each search gives up its share of those.
 		groups := groupsOf(snapshots)
+		asked, err := readEnquiry(promise, groups)
+		if err != nil {
+			return err
+		}
 		overhead := time.Duration((1 + output.shareOfReading()) * float64(time.Since(begun)) / float64(max(1, len(groups))))
 		schedules := map[string]*plant.Schedule{}
 		for _, group := range groups {
@@ -55,6 +60,11 @@ func planCommand() *cobra.Command {
 			}
 			for _, schedule := range planned {
 				schedules[schedule.Area] = schedule
+			}
+		}
+		if asked != nil {
+			if output.promise, err = asked.answer(cmd, schedules); err != nil {
+				return err
 			}
 		}
 		var plans []shown

@@ -22,7 +22,13 @@ func replanCommand() *cobra.Command {
 	cmd.Flags().IntVar(&request.Alternative, "alternative", 0, "take this plan of the stored front, with no new search")
 	searchFlags(cmd, &request.Search)
 	rankingFlags(cmd, &request.Ranking)
-	return asking(cmd, &request, func() error { return nil })
+	repair := cmd.Flags().Bool("repair", false, "keep the published plan, and change only what must be changed")
+	return asking(cmd, &request, func() error {
+		if *repair {
+			request.Scope = plant.Repair
+		}
+		return nil
+	})
 }
 
 // asking makes a command send a request for the plant and area of its arguments, once complete has filled it in.
@@ -65,7 +71,7 @@ func askFlags(cmd *cobra.Command, request *plant.Request) func(*daemon.Client) e
 			if outcome.Schedule != nil {
 				report.Difference(cmd.OutOrStdout(), outcome.Schedule, outcome.Difference)
 			}
-			if outcome.Status == plant.Simulated {
+			if outcome.Status == plant.Simulated && outcome.Promise == nil {
 				cmd.PrintErrf("The whole plan: lotwise show %s %s --what-if %s\n", answer.Plant, outcome.Area, answer.ID)
 			}
 		}

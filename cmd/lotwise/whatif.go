@@ -36,7 +36,7 @@ func changeFlags(cmd *cobra.Command) func() ([]plant.Change, error) {
 		return shorthand{flag, eventType, strings.Fields(fields), cmd.Flags().StringArray(flag, nil, usage)}
 	}
 	shorthands := []shorthand{
-		add("order", "order", "item quantity due priority", "suppose an order: `ITEM,QUANTITY[,DUE[,PRIORITY]]`; with no date, as soon as possible"),
+		add("order", "order", "item quantity due priority", "suppose an order: `ITEM,QUANTITY[,DUE[,PRIORITY]]`; with no date, ahead of all others"),
 		add("down", "downtime", "machine start end", "suppose a machine down: `MACHINE,START,END`"),
 		add("overtime", "overtime", "machine date start end", "suppose an overtime window: `MACHINE,DATE,START,END`"),
 		add("change", "", "", "suppose any event: `type=TYPE,FIELD=VALUE,...`"),

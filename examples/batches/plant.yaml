@@ -8,4 +8,5 @@ areas:
     period: day
     horizon: 10
     freeze: 2h
+    safety_time: 2h
     time_limit: 3s

@@ -8,6 +8,7 @@ areas:
     period: day
     horizon: 6
     freeze: 3h
+    safety_time: 2h
     time_limit: 3s
     priority: deviation, cost, weight
     max_shade_step: 1

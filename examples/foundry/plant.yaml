@@ -9,4 +9,5 @@ areas:
     day_start: "06:00"
     horizon: 15
     freeze: 1h
+    safety_time: 2h
     time_limit: 3s

@@ -7,9 +7,11 @@ areas:
     planner: lots
     horizon: 12
     freeze: 2h
+    safety_time: 2h
     time_limit: 3s
   - id: fitting
     planner: lots
     horizon: 12
     freeze: 2h
+    safety_time: 2h
     time_limit: 3s

@@ -8,5 +8,6 @@ areas:
     period: day
     horizon: 10
     freeze: 4h
+    safety_time: 2h
     time_limit: 3s
     cron: "30 2 * * *"

@@ -8,4 +8,5 @@ areas:
     horizon: 12
     freeze: 2h
     finish: early
+    safety_time: 2h
     time_limit: 3s

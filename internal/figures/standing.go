@@ -18,6 +18,8 @@ type Standing struct {
 	OnTime int `json:"on_time"`
 	Late   int `json:"late"`
 	AtRisk int `json:"at_risk"`
+	// Unshipped counts those of the late ones that are overdue although their goods were there in time.
+	Unshipped int `json:"unshipped"`
 	// DaysLate adds up the late orders. One that is not covered counts until the horizon's end.
 	DaysLate float64 `json:"days_late"`
 	Risks    []Risk  `json:"risks"`
@@ -73,6 +75,13 @@ func NewStanding(snapshots []*plant.Snapshot, schedules []*plant.Schedule, own i
 		if open[[2]string{line.Order, line.Line}] {
 			orders[line.Order] = true
 			days[line.Order] = max(days[line.Order], cmp.Or(line.Expected, &schedule.HorizonEnd).Sub(line.Due).Hours()/24)
+		}
+	}
+	for _, p := range schedule.Orders {
+		_, isLate := days[p.Order]
+		if !isLate && open[[2]string{p.Order, p.Line}] && p.Due.Before(snapshot.Now) && p.Status == plant.OnTime && !slices.ContainsFunc(risks, func(r Risk) bool { return r.Order == p.Order }) {
+			days[p.Order] = snapshot.Now.Sub(p.Due).Hours() / 24
+			s.Unshipped++
 		}
 	}
 	for _, risk := range s.Risks {

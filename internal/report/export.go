@@ -110,7 +110,7 @@ func LotSheet(schedules ...*plant.Schedule) Sheet {
 }
 
 func orderSheet(schedules []*plant.Schedule) Sheet {
-	sheet := newSheet("Orders", "order line item quantity due expected status covered_by reason")
+	sheet := newSheet("Orders", "order line item quantity due expected status covered_by reason slack_minutes chance promise")
 	for _, s := range schedules {
 		late := map[[2]string]plant.LateOrder{}
 		for _, o := range s.LateOrders {
@@ -125,7 +125,8 @@ func orderSheet(schedules []*plant.Schedule) Sheet {
 					expected = *t
 				}
 			}
-			sheet.add(s, p.Order, p.Line, p.Item, p.Quantity, dueCell(p.Due, figures.ZoneOf(s)), expected, p.Status, figures.Cover(p, figures.ZoneOf(s)), why.Reason)
+			cells := []any{p.Order, p.Line, p.Item, p.Quantity, dueCell(p.Due, figures.ZoneOf(s)), expected, p.Status, figures.Cover(p, figures.ZoneOf(s)), why.Reason}
+			sheet.add(s, append(cells, oddsCells(p.Slack, p.Odds)...)...)
 		}
 	}
 	return sheet

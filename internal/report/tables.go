@@ -126,11 +126,11 @@ func Orders(w io.Writer, s *plant.Schedule, all []*plant.Schedule) {
 		}
 	}
 	for _, p := range s.Orders {
-		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", figures.OrderName(p), p.Item, figures.Number(p.Quantity), due(p.Due, zone), outlook(p, zone), figures.Cover(p, zone)))
+		rows = append(rows, fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s", figures.OrderName(p), p.Item, figures.Number(p.Quantity), due(p.Due, zone), outlook(p, zone), figures.Cover(p, zone))+"\t"+odds(p.Slack, p.Odds))
 		rows = partRows(rows, p.Lots, map[string]bool{}, lots, zone)
 	}
 	fmt.Fprintf(w, "%s\n\n", Headline(s))
-	columns(w, "ORDER\tITEM\tQUANTITY\tDUE\tEXPECTED\tCOVERED BY", rows)
+	columns(w, "ORDER\tITEM\tQUANTITY\tDUE\tEXPECTED\tCOVERED BY\tSLACK, CHANCE", rows)
 	troubles(w, s, len(s.LateOrders)+len(s.Problems))
 }
 

@@ -163,6 +163,7 @@ func troubles(w io.Writer, s *plant.Schedule, limit int) {
 		}
 		fmt.Fprintf(w, "  %s (%s): %s\n", strings.TrimSuffix(late.Order+"/"+late.Line, "/"), expected, late.Reason)
 	}
+	adviceList(w, s)
 	if len(s.Problems) > 0 {
 		fmt.Fprintln(w, "\nProblems:")
 	}

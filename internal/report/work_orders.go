@@ -30,7 +30,7 @@ func firmness(w plant.PlannedWorkOrder) string {
 
 // WorkOrderSheet has a row for each work order.
 func WorkOrderSheet(schedules ...*plant.Schedule) Sheet {
-	sheet := newSheet("Work orders", "work_order item quantity unit status start end due late_because")
+	sheet := newSheet("Work orders", "work_order item quantity unit status start end due late_because slack_minutes chance promise")
 	for _, s := range schedules {
 		late := lateWorkOrders(s)
 		for _, w := range s.WorkOrders {
@@ -38,7 +38,8 @@ func WorkOrderSheet(schedules ...*plant.Schedule) Sheet {
 			if !w.Due.IsZero() {
 				due = dueCell(w.Due, figures.ZoneOf(s))
 			}
-			sheet.add(s, w.ID, w.Item, w.Quantity, w.Unit, firmness(w), w.Start, w.End, due, late[w.ID])
+			cells := []any{w.ID, w.Item, w.Quantity, w.Unit, firmness(w), w.Start, w.End, due, late[w.ID]}
+			sheet.add(s, append(cells, oddsCells(w.Slack, w.Odds)...)...)
 		}
 	}
 	return sheet

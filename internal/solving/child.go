@@ -59,7 +59,7 @@ func (j *Job) Snapshots() ([]*plant.Snapshot, error) {
 // optionsBeside is what of a request for one area holds for another that is linked with it: the limits, and a method that its planner has too.
 func optionsBeside(s *plant.Snapshot, options plant.Options) plant.Options {
 	trial := *s
-	trial.Options = plant.Options{Search: options.Search}
+	trial.Options = plant.Options{Search: options.Search, Scope: options.Scope}
 	if planner.Validate(&trial) != nil {
 		trial.Options.Method = ""
 	}

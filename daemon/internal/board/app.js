@@ -7,6 +7,7 @@ import { dispatchPage } from "./dispatch.js";
 import { h, show } from "./dom.js";
 import { clock } from "./format.js";
 import { deadLettersPage, overviewPage } from "./overview.js";
+import { promisePage } from "./promise.js";
 import { uploadPage } from "./upload.js";
 import { identify, may } from "./user.js";
 
@@ -14,7 +15,7 @@ import { identify, may } from "./user.js";
 const element = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
 
 /** @type {Record<string, () => Page>} */
-const pages = { "#/area": areaPage, "#/data": dataPage, "#/dispatch": dispatchPage, "#/upload": uploadPage, "#/dead-letters": deadLettersPage };
+const pages = { "#/area": areaPage, "#/data": dataPage, "#/dispatch": dispatchPage, "#/promise": promisePage, "#/upload": uploadPage, "#/dead-letters": deadLettersPage };
 
 // A page rests for leastRest between two loads, and for restFactor times as long as the last one took. It is never older than longestRest.
 const leastRest = 900;

@@ -14,6 +14,7 @@ import { actualsTab, logTab, problemsTab } from "./history.js";
 import { lotsTab, ordersTab, purchasesTab } from "./lists.js";
 import { loadTab } from "./load.js";
 import { canMove, moveDialog, previewMove } from "./moves.js";
+import { capacityTab, standardsTab, weeksTab } from "./review.js";
 import { whatIfsTab } from "./whatif.js";
 import { runOf } from "./words.js";
 import { workOrdersTab } from "./workorders.js";
@@ -29,7 +30,7 @@ function newTabs() {
   const alarm = (count, noun = "") => count > 0 && chip(`${count} ${noun}`.trim(), "bad");
   /** @type {Record<string, Tab>} */
   const tabs = {
-    orders: { name: "Orders", draw: ordersTab, basis: (view) => view.standing.risks, badge: (view) => alarm(view.standing.late - view.schedule.late_orders.filter((line) => line.work_order).length, "late") },
+    orders: { name: "Orders", draw: ordersTab, basis: (view) => [view.standing.risks, view.standing.unshipped], badge: (view) => alarm(view.standing.late - view.schedule.late_orders.filter((line) => line.work_order).length, "late") },
     "work-orders": {
       name: "Work orders", draw: workOrdersTab(), basis: (view) => [view.progress, view.standing.risks], shows: (view) => view.schedule.work_orders,
       badge: (view) => alarm(view.schedule.late_orders.filter((line) => line.work_order).length, "late"),
@@ -39,6 +40,9 @@ function newTabs() {
     stock: { name: "Stock", draw: stockTab, basis: (view) => view.items, badge: (view) => alarm(view.standing.items_short, "short") },
     load: { name: "Load", draw: loadTab, basis: (view) => [view.machines, view.crews] },
     actual: { name: "Actual", draw: actualsTab, basis: (view) => view.standing.actuals },
+    capacity: { name: "Capacity", draw: capacityTab, basis: (view) => view.review?.capacity.centres },
+    standards: { name: "Standards", draw: standardsTab, basis: (view) => view.review?.standards },
+    weeks: { name: "Looking back", draw: weeksTab, basis: (view) => view.review?.weeks },
     front: { name: "Front", draw: frontTab, shows: (view) => view.schedule.front },
     changes: { name: "Changes", draw: changesTab, basis: (view) => [view.versions, view.what_ifs, view.draft] },
     "what-ifs": { name: "What-ifs", draw: whatIfsTab, basis: (view) => view.what_ifs },
@@ -97,11 +101,12 @@ class AreaPage {
     const needsDifference = tab === "changes" || Object.keys(which).length > Object.keys(place).length;
     const answer = await this.fetch({ ...which, against: needsDifference ? against : "none" });
     if (!asked && answer.schedule?.work_orders && !answer.schedule.orders.length) tab = "work-orders";
-    const [log, trace] = await Promise.all([
+    const [log, trace, review] = await Promise.all([
       tab === "log" ? get("log", { plant: place.plant }) : undefined,
       order && answer.schedule ? get("trace", { ...which, order }) : undefined,
+      ["capacity", "standards", "weeks"].includes(tab) ? get("review", which) : undefined,
     ]);
-    return () => this.draw({ ...answer, params, which, place, tab, log, trace, reveal: (id) => this.gantt.reveal(id) });
+    return () => this.draw({ ...answer, params, which, place, tab, log, trace, review, reveal: (id) => this.gantt.reveal(id) });
   }
 
   /** @param {Query} fields @returns {Promise<View>} */

@@ -16,7 +16,7 @@ export function orderFigures(s) {
   const doubt = (s.overtaken && "the plan is out of date") || (s.items_short > 0 && `${count(s.items_short, "item")} short`);
   return [
     ["Orders on time", [share, h("small", {}, `${number(s.on_time)} of ${number(s.orders)}`, doubt && `; ${doubt}`)], isSound ? "good" : "warn"],
-    ["Late", [number(s.late), s.late > 0 && h("small", {}, `by ${count(s.days_late, "day")} in all`)], s.late ? "bad" : ""],
+    ["Late", [number(s.late), s.late > 0 && h("small", {}, `by ${count(s.days_late, "day")} in all`, s.unshipped > 0 && `; ${number(s.unshipped)} only to ship`)], s.late ? "bad" : ""],
     ["At risk", number(s.at_risk), s.at_risk ? "bad" : ""],
   ];
 }

@@ -1,13 +1,14 @@
 // @ts-check
 // The tabs that list orders, lots and purchases.
+import { askButton } from "./actions.js";
 import { address, link, query } from "./api.js";
 import { lotLink } from "./changes.js";
-import { button, empty, filtered, h, table } from "./dom.js";
+import { banner, button, empty, filtered, h, table } from "./dom.js";
 import { clock, due, number, percent, when } from "./format.js";
 import { Grid } from "./grid.js";
 import { openRecord } from "./records.js";
 import { may } from "./user.js";
-import { byItem, contentsOf, isLive, orderKey, orderName, quantityOf, runOf, status, statusOf, workOf } from "./words.js";
+import { byItem, capital, chanceOf, contentsOf, isLive, orderKey, orderName, quantityOf, runOf, slackOf, status, statusOf, workOf } from "./words.js";
 import { canRelease, releaseButton } from "./workorders.js";
 
 /** @param {Query} which @param {string} [list] */
@@ -32,19 +33,30 @@ export function ordersTab(view) {
   const troubled = Object.groupBy(view.schedule.orders, (o) => (late.has(orderKey(o)) || risks.has(orderKey(o)) ? "yes" : "no"));
   const orders = [...(troubled.yes ?? []), ...(troubled.no ?? [])];
   if (!orders.length) return empty("This plan has no open orders");
+  const hasChances = orders.some((o) => o.chance != null);
   /** @param {Pegging} o */
   function cells(o) {
     const why = late.get(orderKey(o));
     const risk = risks.get(orderKey(o));
+    const isUnshipped = o.status === "on_time" && Date.parse(o.due) < Date.parse(view.now);
     const change = () => openRecord(view.place, "order", { order: o.order, line: o.line ?? "" });
     return [
-      orderLink(view, o), o.item, number(o.quantity), due(o.due), [when(risk ? risk.expected : o.expected ?? why?.expected), why?.estimated && " (estimated)"], status(risk ? "at_risk" : o.status),
+      orderLink(view, o), o.item, number(o.quantity), due(o.due), [when(risk ? risk.expected : o.expected ?? why?.expected), why?.estimated && " (estimated)"], status(risk ? "at_risk" : isUnshipped ? "unshipped" : o.status),
+      !risk && slackOf(o), hasChances && [!risk && chanceOf(o)],
       [cover(view, o), (why ?? risk) && h("div", { class: "reason" }, `Why: ${(why ?? risk)?.reason}.`)],
       may("planner") && isLive(view) && button("Change…", change, { class: "link change" }),
     ];
   }
-  return filtered("find-order", "Filter by order or item", orders, (/** @type {Pegging} */ o) => `${orderName(o)} ${o.item}`, (/** @type {Pegging[]} */ found) =>
-    table(["Order", "Item", "Quantity", "Due", "Expected", "Status", "Covered by", ""], found, cells));
+  return [adviceOf(view), filtered("find-order", "Filter by order or item", orders, (/** @type {Pegging} */ o) => `${orderName(o)} ${o.item}`, (/** @type {Pegging[]} */ found) =>
+    table(["Order", "Item", "Quantity", "Due", "Expected", "Status", "Slack", hasChances && "Chance", "Covered by", ""], found, cells))];
+}
+
+/** What would bring late orders in, each as a what-if to open. @param {Planned} view */
+export function adviceOf({ schedule, place, supposes = [], showing }) {
+  const canTry = may("planner") && showing !== "version";
+  /** @param {Advice} advice */
+  const tryIt = ({ message, changes }) => askButton("Try it", place, { action: "what_if", name: message.slice(0, 80), changes: [...supposes, ...changes] }, { class: "advice" });
+  return schedule.advice && h("div", { class: "stack padded", id: "advice" }, schedule.advice.map((advice) => banner("info", `${capital(advice.message)}.`, canTry && tryIt(advice))));
 }
 
 /** @template T @param {string} title @param {(row: T) => string} timeOf @returns {import("./grid.js").GridColumn<T>} */

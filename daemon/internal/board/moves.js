@@ -70,7 +70,7 @@ export async function previewMove(view, job, target, onclose) {
   const { submit } = dialog(`Move ${job.id} to ${target.machine}, ${start}`, result, inWhatIf ? "Add to the what-if" : "Apply", apply, { onclose });
   submit.disabled = true;
   try {
-    ({ id } = await post("requests", { ...view.place, action: "what_if", trial: true, time_limit: trialTime, changes: [...(view.supposes ?? []), ...changes] }));
+    ({ id } = await post("requests", { ...view.place, action: "what_if", trial: true, scope: view.supposes?.some((change) => change.type !== "pin") ? undefined : "on_events", time_limit: trialTime, changes: [...(view.supposes ?? []), ...changes] }));
     await outcomeOf(view.place, id);
     const against = inWhatIf ? `what_if:${view.params.what_if}` : view.showing === "draft" ? "draft" : undefined;
     /** @type {Planned} */

@@ -35,7 +35,15 @@ interface Job extends Span, Stage {
   expected?: Span;
 }
 
-interface Pegging {
+interface Odds { slack_minutes?: number; chance?: number; promise?: string }
+interface PromiseMade extends Odds { item: string; quantity: number; unit?: string; ready?: string; parts: { quantity: number; ready: string }[]; reason: string }
+interface Advice { message: string; changes: Fields[] }
+interface Standard { item: string; machine: string; step?: string; lots: number; stated_minutes: number; seen_minutes: number; per_lot?: boolean; stated_yield: number; seen_yield: number; wrong?: boolean; change?: Fields }
+interface Centre { id: string; available: number[]; planned: number[]; needed: number[] }
+interface PastWeek { start: string; orders: number; on_time: number; as_promised: number; lots: number; as_planned: number }
+interface Review { standards: Standard[]; capacity: { weeks: Span[]; centres: Centre[]; bottleneck?: string }; weeks: PastWeek[] }
+
+interface Pegging extends Odds {
   order: string;
   line?: string;
   item: string;
@@ -49,7 +57,7 @@ interface Pegging {
 }
 
 interface LateOrder { order: string; line?: string; expected?: string; estimated?: boolean; reason: string; work_order?: boolean }
-interface WorkOrder { work_order: string; item: string; quantity: number; unit?: string; firm: boolean; start?: string; end?: string; due?: string; replaces?: string }
+interface WorkOrder extends Odds { work_order: string; item: string; quantity: number; unit?: string; firm: boolean; start?: string; end?: string; due?: string; replaces?: string }
 interface Purchase extends Draw { id?: string; released?: boolean; order_by: string; due: string }
 interface Front { objectives: string[]; chosen: number; solved: number }
 
@@ -66,6 +74,7 @@ interface Schedule {
   work_orders?: WorkOrder[];
   orders: Pegging[];
   late_orders: LateOrder[];
+  advice?: Advice[];
   problems: { kind: string; message: string; lot?: string }[];
   cost: number;
   costs: Record<string, number>;
@@ -92,6 +101,7 @@ interface Standing {
   on_time: number;
   late: number;
   at_risk: number;
+  unshipped: number;
   days_late: number;
   items_short: number;
   risks: { order: string; line?: string; reason: string; expected?: string }[];
@@ -144,6 +154,7 @@ interface View {
   tab: string;
   log?: Action[];
   trace?: Trace;
+  review?: Review;
   reveal(id: string): void;
 }
 

@@ -31,7 +31,7 @@ function suppositions(view) {
   const kinds = [{
     name: "An order",
     fields: () => [input("Its number (empty: any)", "order", "text", undefined, optional), select("Item", "item", view.items.map((item) => item.id)),
-      input("Quantity", "quantity", "number", undefined, amount), input("Due (empty: as soon as possible)", "due", "date", undefined, optional)],
+      input("Quantity", "quantity", "number", undefined, amount), input("Due (empty: ahead of all others)", "due", "date", undefined, optional)],
     change: (given) => ({ type: "order", ...given }),
   }, {
     name: "A machine down",

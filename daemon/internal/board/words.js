@@ -1,12 +1,12 @@
 // @ts-check
 // Puts lots, loads and orders into words.
-import { chip } from "./dom.js";
-import { number, words } from "./format.js";
+import { chip, h } from "./dom.js";
+import { clock, number, percent, words } from "./format.js";
 
 /** @type {Fields} */
 const tones = {
   on_time: "good", published: "good", added: "good", finished: "good", running: "good",
-  at_risk: "warn", draft: "warn", changed: "warn",
+  at_risk: "warn", unshipped: "warn", draft: "warn", changed: "warn",
   late: "bad", unplanned: "bad", rejected: "bad", failed: "bad", removed: "bad",
 };
 
@@ -72,3 +72,12 @@ export const isLive = (view) => view.showing === "published" || view.showing ===
 
 /** @param {string} day A date of the plant's, such as 2027-03-01. */
 export const dayName = (day) => new Date(day).toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" }).replace(",", "");
+
+/** The working time that it has to spare. @param {Odds} odds */
+export const slackOf = ({ slack_minutes: minutes }) => minutes != null && `${number(Math.round(minutes / 6) / 10)} h`;
+
+/** @param {Odds} odds */
+export function chanceOf({ chance, promise }) {
+  const tone = chance == null || chance >= 0.85 ? "good" : chance >= 0.5 ? "warn" : "bad";
+  return chance != null && h("span", { class: `chip chance ${tone}`, title: promise && `A safe date is ${clock(promise)}` }, percent(chance));
+}

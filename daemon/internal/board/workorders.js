@@ -5,10 +5,10 @@ import { lotLink } from "./changes.js";
 import { dialog, input, values } from "./dialog.js";
 import { button, chip, empty, filtered, h, show, table } from "./dom.js";
 import { due, local, number, when } from "./format.js";
-import { excelLink, orderLink } from "./lists.js";
+import { adviceOf, excelLink, orderLink } from "./lists.js";
 import { openRecord } from "./records.js";
 import { may } from "./user.js";
-import { contentsOf, isLive, runOf, status, statusOf, workOf } from "./words.js";
+import { chanceOf, contentsOf, isLive, runOf, slackOf, status, statusOf, workOf } from "./words.js";
 
 /** Only what is published can go to the ERP. @param {View} view */
 export const canRelease = (view) => may("planner") && view.showing === "published";
@@ -68,8 +68,8 @@ export function workOrdersTab() {
           h("span", {}, orderLink(view, { order: id })),
           h("span", {}, `${number(w.quantity)} ${w.unit ?? ""} ${w.item}`),
           h("span", {}, w.end ? ["Ready ", when(risks.get(id)?.expected ?? w.end)] : "Not all planned"),
-          h("span", {}, w.due && ["Due ", due(w.due)]),
-          h("span", { class: "row tight" }, chip(w.firm ? "firm" : "proposed", w.firm ? "" : "info"), w.due && status(late.has(id) ? "late" : why ? "at_risk" : "on_time"),
+          h("span", {}, w.due && ["Due ", due(w.due), !risks.has(id) && slackOf(w) && h("small", {}, `, slack ${slackOf(w)}`)]),
+          h("span", { class: "row tight" }, chip(w.firm ? "firm" : "proposed", w.firm ? "" : "info"), w.due && status(late.has(id) ? "late" : why ? "at_risk" : "on_time"), !risks.has(id) && chanceOf(w),
             !w.firm && canRelease(view) && releaseButton(view, id)),
           why && h("span", { class: "reason" }, `Why: ${why.reason}.`)),
         body);
@@ -83,6 +83,6 @@ export function workOrdersTab() {
       (/** @type {WorkOrder} */ w) => `${w.work_order} ${w.replaces ?? ""} ${w.item}`, (/** @type {WorkOrder[]} */ found) => table(["Open a work order to see its steps"], found, row));
     tools.classList.add("row");
     tools.append(h("span", { class: "grow" }), ...(may("planner") && isLive(view) ? [button("+ Work order", () => openRecord(view.place, "work_order"))] : []), excelLink(view.which, "work_orders"));
-    return [tools, list];
+    return [adviceOf(view), tools, list];
   };
 }

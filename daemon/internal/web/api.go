@@ -57,6 +57,8 @@ func (srv *server) api(mux *http.ServeMux) {
 	for pattern, handle := range map[string]handler{
 		"GET /api/v1/user":         func(r *http.Request) (any, error) { return userOf(r), nil },
 		"GET /api/v1/standing":     srv.standing,
+		"GET /api/v1/promise":      srv.promise,
+		"GET /api/v1/review":       srv.review,
 		"GET /api/v1/trace":        srv.trace,
 		"GET /api/v1/dispatch":     srv.dispatch,
 		"GET /api/v1/table":        srv.table,
@@ -161,7 +163,11 @@ func (srv *server) postPin(r *http.Request) (any, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return srv.send(r.Context(), plant.Request{ID: request.ID, Plant: request.Plant, Area: request.Area, By: request.By, Reason: fmt.Sprintf("the pin on %.50s", pin.Lot)})
+	then := plant.Request{ID: request.ID, Plant: request.Plant, Area: request.Area, By: request.By, Reason: fmt.Sprintf("the pin on %.50s", pin.Lot)}
+	if !event.Deleted {
+		then.Scope = plant.OnEvents
+	}
+	return srv.send(r.Context(), then)
 }
 
 func (srv *server) getAnswer(r *http.Request) (any, error) {

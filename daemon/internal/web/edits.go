@@ -108,8 +108,17 @@ func (srv *server) postEdit(r *http.Request) (any, error) {
 	e.onlyNew = posted.New
 	if posted.Replan {
 		e.then = &plant.Request{}
+		if !slices.ContainsFunc(request.Changes, func(c plant.Change) bool { return !isRepaired(c) }) {
+			e.then.Scope = plant.OnEvents
+		}
 	}
 	return e.change(r.Context(), request.Changes)
+}
+
+// isRepaired is true of a new pin, and of a report from the floor.
+func isRepaired(c plant.Change) bool {
+	kind := plant.KindOf(c["type"])
+	return kind != nil && (kind.Topic == "production" && kind.Type != "machine_up" || kind.Type == "pin" && c["deleted"] == "")
 }
 
 func (e *edit) change(ctx context.Context, changes []plant.Change) (edited, error) {

@@ -53,8 +53,14 @@ func (srv *server) export(w http.ResponseWriter, r *http.Request) {
 		err = report.ExportSheet(&file, format, report.ReleaseSheet(s.records, s.area))
 	case "dispatch":
 		err = report.ExportSheet(&file, format, report.DispatchSheet(s.dispatchList(r), s.schedule))
+	case "standards":
+		err = report.ExportSheet(&file, format, report.StandardSheet(s.review().Standards, s.schedule))
+	case "capacity":
+		err = report.ExportSheet(&file, format, report.CapacitySheet(s.review().Capacity, s.schedule))
+	case "weeks":
+		err = report.ExportSheet(&file, format, report.WeekSheet(s.review().Weeks, s.schedule))
 	default:
-		err = badRequest(errors.New("the list must be lots, work_orders, purchases, releases or dispatch"))
+		err = badRequest(errors.New("the list must be lots, work_orders, purchases, releases, dispatch, standards, capacity or weeks"))
 	}
 	if errors.Is(err, report.ErrFormat) {
 		err = badRequest(err)

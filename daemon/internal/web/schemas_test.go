@@ -124,7 +124,7 @@ func texts(names ...string) schema {
 func allSchemas() definitions {
 	d := definitions{}
 	for _, value := range []any{plant.Request{}, plant.Answer{}, overview{}, areaView{}, accepted{},
-		user{}, postedEdit{}, edited{}, upload{}, tableView{}, figures.Trace{}, figures.Dispatch{}} {
+		user{}, postedEdit{}, edited{}, upload{}, tableView{}, figures.Trace{}, figures.Dispatch{}, promised{}, review{}} {
 		d.of(reflect.TypeOf(value))
 	}
 	d["Actions"], d["Rejects"] = d.of(reflect.TypeFor[[]store.Action]()), d.of(reflect.TypeFor[[]store.Reject]())

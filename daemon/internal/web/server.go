@@ -32,6 +32,8 @@ type Daemon interface {
 	CatchUp(context.Context) error
 	Read(ctx context.Context, plantID, area string) (*Reading, error)
 	Request(context.Context, plant.Request) error
+	// Promise may fail with a BadEnquiry.
+	Promise(ctx context.Context, plantID, item string, quantity float64) (plant.Outcome, error)
 	// Write sends some events as one set.
 	Write(context.Context, []plant.Event) error
 	// Pin is as for a client. It may fail with ErrNoSuchLot.

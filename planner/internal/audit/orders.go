@@ -16,6 +16,14 @@ type promises struct {
 	lots          map[[2]string]*plant.Lot
 	arrivals      map[arrivalKey]float64
 	stock, supply map[string]float64
+	// parts has the lots that give their output as they make it.
+	parts map[string]*parts
+}
+
+type parts struct {
+	madeBy func(time.Time) float64
+	// promised is what orders that are on time have of it before it ends.
+	promised float64
 }
 
 type arrivalKey struct {
@@ -28,7 +36,7 @@ func keyOf(item string, a plant.Arrival) arrivalKey {
 }
 
 func newPromises(a *Audit) *promises {
-	left := &promises{lots: map[[2]string]*plant.Lot{}, arrivals: map[arrivalKey]float64{}, stock: map[string]float64{}, supply: map[string]float64{}}
+	left := &promises{lots: map[[2]string]*plant.Lot{}, arrivals: map[arrivalKey]float64{}, stock: map[string]float64{}, supply: map[string]float64{}, parts: map[string]*parts{}}
 	arrive := func(item string, arrival plant.Arrival) {
 		left.arrivals[keyOf(item, arrival)] += arrival.Quantity
 		left.supply[item] += arrival.Quantity
@@ -47,6 +55,9 @@ func newPromises(a *Audit) *promises {
 	}
 	for _, lot := range a.Schedule.Supply() {
 		if !lot.Blocked {
+			if whole := lot; a.byParts(lot) {
+				left.parts[lot.ID] = &parts{madeBy: func(t time.Time) float64 { return whole.Output() * (1 - a.shareAfter(whole, t.Add(Slop))) }}
+			}
 			lot.Remaining = lot.Output()
 			left.lots[[2]string{lot.ID, lot.Item}] = &lot
 			left.supply[lot.Item] += lot.Remaining
@@ -119,6 +130,9 @@ func orders(a *Audit) error {
 		if err := left.ties(a, a.Orders[i], p); err != nil {
 			return err
 		}
+		if p.Status == plant.OnTime && !a.Orders[i].Finished.IsZero() {
+			return fmt.Errorf("order %s is called on time, and its goods were made after it was due", p.Order)
+		}
 		if p.Status != plant.Late && p.Status != plant.Unplanned {
 			continue
 		}
@@ -136,6 +150,9 @@ func orders(a *Audit) error {
 // keep takes an order's shares off what is left, and holds its status and date against them.
 func (left *promises) keep(item plant.Item, p plant.Pegging, horizonEnd time.Time) error {
 	got, err := left.take(item, p.Stock, p.Lots, p.Arrivals, p.Due)
+	if err == nil && slices.ContainsFunc(p.Lots, func(share plant.Share) bool { return left.parts[share.Lot] != nil }) {
+		got = left.withParts(got, p)
+	}
 	switch {
 	case err != nil:
 		return err
@@ -149,6 +166,25 @@ func (left *promises) keep(item plant.Item, p plant.Pegging, horizonEnd time.Tim
 		return fmt.Errorf("order %s is due within the horizon, and is put beyond it", p.Order)
 	}
 	return nil
+}
+
+// withParts dates an order's shares of running lots by when those are made. Orders come by due date, so each has what the earlier ones leave.
+func (left *promises) withParts(got goods, p plant.Pegging) goods {
+	got.ready = time.Time{}
+	for _, arrival := range p.Arrivals {
+		got.ready = slices.MaxFunc([]time.Time{got.ready, arrival.Ready}, time.Time.Compare)
+	}
+	for _, share := range p.Lots {
+		ready, lot := left.lots[[2]string{share.Lot, p.Item}].Usable(), left.parts[share.Lot]
+		if lot != nil && ready.After(p.Due) && p.Status == plant.OnTime {
+			got.inTime += min(share.Quantity, lot.madeBy(p.Due)-lot.promised)
+			lot.promised += share.Quantity
+		}
+		if lot == nil || p.Expected == nil || lot.madeBy(*p.Expected) < share.Quantity-slack {
+			got.ready = slices.MaxFunc([]time.Time{got.ready, ready}, time.Time.Compare)
+		}
+	}
+	return got
 }
 
 // ties: work that has not started serves an order only if it starts after its release, on its machine. Loads that name orders have their own rule.

@@ -31,7 +31,7 @@ func (a *Audit) Books(supply []plant.Lot) iter.Seq[*Book] {
 	lots, orders, forecasts := map[string][]plant.Lot{}, map[string][]plant.OpenOrder{}, map[string][]plant.NetForecast{}
 	making := map[string][]plant.Lot{}
 	for _, lot := range supply {
-		if !lot.Blocked && !a.inLoads && !a.IsStep(lot) {
+		if !lot.Blocked && !a.inLoads && !a.IsStep(lot) && !a.byParts(lot) {
 			making[lot.Item] = append(making[lot.Item], lot)
 		}
 		if !lot.Blocked && a.EndPeriod(lot.Usable()) < periods {
@@ -92,11 +92,33 @@ func (a *Audit) inflows(item string, lots []plant.Lot, bought []plant.Purchase) 
 		}
 	}
 	for _, lot := range lots {
-		if lot.Item == item && !lot.Blocked {
-			flows = append(flows, flow{ready: lot.Usable(), expires: expiry(a.Item(item), lot.Ready()), quantity: lot.Output()})
+		if lot.Item != item || lot.Blocked {
+			continue
 		}
+		left := lot.Output()
+		for t := 0; a.byParts(lot) && t < a.EndPeriod(lot.End); t++ {
+			made := left - lot.Output()*a.shareAfter(lot, a.Periods[t].End)
+			flows = append(flows, flow{ready: a.Periods[t].End, expires: plant.Forever, quantity: made})
+			left -= made
+		}
+		flows = append(flows, flow{ready: lot.Usable(), expires: expiry(a.Item(item), lot.Ready()), quantity: left})
 	}
 	return flows
+}
+
+// byParts: a running lot whose progress the floor reports gives its output as it makes it.
+func (a *Audit) byParts(lot plant.Lot) bool {
+	isRunning := lot.Status == plant.Running && lot.WaitMinutes == 0 && lot.End.After(a.Now)
+	return isRunning && slices.ContainsFunc(a.Lots, func(p plant.Progress) bool { return p.ByParts && p.Lot == lot.ID })
+}
+
+// shareAfter is the part of what is left of a lot that it has still to make at a time.
+func (a *Audit) shareAfter(lot plant.Lot, at time.Time) float64 {
+	work := a.Ahead(Running(lot))
+	if work.Length() == 0 {
+		return 1
+	}
+	return work.Within(plant.Span{Start: at, End: plant.Forever}).Length().Seconds() / work.Length().Seconds()
 }
 
 // bookOutflows returns them too, if the item can expire.

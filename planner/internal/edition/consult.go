@@ -106,6 +106,12 @@ func (j *joint) ask(ctx context.Context, n int, claims []plant.Claim) error {
 	if ctx.Err() != nil && faced.Options.Alternative == 0 {
 		return nil
 	}
+	if faced.HasMargins() {
+		aim := faced.Aim
+		faced = faced.under(faced.Hastened(func(o plant.OpenOrder) time.Time {
+			return aim(o.Item, situation.Line{Order: o.Order, Line: o.Line}, o.Due)
+		}))
+	}
 	if j.hasStages {
 		faced = faced.under(faced.Facing(claims))
 	}
@@ -115,7 +121,7 @@ func (j *joint) ask(ctx context.Context, n int, claims []plant.Claim) error {
 	}
 	j.own[n] = &statement.Proposal{Proposal: p, Faced: faced.Situation}
 	j.faced[n] = faced
-	if p.Bound != nil && j.isRelaxedByModel() {
+	if p.Bound != nil && j.isRelaxedByModel() && !faced.HasMargins() {
 		j.raise(*p.Bound)
 	}
 	return err

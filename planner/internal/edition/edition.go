@@ -23,6 +23,7 @@ type Edition struct {
 	ranking choice.Ranking
 	// fingerprint is equal for two floors that differ only by time having passed within a period.
 	fingerprint string
+	isRepaired  bool
 }
 
 // FloorOf states the facts, and puts the kept work on the clock.

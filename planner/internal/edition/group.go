@@ -5,9 +5,11 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/situation"
+	"github.com/lotwise/lotwise/planner/internal/statement"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -21,6 +23,12 @@ type Group struct {
 	planners   []areas.Planner
 	// released has the frozen work whose components cannot be made in time, with one that it lacks.
 	released map[string]string
+	// margins has, by area, what its orders need for its confidence.
+	margins map[string]map[situation.Line]time.Duration
+	// allowed is nil unless the published plans are being repaired. It has their late orders, by area.
+	allowed []map[situation.Line]statement.Lateness
+	// enquiry is set while a promise is worked out.
+	enquiry *enquiry
 }
 
 // NewGroup takes snapshots that have been validated, with their planners.
@@ -44,6 +52,7 @@ func (g *Group) fit() {
 	g.Editions = nil
 	var fingerprints []string
 	for n, floor := range (timeline.Replay{Released: g.released}).Floors(g.situations, rules) {
+		floor.Margins = g.margins[floor.Area.ID]
 		g.Editions = append(g.Editions, newEdition(floor, g.planners[n]))
 		fingerprints = append(fingerprints, g.Editions[n].fingerprint)
 	}
@@ -113,6 +122,7 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 		reports := newThrottle(improved)
 		offer, stop = reports.offer, reports.stop
 	}
+	g.findMargins(ctx)
 	search := g.searchInShop
 	if g.isModelled() {
 		search = g.takeModelsPlan
@@ -130,7 +140,7 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 // isModelled reports whether one area's own model chooses the plan, and knows all of its rules. The shop would change nothing of that.
 func (g *Group) isModelled() bool {
 	e := g.Editions[0]
-	return e.planner.Leads && !g.hasStages && !e.HasTies() && !e.HasOvertime()
+	return e.planner.Leads && !g.hasStages && !e.HasTies() && !e.HasOvertime() && !e.HasMargins()
 }
 
 func (g *Group) takeModelsPlan(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {

@@ -48,6 +48,9 @@ func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
 			published[lot.Item] = append(published[lot.Item], lot)
 		}
 	}
+	if e.isRepaired {
+		ids.takeInTurn(lots, published)
+	}
 	samePeriod := func(a, b *plant.Lot) bool { return e.PeriodAt(a.Start) == e.PeriodAt(b.Start) }
 	for _, matches := range []func(a, b *plant.Lot) bool{
 		func(a, b *plant.Lot) bool { return a.Machine == b.Machine && a.Start.Equal(b.Start) },
@@ -70,6 +73,23 @@ func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
 		lot.Unit = e.Item(lot.Item).Unit
 	}
 	return lots
+}
+
+// takeInTurn gives ids by their order to the lots of an item on a machine, if that has as many as were published. A repair shifts lots, so the nearest may be another.
+func (i *ids) takeInTurn(lots []plant.Lot, published map[string][]plant.Lot) {
+	rows := map[[2]string][]*plant.Lot{}
+	for n, lot := range lots {
+		if lot.ID == "" {
+			rows[[2]string{lot.Item, lot.Machine}] = append(rows[[2]string{lot.Item, lot.Machine}], &lots[n])
+		}
+	}
+	for place, row := range rows {
+		was := slices.DeleteFunc(slices.Clone(published[place[0]]), func(lot plant.Lot) bool { return lot.Machine != place[1] || i.taken[lot.ID] })
+		for n := 0; n < len(row) && len(row) == len(was); n++ {
+			row[n].ID = was[n].ID
+			i.taken[was[n].ID] = true
+		}
+	}
 }
 
 // nearest takes the id of the matching published lot that is closest in time, or returns "".

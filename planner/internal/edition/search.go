@@ -77,7 +77,9 @@ func (j *joint) firstPlan(ctx context.Context) error {
 			return nil
 		}
 		j.newSolver()
-		if len(j.problem.Anchors) > 0 {
+		if j.allowed != nil {
+			j.solver.Repair(ctx, !j.hasSteps())
+		} else if len(j.problem.Anchors) > 0 {
 			j.step(ctx, startShare, j.solver.Resume)
 		}
 		if !j.solver.IsValid() {
@@ -96,6 +98,9 @@ func (g *Group) areas() []*statement.Area {
 	all := make([]*statement.Area, len(g.Editions))
 	for n, e := range g.Editions {
 		all[n] = &statement.Area{Floor: e.Floor, Terms: e.model.Terms(), Leads: e.planner.Leads, HasFront: e.planner.Objectives != nil}
+		if g.allowed != nil {
+			all[n].Allowed = g.allowed[n]
+		}
 	}
 	return all
 }
@@ -138,6 +143,9 @@ func (j *joint) wantsALook(n int) bool {
 
 func (j *joint) newSolver() {
 	j.problem = j.plant.Problem(j.own)
+	if j.allowed != nil {
+		j.problem.ForRepair()
+	}
 	j.solver = shop.New(j.problem, j.options, func(plan func() shop.Plan) {
 		write := j.writer()
 		j.offer(func() []*plant.Schedule { return write(plan()) })

@@ -34,6 +34,8 @@ type sequencing struct {
 	*joint
 	network   *statement.Network
 	sequencer *shop.Sequencer
+	// With isQuick, the draft does not search.
+	isQuick bool
 }
 
 func (g *Group) searchWithSteps(ctx context.Context, offer func(func() []*plant.Schedule)) ([]*plant.Schedule, error) {
@@ -71,12 +73,19 @@ func (s *sequencing) begin(ctx context.Context, offer func(func() []*plant.Sched
 		}
 		network, write := s.plant.Network(plan), s.proposalWriter()
 		s.network = network
+		if s.allowed != nil {
+			network.Problem().ForRepair(s.enquiry != nil)
+		}
 		s.sequencer = shop.NewSequencer(network.Problem(), s.options, func(timing func() shop.Timing) {
 			if s.isAllSteps() {
 				offer(func() []*plant.Schedule { return write(network.Propose(timing())) })
 			}
 		})
-		s.sequencer.Construct()
+		if s.allowed != nil {
+			s.sequencer.Repair(ctx, s.enquiry == nil)
+		} else {
+			s.sequencer.Construct()
+		}
 		if timing := s.sequencer.Plan(); len(network.Unusable(timing))+len(network.Stranded(timing)) > 0 { // a little search may mend it
 			mending, cancel := budget.Grace(ctx)
 			s.step(mending, sizingShare, s.sequencer.Improve)
@@ -101,7 +110,9 @@ func (s *sequencing) size(ctx context.Context) (plan shop.Plan, err error) {
 	if err := s.firstPlan(ctx); err != nil || s.solver == nil {
 		return nil, err
 	}
-	s.step(ctx, share, func(step context.Context) { err = s.improve(step) })
+	if !s.isQuick {
+		s.step(ctx, share, func(step context.Context) { err = s.improve(step) })
+	}
 	return s.solver.Plan(), err
 }
 
@@ -127,7 +138,9 @@ func (s *sequencing) fit(ctx context.Context, share float64) ([]*plant.Schedule,
 		}
 		stated, solver := s.around(ctx, proposals)
 		if solver.IsValid() {
-			s.step(ctx, share, solver.Improve)
+			if !s.isQuick {
+				s.step(ctx, share, solver.Improve)
+			}
 			for n, p := range stated.Propose(solver.Plan()) {
 				if s.Editions[n].HasSteps {
 					proposals[n].Purchases = p.Purchases
@@ -161,8 +174,17 @@ func (s *sequencing) around(ctx context.Context, proposals []areas.Proposal) (*s
 	for n, p := range proposals {
 		sketch = append(sketch, stated.Sketch(n, p.Work)...)
 	}
-	solver := shop.New(stated.Problem(s.own), s.options, func(func() shop.Plan) {})
-	solver.Adopt(ctx, sketch)
+	problem := stated.Problem(s.own)
+	if s.allowed != nil {
+		problem.ForRepair()
+	}
+	solver := shop.New(problem, s.options, func(func() shop.Plan) {})
+	if s.allowed != nil {
+		solver.Repair(ctx, true)
+		s.enquire(stated, solver)
+	} else {
+		solver.Adopt(ctx, sketch)
+	}
 	if !solver.IsValid() {
 		solver.Construct(ctx)
 	}

@@ -109,6 +109,9 @@ func (r *reasons) late(o plant.OpenOrder, p plant.Pegging, short float64) (cause
 	if o.Refused != "" {
 		return plant.CauseRefused, o.Refused
 	}
+	if short <= situation.Crumb && !o.Finished.IsZero() {
+		return plant.CausePastDue, fmt.Sprintf("it was due %s, and its goods were finished on %s", r.ByDue(o.Due), r.Clock(o.Finished))
+	}
 	if cause, reason = r.behindWorkOrder(p); cause != "" {
 		return cause, reason
 	}

@@ -3,10 +3,13 @@
 package explain
 
 import (
+	"fmt"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 	"sort"
+	"strings"
 	"sync"
 	"time"
 
@@ -51,6 +54,7 @@ func Orders(all []Area) {
 	why := sync.OnceValue(func() []*reasons { return newReasons(all, free) })
 	for n, a := range all {
 		a.Schedule.LateOrders = []plant.LateOrder{}
+		a.noteSlack()
 		for i, line := range lateLines(a.Schedule.Orders, shorts[n]) {
 			line.Cause, line.Reason = why()[n].late(a.Orders[i], a.Schedule.Orders[i], shorts[n][i])
 			a.Schedule.LateOrders = append(a.Schedule.LateOrders, line)
@@ -59,6 +63,29 @@ func Orders(all []Area) {
 			if !w.Due.IsZero() && (w.End.After(w.Due) || w.End.IsZero()) {
 				a.Schedule.LateOrders = append(a.Schedule.LateOrders, why()[n].lateWorkOrder(w))
 			}
+		}
+	}
+}
+
+// noteSlack also tells of each order that is overdue although its goods are there.
+func (a Area) noteSlack() {
+	slack := func(item, workOrder string, ready, due time.Time) *float64 {
+		return new(math.Floor(a.WorkBetween(item, workOrder, ready, due).Minutes()))
+	}
+	for i := range a.Schedule.Orders {
+		p := &a.Schedule.Orders[i]
+		if p.Expected == nil {
+			continue
+		}
+		p.Slack = slack(p.Item, "", *p.Expected, p.Due)
+		if p.Due.Before(a.Now) && !p.Expected.After(a.Now) {
+			a.Schedule.Problems = append(a.Schedule.Problems, plant.Problem{Kind: "unshipped", Item: p.Item, Message: fmt.Sprintf(
+				"order %s was due %s, and has not been shipped although its goods are in stock", strings.TrimSuffix(p.Order+"/"+p.Line, "/"), a.ByDue(p.Due))})
+		}
+	}
+	for n, w := range a.Schedule.WorkOrders {
+		if !w.Due.IsZero() && !w.End.IsZero() {
+			a.Schedule.WorkOrders[n].Slack = slack(w.Item, w.ID, w.End, w.Due)
 		}
 	}
 }
@@ -99,6 +126,9 @@ func peg(f *timeline.Floor, supplies map[string][]supply) (pegged []plant.Peggin
 		short[i] = o.Quantity
 		if o.Refused == "" {
 			supplies[o.Item], short[i] = cover(f.Situation, &pegged[i], tieOf(f.Situation, o), owned[&f.Orders[i]], supplies[o.Item], claims)
+		}
+		if p := &pegged[i]; p.Status == plant.OnTime && !o.Finished.IsZero() {
+			p.Status = plant.Late
 		}
 	}
 	for i, o := range f.Orders { // they have less to choose from, and so choose first

@@ -26,6 +26,8 @@ func (s *sources) add(from *supply, quantity float64) {
 		share := *from.Arrival
 		share.Quantity = situation.Tidy(quantity)
 		s.arrivals = append(s.arrivals, share)
+	case from.Lot != "" && len(s.lots) > 0 && s.lots[len(s.lots)-1].Lot == from.Lot:
+		s.lots[len(s.lots)-1].Quantity = situation.Tidy(s.lots[len(s.lots)-1].Quantity + quantity)
 	case from.Lot != "":
 		s.lots = append(s.lots, plant.Share{Lot: from.Lot, Quantity: situation.Tidy(quantity)})
 	default:

@@ -64,6 +64,7 @@ type item struct {
 	backlog, endCost float64
 	// A draw of a bought item from plentyFrom on changes nothing, and is not booked.
 	plentyFrom int
+	margins    []margin
 	anchors    []anchor
 	// kin are the items that could share its loads, by when they are wanted. It is at kinPlace among them.
 	kin      []*item
@@ -149,7 +150,8 @@ func (m *model) readDemands(it *item) {
 	if len(it.Supplies) > 0 {
 		it.plentyFrom = max(it.plentyFrom, it.Supplies[len(it.Supplies)-1].At)
 	}
-	for _, stated := range it.Demands {
+	aims := m.readMargins(it)
+	for n, stated := range it.Demands {
 		d := demand{Demand: stated, period: it.area.periodEnding(stated.At)}
 		if d.Order != None {
 			d.line = m.lineCount
@@ -157,7 +159,7 @@ func (m *model) readDemands(it *item) {
 			it.orders = append(it.orders, d.Order)
 			m.linesOf[d.Order] = append(m.linesOf[d.Order], it.index)
 		}
-		want := need{quantity: d.Quantity, purpose: purpose{aim: d.At, due: d.At, priority: d.Priority, tie: tieOf(stated)}}
+		want := need{quantity: d.Quantity, purpose: purpose{aim: aims(n), due: d.At, priority: d.Priority, tie: tieOf(stated)}}
 		it.wants = append(it.wants, want)
 		if want.isTied() {
 			it.tied = append(it.tied, d)

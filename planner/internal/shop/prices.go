@@ -66,6 +66,7 @@ func (m *model) price(order []int) {
 		it.setPenalties(it.tied)
 		m.pinCost += once[i] + it.usage*float64(len(it.area.PeriodEnds))*(it.endCost+it.backlog*float64(len(it.area.PeriodEnds)))
 	}
+	m.priceMargins()
 	m.lotCost = tieShare * max(cheapest, 1e-3)
 	for _, cost := range m.LateCosts {
 		m.pinCost += cost

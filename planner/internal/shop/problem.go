@@ -36,6 +36,8 @@ type Problem struct {
 	Pins      []Pin
 	// Anchors are the lots that a plan should keep: the published ones, or those that an area's own model chose.
 	Anchors []Lot
+	// lateCharge is added to the price of each order that is late at all.
+	lateCharge float64
 }
 
 // Window is the time from Start up to End.
@@ -146,6 +148,10 @@ type Demand struct {
 	Order int
 	// Work serves it only if that starts at Release or later, and runs on Machine unless that is None.
 	Release, Machine int
+	// Its goods are wanted Margin seconds sooner, where that makes no order late.
+	Margin int
+	// A Forecast is no order.
+	Forecast bool
 }
 
 // Machine runs one lot at a time, or if it has Space one load.

@@ -30,6 +30,8 @@ type Solver struct {
 	memories []*memory
 	// least is a cost that no plan is below.
 	least float64
+	// With keepsTimes, a plan is given out as it stands, and is not packed.
+	keepsTimes bool
 }
 
 // New returns a solver that has no plan yet. The search has its defaults filled in. improved is
@@ -60,9 +62,11 @@ func (s *Solver) offer(o outline, cost float64, faults int) {
 
 func (s *Solver) offerDraft(d *draft) { s.offer(d.outline(), d.cost, d.faults) }
 
-func (m *model) finished(o outline) Plan {
-	packer := newMover(m.draftOf(o, m.newMemory()), nil)
-	packer.pack()
+func (s *Solver) finished(o outline) Plan {
+	packer := newMover(s.draftOf(o, s.newMemory()), nil)
+	if !s.keepsTimes {
+		packer.pack()
+	}
 	return packer.outline().plan()
 }
 

@@ -26,6 +26,8 @@ type chainer struct {
 	best      *layout
 	bestScore score
 	isBest    bool
+	// With mends, a move must help the job that it was made for.
+	mends bool
 }
 
 // waitsFor is the step whose time decides another's, or None. onMachine is true if that is the one before it there.
@@ -58,11 +60,14 @@ func (t *timetable) lastOf(job int) int {
 	return None
 }
 
+// worthMending is more than a trace of holding costs.
+const worthMending = 1e-4
+
 // findBlame looks at strain first, and else at cost. The root gives small delays their turn too.
 func (c *chainer) findBlame() {
 	c.blamed = c.blamed[:0]
 	c.blame = c.blame[:0]
-	sum, strained := 0.0, c.total.strain > tiny && c.random.IntN(2) == 0
+	sum, strained := 0.0, c.total.strain > tiny && (c.mends || c.random.IntN(2) == 0)
 	for j := range c.jobs {
 		pain := math.Sqrt(c.courses[j].cost)
 		if strained {
@@ -71,7 +76,7 @@ func (c *chainer) findBlame() {
 				pain += c.spots[v].strain
 			}
 		}
-		if pain > 0 {
+		if pain > 0 && (!c.mends || c.courses[j].cost > worthMending || strained) {
 			sum += pain
 			c.blamed = append(c.blamed, j)
 			c.blame = append(c.blame, sum)
@@ -92,7 +97,7 @@ const (
 // try makes one move, and keeps it or not.
 func (c *chainer) try() {
 	job := c.random.IntN(len(c.jobs))
-	if len(c.blamed) > 0 && c.random.Float64() > anyJobShare {
+	if len(c.blamed) > 0 && (c.mends || c.random.Float64() > anyJobShare) {
 		n, _ := slices.BinarySearch(c.blame, c.random.Float64()*c.blame[len(c.blame)-1])
 		job = c.blamed[n]
 	}
@@ -100,7 +105,7 @@ func (c *chainer) try() {
 	if v == None {
 		return
 	}
-	allowed := -c.temperature * math.Log(c.random.Float64())
+	own, allowed := c.courses[job].cost, -c.temperature*math.Log(c.random.Float64())
 	most := limits{steps: mostMoved, times: 8, cost: c.total.cost + allowed + 2*c.courses[job].cost + hope*c.rate*c.usual}
 	if c.hasMaxWaits {
 		most.times = 40
@@ -120,7 +125,7 @@ func (c *chainer) try() {
 	}
 	was, now := c.before, c.total
 	was.cost += allowed + c.guidance*(was.slack-now.slack)
-	if now.compare(was) > 0 {
+	if now.compare(was) > 0 || c.mends && now.strain > was.strain-tiny && c.courses[job].cost > own-worthMending/10 {
 		c.undo()
 		return
 	}

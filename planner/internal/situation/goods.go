@@ -35,10 +35,12 @@ func (s *Situation) AllGoods(schedule *plant.Schedule) map[string][]Goods {
 		arrive(p.Item, plant.Arrival{Quantity: p.Quantity, Ready: p.Due, Expires: s.Item(p.Item).Expiry(p.Due)})
 	}
 	for _, lot := range schedule.Supply() {
-		if !lot.Blocked && lot.Output() > 0 {
-			output := Goods{Supply: s.SupplyOf(lot), Lot: lot.ID}
+		if lot.Blocked || lot.Output() <= 0 {
+			continue
+		}
+		for _, output := range s.SuppliesOf(lot) {
 			output.Ready = Latest(output.Ready, s.Now)
-			goods[lot.Item] = append(goods[lot.Item], output)
+			goods[lot.Item] = append(goods[lot.Item], Goods{Supply: output, Lot: lot.ID})
 		}
 	}
 	if s.InLoads {

@@ -98,6 +98,20 @@ func (s *Situation) readDemand() {
 	}
 }
 
+// Hastened is the situation with each order due at another time, for a model that knows no margins.
+func (s *Situation) Hastened(aim func(plant.OpenOrder) time.Time) *Situation {
+	hastened := *s
+	hastened.Snapshot = new(*s.Snapshot)
+	hastened.Orders = slices.Clone(s.Orders)
+	for n, o := range s.Orders {
+		if !o.Due.After(s.Horizon.End) {
+			hastened.Orders[n].Due = aim(o)
+		}
+	}
+	hastened.readDemand()
+	return &hastened
+}
+
 // LateCost is what is paid once if any line of an order is late.
 func (s *Situation) LateCost(order string) float64 { return s.lateCosts[order] }
 
@@ -182,9 +196,11 @@ func (s *Situation) GoodNeeds(decided []plant.Lot) []Need {
 	}
 	for _, lot := range decided {
 		if !lot.Blocked && lot.Next == "" {
-			add(lot.Item, s.SupplyOf(lot))
+			for _, supply := range s.SuppliesOf(lot) {
+				add(lot.Item, supply)
+			}
 		}
-		if i, known := s.items[lot.Item]; known && !lot.Blocked && !s.InLoads && s.NameOf(lot) == lot.Item {
+		if i, known := s.items[lot.Item]; known && !lot.Blocked && !s.goesByParts(lot) && !s.InLoads && s.NameOf(lot) == lot.Item {
 			needs[i].Unfinished += s.unfinished(lot)
 		}
 	}

@@ -89,7 +89,11 @@ func (p *Plant) addFirmLot(a *Area, lot plant.Lot) {
 }
 
 func (p *Plant) dueOf(a *Area, w *plant.OpenWorkOrder) shop.Due {
-	return shop.Due{At: p.second(w.Due), Once: w.LateCost, PerSecond: a.DelayCost(w) / secondsInDay}
+	due := shop.Due{At: p.second(w.Due), Once: w.LateCost, PerSecond: a.DelayCost(w) / secondsInDay}
+	if was, isLate := a.Allowed[situation.Line{Order: w.ID}]; isLate {
+		due.At = max(due.At, p.nextSecond(was.Until))
+	}
+	return due
 }
 
 func (p *Plant) addFirmLoad(a *Area, load plant.Load, lots []plant.Lot) {

@@ -63,7 +63,7 @@ func (p *Plant) addItems(a *Area, index int) {
 	kept := map[string][]situation.Supply{}
 	for _, lot := range a.stockOf(a.Kept) {
 		if !lot.Blocked && lot.Next == "" {
-			kept[lot.Item] = append(kept[lot.Item], a.SupplyOf(lot))
+			kept[lot.Item] = append(kept[lot.Item], a.SuppliesOf(lot)...)
 		}
 	}
 	for i, need := range a.Needs(nil) {
@@ -74,11 +74,11 @@ func (p *Plant) addItems(a *Area, index int) {
 		}
 		it := p.itemOf(a, index, item, terms)
 		it.Supplies = p.supplies(max(0, need.Stock), need.Supply)
-		it.Demands = p.demands(a, need.Demand)
+		it.Demands = p.demands(a, item.ID, need.Demand)
 		it.Owed = max(0, -need.Stock)
 		if terms.SafetyStock > 0 && item.LeadDays == nil {
 			slices.SortStableFunc(need.Supply, func(x, y situation.Supply) int { return x.Ready.Compare(y.Ready) })
-			it.Renewals = p.demands(a, a.Renewals(item, need, a.Horizon.Start))
+			it.Renewals = p.demands(a, item.ID, a.Renewals(item, need, a.Horizon.Start))
 		}
 		if a.isBuffered() {
 			it.Family = shop.None // any items may share a slot
@@ -91,9 +91,9 @@ func (p *Plant) addItems(a *Area, index int) {
 	}
 	for n, job := range a.Terms.Jobs {
 		it := p.itemOf(a, index, a.Item(job.Item), job.Terms)
-		it.Demands = []shop.Demand{p.demand(a, job.Demand, job.LateCost)}
+		it.Demands = []shop.Demand{p.demand(a, job.Item, job.Demand, job.LateCost)}
 		if multiple := a.Item(job.Item).Multiple(); a.LeastYield(job.Item) < 1 { // whole units go in
-			it.Demands[0].Quantity = situation.Tidy(situation.InMultiples(job.Quantity/a.LeastYield(job.Item), min(multiple, 1)) * a.LeastYield(job.Item))
+			it.Demands[0].Quantity = situation.Tidy(situation.InMultiples(it.Demands[0].Quantity/a.LeastYield(job.Item), min(multiple, 1)) * a.LeastYield(job.Item))
 		}
 		it.Exact = true
 		it.Ceiling = 0
@@ -190,16 +190,26 @@ func (p *Plant) supplier(id string) int {
 	return len(p.machines) + p.strangers.of(id)
 }
 
-func (p *Plant) demands(a *Area, demand []situation.Demand) []shop.Demand {
+func (p *Plant) demands(a *Area, item string, demand []situation.Demand) []shop.Demand {
 	demands := make([]shop.Demand, len(demand))
 	for n, d := range demand {
-		demands[n] = p.demand(a, d, a.LateCost(d.Order))
+		demands[n] = p.demand(a, item, d, a.LateCost(d.Order))
+	}
+	if a.Allowed != nil {
+		slices.SortStableFunc(demands, func(x, y shop.Demand) int { return x.At - y.At })
 	}
 	return demands
 }
 
-func (p *Plant) demand(a *Area, d situation.Demand, lateCost float64) shop.Demand {
-	stated := shop.Demand{At: max(0, p.second(d.Due)), Quantity: d.Quantity, Priority: d.Priority, Order: shop.None, Machine: shop.None}
+func (p *Plant) demand(a *Area, item string, d situation.Demand, lateCost float64) shop.Demand {
+	stated := shop.Demand{At: max(0, p.second(d.Due)), Quantity: d.Quantity, Priority: d.Priority, Order: shop.None, Machine: shop.None, Forecast: d.Forecast}
+	line := situation.Line{Order: d.Order, Line: d.Line}
+	if was, isLate := a.Allowed[line]; isLate {
+		stated.At = max(stated.At, min(p.nextSecond(was.Until), p.second(a.Horizon.End)))
+		stated.Quantity = max(0, d.Quantity-was.Missing)
+	} else if a.hasMargins && d.Order != "" {
+		stated.Margin = stated.At - max(0, p.second(a.Aim(item, line, d.Due)))
+	}
 	if d.Release.After(p.origin) {
 		stated.Release = p.nextSecond(d.Release)
 	}

@@ -163,7 +163,7 @@ func (n *Network) readPublished() map[string][]publication {
 func (n *Network) addJob(j *job, published map[string][]publication) {
 	item := &n.problem.Items[n.items[j.Item]]
 	stated := shop.Job{Area: item.Area, First: len(n.parts), Dues: j.dues}
-	if j.area.Area.Finish != "early" && j.wanted < shop.Never && !j.hasBegun() {
+	if j.area.Area.Finish != "early" && (j.wanted < shop.Never || j.area.Allowed != nil) && !j.hasBegun() {
 		stated.Holding = item.Holding * j.Quantity
 		stated.Wanted = j.wanted
 	}

@@ -116,7 +116,9 @@ func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
 		lack += c.quantity
 	}
 	for _, d := range p.item.Demands {
-		lack += d.Quantity
+		if !d.Forecast || a.Allowed == nil {
+			lack += d.Quantity
+		}
 	}
 	for _, s := range p.sources {
 		lack -= s.Quantity
@@ -149,8 +151,11 @@ func (p *pegging) addOutput(makers []*job) {
 			j.ready = max(0, p.second(j.Release)) + j.lead()
 		}
 		if !j.Due.IsZero() {
-			j.dues = append(j.dues, p.dueOf(j.area, &j.OpenWorkOrder))
-			j.wanted = p.second(j.Due)
+			margin := 0
+			if j.area.hasMargins {
+				margin = p.second(j.Due) - p.second(j.area.Aim(j.Item, situation.Line{Order: j.ID}, j.Due))
+			}
+			p.addDue(j, p.dueOf(j.area, &j.OpenWorkOrder), margin, j.Quantity)
 		}
 	}
 	// The draft has netted what is decided first, and its lots are for the rest.
@@ -226,12 +231,19 @@ func (p *pegging) orders() (claims []claim) {
 	if p.item.BoughtFrom != shop.Never {
 		return nil
 	}
+	isRepair := p.Areas[p.item.Area].Allowed != nil
 	for _, d := range p.item.Demands {
+		if d.Forecast && isRepair {
+			continue
+		}
 		c := claim{at: d.At, quantity: d.Quantity, each: p.item.BacklogPrice() + p.item.Backlog*float64(d.Priority), tie: d}
 		if d.Order != shop.None {
 			c.once = p.problem.LateCosts[d.Order]
 		}
 		claims = append(claims, c)
+	}
+	if isRepair {
+		return claims
 	}
 	safety := claim{at: p.problem.Areas[p.item.Area].PeriodEnds[0], quantity: p.item.SafetyStock, each: p.item.SafetyCost, tie: shop.Demand{Machine: shop.None}}
 	return append(claims, safety)
@@ -287,11 +299,23 @@ func (p *pegging) bind(c *claim, s *source, quantity float64) {
 	default:
 		const atOnce = 0.5
 		period := s.job.area.Periods[0].Length().Seconds()
-		s.job.dues = append(s.job.dues, shop.Due{At: c.at, Once: c.once + atOnce*c.each*quantity, PerSecond: c.each * quantity / period})
+		p.addDue(s.job, shop.Due{At: c.at, Once: c.once + atOnce*c.each*quantity, PerSecond: c.each * quantity / period}, c.tie.Margin, quantity)
 		if s.job.isOpen {
 			p.tie(s.job, c.tie)
 		}
 	}
+}
+
+// addDue gives a margin a due time of its own, which costs far less to miss.
+func (p *pegging) addDue(j *job, due shop.Due, margin int, quantity float64) {
+	j.wanted = min(j.wanted, max(0, due.At-margin))
+	if margin > 0 {
+		period := j.area.Periods[0].Length().Seconds()
+		price := shop.MarginPrice(p.item.Holding*quantity, due.PerSecond*period, j.area.Terms.ChangeCost, margin, period)
+		j.dues = append(j.dues, shop.Due{At: due.At - margin, PerSecond: price / float64(margin)})
+		due.Once += shop.LateMargins * price
+	}
+	j.dues = append(j.dues, due)
 }
 
 // tie lets a proposal keep to the release and the machine of an order that it serves.

@@ -23,6 +23,9 @@ type Area struct {
 
 	// With IsSequenced, its work is all among the kept, and only what it buys is still open.
 	IsSequenced bool
+	// Allowed is nil unless it is a repair. It has the orders and work orders that the published plan leaves late, which may stay so.
+	Allowed    map[situation.Line]Lateness
+	hasMargins bool
 	// Its items are those from firstItem on, and those from firstJob on are its orders.
 	firstItem, firstJob int
 	jobs                map[situation.Line]int
@@ -33,6 +36,12 @@ type Area struct {
 	broken []plant.Problem
 	// decided are its work orders, and the proposals that can no longer change.
 	decided map[*plant.OpenWorkOrder]bool
+}
+
+// Lateness is until when an order waits, and what it never gets.
+type Lateness struct {
+	Until   time.Time
+	Missing float64
 }
 
 // isBuffered reports whether its lots fill a buffer. Each item then has a twin, for its untested units.
@@ -93,6 +102,7 @@ func New(all []*Area) *Plant {
 	p.problem.Items = make([]shop.Item, len(p.names))
 	p.drawers = make([][]string, len(p.names))
 	for index, a := range all {
+		a.hasMargins = a.Allowed == nil && a.HasMargins()
 		a.weigh()
 		p.addArea(a)
 		p.addResources(a)
@@ -245,6 +255,12 @@ func (p *Plant) Problem(proposals []*Proposal) *shop.Problem {
 		}
 	}
 	return &problem
+}
+
+// Holder is the item of the problem that stands for an order: its own if it is loaded under its name, or else its product.
+func (p *Plant) Holder(area int, o plant.OpenOrder) (item int, isOwn bool) {
+	item = p.holder(p.Areas[area], plant.Content{Item: o.Item, Order: o.Order, Line: o.Line})
+	return item, item >= p.Areas[area].firstJob
 }
 
 // Proposal is what an area's own planner has chosen, and the situation that it faced.

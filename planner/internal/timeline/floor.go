@@ -6,6 +6,7 @@ package timeline
 import (
 	"cmp"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -40,7 +41,10 @@ type Floor struct {
 	Findings []plant.Problem
 	// Troubles says, by id, why work of any of the linked areas will end later than it was published.
 	Troubles map[string]string
+	// Margins has the working time that orders and work orders need for the area's confidence.
+	Margins map[situation.Line]time.Duration
 
+	workdays             func() *workdays
 	machines             []Machine
 	forbidding           *Changeovers // nil if no row forbids anything
 	patient, hasOvertime bool
@@ -84,6 +88,7 @@ func NewFloor(s *situation.Situation, rules Rules) *Floor {
 // openFloor lays out the calendars, and the work that is running.
 func openFloor(s *situation.Situation, rules Rules, patient bool) *Floor {
 	f := &Floor{Situation: s, Rules: rules, patient: patient}
+	f.workdays = sync.OnceValue(f.newWorkdays)
 	f.Open = situation.Work{Lots: slices.Clone(s.Later.Lots), Loads: slices.Clone(s.Later.Loads)}
 	// Reports on running lots may be days old.
 	known := plant.Span{Start: s.Periods[0].Start.AddDate(0, 0, -1), End: s.Reach}

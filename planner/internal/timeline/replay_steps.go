@@ -138,13 +138,7 @@ func (f *Floor) Handover(w *plant.OpenWorkOrder, step int, kept []plant.Lot, ope
 			continue
 		}
 		origin := situation.Actual(lot).Start
-		windows := func(spans plant.Spans) (windows []shop.Window) {
-			for _, span := range after(spans, origin) {
-				windows = append(windows, shop.Window{Start: int(span.Start.Unix() - origin.Unix()), End: int(span.End.Unix() - origin.Unix())})
-			}
-			return windows
-		}
-		first := shop.FirstStart(windows(Producing(lot)), min(1, way.Transfer/lot.Quantity), int(math.Ceil(60*way.WaitMinutes)), windows(open), int(work/time.Second))
+		first := shop.FirstStart(Seconds(Producing(lot), origin), min(1, way.Transfer/lot.Quantity), int(math.Ceil(60*way.WaitMinutes)), Seconds(open, origin), int(work/time.Second))
 		start = situation.Latest(start, time.Unix(min(origin.Unix()+int64(first), plant.Forever.Unix()), 0).In(f.Zone))
 	}
 	return start.Add(time.Second - 1).Truncate(time.Second)
