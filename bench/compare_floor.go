@@ -16,12 +16,12 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-const floorWeeks, learningWeeks = 6, 2
+const floorWeeks, learningWeeks, floorSearch = 6, 2, 250 * time.Millisecond
 
 // floorTally is what some runs with one setting add up to.
 type floorTally struct {
-	missed, changes, plans int
-	cost                   float64
+	missed, changes, near, plans int
+	cost                         float64
 }
 
 func (t *floorTally) add(run, obedient floor.Result) {
@@ -31,6 +31,7 @@ func (t *floorTally) add(run, obedient floor.Result) {
 		}
 	}
 	t.changes += run.Changes
+	t.near += run.NearChanges
 	t.plans += run.Plans
 	t.cost += run.Cost
 }
@@ -39,7 +40,7 @@ func (t *floorTally) add(run, obedient floor.Result) {
 func (c *comparison) floorRuns(example string, seed int) (runs [3]floor.Result, err error) {
 	for n := range runs {
 		adjust := func(a *plant.Area) {
-			a.Iterations, a.Threads, a.TimeLimit = 1, 1, plant.Duration(2*time.Second)
+			a.Iterations, a.Threads, a.TimeLimit = 1, 1, plant.Duration(floorSearch)
 			a.SafetyTime, a.OnEvents = 0, "replan"
 			if n == 2 {
 				a.Standards, a.Confidence, a.OnEvents = "learnt", 0.9, "repair"
@@ -59,7 +60,7 @@ func (c *comparison) floor() error {
 		return err
 	}
 	defer os.Unsetenv(planner.SolverPathVariable)
-	c.header("Example", "Dates that could be kept", "Missed", "Lots changed", "Plans", "Setups and holding")
+	c.header("Example", "Dates that could be kept", "Missed", "Lots changed", "Of them, due to start within three days", "Plans", "Setups and holding")
 	var all [2]floorTally
 	var allDates int
 	var chances []floor.Chance
@@ -109,7 +110,7 @@ func (c *comparison) floor() error {
 
 func (c *comparison) floorRow(name string, dates int, t [2]floorTally) {
 	pair := func(before, after int) string { return fmt.Sprintf("%d → %d", before, after) }
-	c.row(name, fmt.Sprint(dates), pair(t[0].missed, t[1].missed), pair(t[0].changes, t[1].changes), pair(t[0].plans, t[1].plans), fmt.Sprintf("%+.1f%%", 100*(t[1].cost/t[0].cost-1)))
+	c.row(name, fmt.Sprint(dates), pair(t[0].missed, t[1].missed), pair(t[0].changes, t[1].changes), pair(t[0].near, t[1].near), pair(t[0].plans, t[1].plans), fmt.Sprintf("%+.1f%%", 100*(t[1].cost/t[0].cost-1)))
 }
 
 func (c *comparison) honesty(chances []floor.Chance, outcomes map[string]bool) {

@@ -179,8 +179,6 @@ func (w *watcher) react(ctx context.Context, s *plant.Snapshot, marks map[string
 		return false, nil
 	}
 	request := plant.Request{ID: id, Plant: s.Plant, Area: s.Area.ID, Reason: fmt.Sprintf("%.60s", reason)}
-	if s.WantsRepair() {
-		request.Scope = plant.Repair
-	}
+	request.Scope = s.TriggerScope()
 	return true, w.trigger(ctx, mark, marks[mark], id, request)
 }

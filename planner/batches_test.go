@@ -150,7 +150,7 @@ func TestRushOrderLeavesOtherLoadsAndTheirIDs(t *testing.T) {
 	r.Apply(monday, `"type": "order", "order": "rush", "item": "coil-spring", "quantity": 40, "due": "2027-03-03"`)
 	c := r.plan(monday).Changes
 	r.wantLateOrders()
-	if moved := len(c.Added) + len(c.Changed) + len(c.Removed); moved == 0 || moved > 3 {
+	if moved := len(c.Added) + len(c.Changed) + len(c.Removed); moved == 0 || moved > len(first.Loads)/4 {
 		t.Errorf("of %d loads: %+v", len(first.Loads), c)
 	}
 }

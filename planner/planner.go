@@ -118,15 +118,34 @@ func plan(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot,
 			return schedules, nil
 		}
 	}
-	if snapshots[0].Options.Scope == plant.Repair && next.CanRepair() {
-		mending, cancel := context.WithTimeout(ctx, longestRepair)
-		defer cancel()
-		if snapshots[0].Search().Iterations > 0 { // time must not decide the result
-			mending = ctx
+	if scope := snapshots[0].Options.Scope; (scope == plant.Repair || scope == plant.RepairFirst) && next.CanRepair() {
+		schedules, err := repair(ctx, next, snapshots)
+		if scope == plant.Repair || err == nil && !next.Worsens(schedules) {
+			return schedules, err
 		}
-		return next.Repair(mending)
 	}
-	return next.Search(ctx, improved)
+	next.FindMargins(ctx)
+	var repaired []*plant.Schedule
+	if next.PrefersSteady() {
+		repaired, _ = repair(ctx, next, snapshots) // the search says what is wrong
+	}
+	searched, err := next.Search(ctx, improved)
+	if err != nil || repaired == nil {
+		return searched, err
+	}
+	return next.Steadier(repaired, searched), nil
+}
+
+func repair(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot) ([]*plant.Schedule, error) {
+	if schedules := next.Leave(); schedules != nil && CheckLinked(snapshots, schedules) == nil {
+		return schedules, nil
+	}
+	if snapshots[0].Search().Iterations > 0 { // time must not decide the result
+		return next.Repair(ctx)
+	}
+	ctx, cancel := context.WithTimeout(ctx, longestRepair)
+	defer cancel()
+	return next.Repair(ctx)
 }
 
 // validated returns the planners of areas that can be planned as they are given.

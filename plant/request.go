@@ -49,10 +49,12 @@ const (
 	PromiseAction = "promise"
 )
 
-// The scopes of a request. A repair keeps the published plan, and changes only what it must. The other is a repair unless the area says otherwise.
+// The scopes of a request. A repair keeps the published plan, and changes only what it must. RepairFirst searches in full
+// if a repair leaves an order newly late. OnEvents is a repair unless the area says otherwise.
 const (
-	Repair   = "repair"
-	OnEvents = "on_events"
+	Repair      = "repair"
+	RepairFirst = "repair_first"
+	OnEvents    = "on_events"
 )
 
 func (r *Request) validate() error {
@@ -77,8 +79,8 @@ type Options struct {
 	// Alternative is one of the front's to take with no new search. Solved, if given, must be that front's.
 	Alternative int `json:"alternative,omitempty" min:"0"`
 	Solved      int `json:"solved,omitempty" min:"0"`
-	// Scope is Repair, OnEvents, or else a full search.
-	Scope string `json:"scope,omitempty" oneof:"full repair on_events"`
+	// Scope is one of the scopes, or else a full search.
+	Scope string `json:"scope,omitempty" oneof:"full repair repair_first on_events"`
 }
 
 var requestColumns = columnsOf(reflect.TypeFor[Request]())

@@ -158,7 +158,8 @@ func (b *standardBook) learnt(e *experience, way Route, steps int) Route {
 		way.MinutesPerUnit *= h.roundedPace()
 		way.Minutes *= h.roundedPace()
 	}
-	if h.yieldSpread() == 0 {
+	// A frozen load keeps its contents, so the steps after it could not follow a yield that drifts.
+	if h.yieldSpread() == 0 || way.Step != "" && b.machines[way.Machine].Space > 0 {
 		return way
 	}
 	spreads := math.Sqrt2 * math.Erfinv(2*cmp.Or(b.snapshot.Area.Confidence, 0.5)-1)

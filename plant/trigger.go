@@ -28,26 +28,36 @@ func (s *Snapshot) Disruption() string {
 	return ""
 }
 
-// WantsRepair reports whether the Disruption is all pins and news from the floor, and the area has those repaired and not planned anew.
-func (s *Snapshot) WantsRepair() bool {
+// TriggerScope is that of the request that follows a disruption. News from the floor is repaired. More demand and later goods
+// are fitted in if that leaves no order newly late, and what may make work needless, or time free, gets a full search.
+func (s *Snapshot) TriggerScope() string {
 	planned := s.Previous
 	if planned == nil || planned.Basis == nil || s.Draft != nil || s.Area.OnEvents == "replan" {
-		return false
+		return ""
 	}
-	for _, find := range [...]func(*Schedule) string{s.rushOrder, s.changedLinks, s.changedMasters, s.changedReceipts, s.changedOrder, s.releasedPin} {
+	for _, find := range [...]func(*Schedule) string{s.changedLinks, s.changedMasters, s.changedOrder, s.releasedPin} {
 		if find(planned) != "" {
-			return false
-		}
-	}
-	for id, digest := range s.workOrderDigests() {
-		if was, known := planned.Basis.WorkOrders[id]; known && was != digest || !known && s.isNewWorkOrder(planned, id) {
-			return false
+			return ""
 		}
 	}
 	// A repair leaves late what was late, and time that has come back may mend that.
-	return len(planned.LateOrders) == 0 || !slices.ContainsFunc(s.Machines, func(m Machine) bool {
+	if len(planned.LateOrders) > 0 && (s.changedReceipts(planned) != "" || slices.ContainsFunc(s.Machines, func(m Machine) bool {
 		return planned.Basis.Down[m.ID].Within(Span{Start: s.Now, End: planned.HorizonEnd}).Without(s.Down[m.ID]).Length() > time.Minute
-	})
+	})) {
+		return ""
+	}
+	scope := Repair
+	for id, digest := range s.workOrderDigests() {
+		if was, known := planned.Basis.WorkOrders[id]; known && was != digest {
+			return ""
+		} else if !known && s.isNewWorkOrder(planned, id) {
+			scope = RepairFirst
+		}
+	}
+	if s.rushOrder(planned)+s.changedReceipts(planned) != "" {
+		return RepairFirst
+	}
+	return scope
 }
 
 // isNewWorkOrder is false for a proposal that has only been released or numbered.

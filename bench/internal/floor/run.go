@@ -28,7 +28,8 @@ type Result struct {
 	// OnTime has each order and work order that was due in them.
 	OnTime map[string]bool
 	// Changes counts, from each version to the next, the lots and loads that go or get another quantity, machine or place in its sequence.
-	Changes, Plans int
+	// NearChanges counts those of them that were to start within nearDays.
+	Changes, NearChanges, Plans int
 	// Cost is that of the changeovers, the loads, and the stock at each midnight.
 	Cost    float64
 	Chances []Chance
@@ -211,8 +212,8 @@ func (r *run) plan(ctx context.Context, isNightly bool) error {
 		s.Previous = r.published[n]
 		if !isNightly && s.Disruption() != "" {
 			isWanted = true
-			if !s.WantsRepair() {
-				scope = ""
+			if own := s.TriggerScope(); scope != "" && own != plant.Repair {
+				scope = own
 			}
 		}
 	}
@@ -229,7 +230,7 @@ func (r *run) plan(ctx context.Context, isNightly bool) error {
 	if err != nil {
 		return fmt.Errorf("the plan of %s: %w", r.now.Format(time.DateTime), err)
 	}
-	before := r.places()
+	before, near := r.places(plant.Forever), r.places(r.now.Add(nearDays*day))
 	r.published = schedules
 	r.publish(schedules)
 	for _, schedule := range schedules {
@@ -239,7 +240,8 @@ func (r *run) plan(ctx context.Context, isNightly bool) error {
 	}
 	if r.counts {
 		r.Plans++
-		r.Changes += changes(before, r.places())
+		r.Changes += changes(before, r.places(plant.Forever))
+		r.NearChanges += changes(near, r.places(plant.Forever))
 	}
 	if r.counts && isNightly {
 		r.noteChances()
@@ -263,20 +265,28 @@ func (r *run) noteChances() {
 	}
 }
 
-// place is where a job that has not started stands in the plan.
+// place is where a lot that has not started stands in the plan. Each order in a load is a lot.
 type place struct {
 	id, machine string
 	quantity    float64
 }
 
-func (r *run) places() (all []place) {
+const nearDays = 3
+
+// places has the jobs that start before a time.
+func (r *run) places(before time.Time) (all []place) {
 	for _, m := range r.machines {
 		for _, j := range m.queue {
-			own := place{id: j.ID, machine: m.ID}
-			for _, c := range j.contents {
-				own.quantity += c.Quantity
+			if !j.run().Start.Before(before) {
+				break
 			}
-			all = append(all, own)
+			for _, c := range j.contents {
+				own := place{id: j.ID, machine: m.ID, quantity: c.Quantity}
+				if j.isLoad {
+					own.id = c.Order + plant.StepID(c.WorkOrder, c.Step)
+				}
+				all = append(all, own)
+			}
 		}
 	}
 	return all

@@ -122,7 +122,6 @@ func (g *Group) Search(ctx context.Context, improved func([]*plant.Schedule)) ([
 		reports := newThrottle(improved)
 		offer, stop = reports.offer, reports.stop
 	}
-	g.findMargins(ctx)
 	search := g.searchInShop
 	if g.isModelled() {
 		search = g.takeModelsPlan

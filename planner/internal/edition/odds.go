@@ -40,8 +40,8 @@ func (g *Group) judged(schedules []*plant.Schedule) (all []chance.Area) {
 	return all
 }
 
-// findMargins gives each order the margin that its area's confidence takes: by as much working time as its promise lies after its expected time in a first plan.
-func (g *Group) findMargins(ctx context.Context) {
+// FindMargins gives each order the margin that its area's confidence takes: by as much working time as its promise lies after its expected time in a first plan.
+func (g *Group) FindMargins(ctx context.Context) {
 	if !slices.ContainsFunc(g.Editions, func(e *Edition) bool { return e.Area.Confidence > 0 && e.HasHistory() }) {
 		return
 	}

@@ -3,6 +3,7 @@ package edition
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/chance"
@@ -49,6 +50,16 @@ func Promise(ctx context.Context, snapshots []*plant.Snapshot, planners []areas.
 			all = append(all, explain.Area{Floor: e.Floor, Schedule: schedules[n], Adviser: e.model})
 		}
 		promise, pegging := explain.Promise(all, area, asked)
+		if e := g.Editions[area]; !promise.Ready.IsZero() && (e.HasSteps || e.InLoads) {
+			if kept := rehearse(ctx, snapshots, planners, area, promise); kept.After(promise.Ready) {
+				promise.Ready = kept
+				promise.Reason += "; as an order it joins other work, which takes until " + e.Clock(kept)
+			}
+			pegging.Due = promise.Ready
+			if last := len(promise.Parts) - 1; last >= 0 {
+				promise.Parts[last].Ready = promise.Ready
+			}
+		}
 		if !promise.Ready.IsZero() {
 			schedules[area].Orders = slices.DeleteFunc(schedules[area].Orders, func(p plant.Pegging) bool { return p.Order == enquiryID })
 			chance.Judge(g.judged(schedules), quickOdds, &pegging)
@@ -58,6 +69,39 @@ func Promise(ctx context.Context, snapshots []*plant.Snapshot, planners []areas.
 			return promise, nil
 		}
 	}
+}
+
+// rehearse enters a promise as an order, and returns the first date that a repair keeps. Among steps and loads an order may join
+// other work and end later with it, where the enquiry was made by itself.
+func rehearse(ctx context.Context, snapshots []*plant.Snapshot, planners []areas.Planner, area int, promise plant.Promise) time.Time {
+	const mostTries, laterShare = 4, 4
+	order := plant.OpenOrder{Order: enquiryID, Item: promise.Item, Quantity: promise.Quantity, Due: promise.Ready}
+	for range mostTries {
+		entered := slices.Clone(snapshots)
+		entered[area] = new(*snapshots[area])
+		insertOrder(entered[area], order)
+		g := NewGroup(entered, planners)
+		if !g.CanRepair() || order.Due.After(g.Editions[area].Horizon.End) {
+			break
+		}
+		schedules, err := g.Repair(ctx)
+		if err != nil || ctx.Err() != nil || !g.Worsens(schedules) {
+			break
+		}
+		n := slices.IndexFunc(schedules[area].Orders, func(p plant.Pegging) bool { return p.Order == enquiryID })
+		if expected := schedules[area].Orders[n].Expected; expected != nil && expected.After(order.Due) {
+			order.Due = *expected
+		} else {
+			order.Due = order.Due.Add(order.Due.Sub(entered[area].Now) / laterShare)
+		}
+		order.Due = order.Due.Add(time.Minute - 1).Truncate(time.Minute)
+	}
+	return order.Due
+}
+
+func insertOrder(s *plant.Snapshot, order plant.OpenOrder) {
+	place := slices.IndexFunc(append(slices.Clip(s.Orders), plant.OpenOrder{Due: plant.Forever}), func(o plant.OpenOrder) bool { return o.Due.After(order.Due) })
+	s.Orders = slices.Insert(slices.Clone(s.Orders), place, order)
 }
 
 // enter adds what the shop cannot make without: an order where loads name those, and a work order where there are steps.
@@ -76,8 +120,7 @@ func enter(s *plant.Snapshot, planner areas.Planner, asked plant.OpenOrder) plan
 	case item.LeadDays != nil:
 	case planner.InLoads:
 		asked.Order, asked.Due = enquiryID, periods[len(periods)-1].End
-		place := slices.IndexFunc(append(slices.Clip(s.Orders), plant.OpenOrder{Due: plant.Forever}), func(o plant.OpenOrder) bool { return o.Due.After(asked.Due) })
-		s.Orders = slices.Insert(slices.Clone(s.Orders), place, asked)
+		insertOrder(s, asked)
 	case s.HasSteps && lack > 0:
 		w := s.Propose(item, situation.InMultiples(max(item.MinLot, min(asked.Quantity, lack)), item.Multiple()))
 		if len(w.Steps[0].Ways) > 0 {

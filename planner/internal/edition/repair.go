@@ -25,6 +25,38 @@ func (g *Group) Repair(ctx context.Context) ([]*plant.Schedule, error) {
 		repairing.allowed = append(repairing.allowed, e.lateness(g.enquiry == nil))
 	}
 	schedules, err := repairing.glance(ctx)
+	return g.withFronts(schedules), err
+}
+
+// Leave is the published plans as they are, if no order is the later for that. Otherwise it is nil. They may still break a rule.
+func (g *Group) Leave() []*plant.Schedule {
+	var published []*plant.Schedule
+	for _, e := range g.Editions {
+		published = append(published, e.Published())
+	}
+	schedules, err := g.Restore(published)
+	if err != nil || g.Worsens(schedules) {
+		return nil
+	}
+	return g.withFronts(schedules)
+}
+
+// Worsens reports whether an order is later in some schedules than it may be by the published ones.
+func (g *Group) Worsens(schedules []*plant.Schedule) bool {
+	for n, s := range schedules {
+		allowed := g.Editions[n].lateness(false)
+		if slices.ContainsFunc(s.LateOrders, func(late plant.LateOrder) bool {
+			was, isKnown := allowed[situation.Line{Order: late.Order, Line: late.Line}]
+			return !isKnown || late.Expected != nil && !late.Estimated && late.Expected.After(was.Until)
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
+// withFronts gives repaired schedules the published fronts.
+func (g *Group) withFronts(schedules []*plant.Schedule) []*plant.Schedule {
 	for n, s := range schedules {
 		was, e := g.Editions[n].Published(), g.Editions[n]
 		s.Bound, s.Gap = nil, nil
@@ -34,7 +66,7 @@ func (g *Group) Repair(ctx context.Context) ([]*plant.Schedule, error) {
 			s.Objectives = rater.Rate(plannedIn(s))
 		}
 	}
-	return schedules, err
+	return schedules
 }
 
 func plannedIn(s *plant.Schedule) situation.Work {

@@ -34,6 +34,13 @@ func (e *Edition) isPinned(id string) bool {
 	return slices.ContainsFunc(e.Wishes, func(pin situation.Pin) bool { return pin.ID == id })
 }
 
+func (e *Edition) isAsPinned(lot plant.Lot) bool {
+	return slices.ContainsFunc(e.Wishes, func(pin situation.Pin) bool {
+		return pin.Fault == "" && pin.Holder == lot.ID && pin.Item == lot.Item && pin.Machine == lot.Machine && pin.Allows(lot.Start) &&
+			(pin.Quantity == lot.Quantity || pin.WorkOrder != "")
+	})
+}
+
 func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err error) {
 	if earlier.Planner != e.Area.Planner {
 		return work, fmt.Errorf("area %s is no longer planned by the %s planner", e.Area.ID, earlier.Planner)
@@ -64,7 +71,7 @@ func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err e
 	for _, lot := range earlier.Lots {
 		if isOpen[lot.ID] {
 			lot.Span = situation.Actual(lot)
-			lot.Pinned = lot.Pinned && e.isPinned(lot.ID)
+			lot.Pinned = lot.Pinned && e.isPinned(lot.ID) || e.isAsPinned(lot)
 			lot.WaitMinutes = e.Wait(e.NameOf(lot), lot.Machine)
 			work.Lots = append(work.Lots, situation.Released(lot))
 		}
@@ -72,7 +79,7 @@ func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err e
 	for _, load := range earlier.Loads {
 		if isOpen[load.ID] {
 			load.Span = situation.ActualLoad(load)
-			load.Pinned = load.Pinned && e.isPinned(load.ID)
+			load.Pinned = load.Pinned && e.isPinned(load.ID) || slices.ContainsFunc(load.Lots(), e.isAsPinned)
 			load.WaitMinutes = e.LoadWait(load)
 			load.Fill = e.Fill(load)
 			work.Loads = append(work.Loads, situation.ReleasedLoad(load))

@@ -23,6 +23,10 @@ func (p *Network) ForRepair(isFree bool) {
 		}
 	}
 	p.Early = false
+	isPublished := make([]bool, len(p.Jobs))
+	for _, s := range p.Steps {
+		isPublished[s.Job] = isPublished[s.Job] || s.Anchor.Machine != None
+	}
 	for j := range p.Jobs {
 		job := &p.Jobs[j]
 		job.Holding = min(job.Holding, traceOfHolding)
@@ -31,6 +35,9 @@ func (p *Network) ForRepair(isFree bool) {
 				due.Once += outweighs * dearest
 			} else if due.At > 0 {
 				due.Once += lateChanges * dearest
+				if !isPublished[j] { // it may have been promised, by moving other steps as freely
+					due.PerSecond = max(due.PerSecond, dearest/60)
+				}
 			} else if isFree { // the enquiry is worth any changeover
 				due.PerSecond = dearest / 60
 			}

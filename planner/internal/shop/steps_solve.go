@@ -34,7 +34,10 @@ type Sequencer struct {
 
 // NewSequencer is as New.
 func NewSequencer(p *Network, search plant.Search, improved func(func() Timing)) *Sequencer {
-	s := &Sequencer{network: newNetwork(p), search: search, improved: improved}
+	s := &Sequencer{network: newNetwork(p), search: search, improved: improved, policy: forTheEnd}
+	if slices.ContainsFunc(s.Jobs, func(j Job) bool { return len(j.Dues) > 0 }) {
+		s.policy = forDueDates
+	}
 	for w := range budget.Racers(search) {
 		s.workers = append(s.workers, s.newTimetable().newDispatcher(budget.Random(search.Seed, w)))
 	}
@@ -76,11 +79,7 @@ func (s *Sequencer) Construct() {
 			s.offer(first.layout())
 		}
 	}
-	if slices.ContainsFunc(s.Jobs, func(j Job) bool { return len(j.Dues) > 0 }) {
-		s.tryPolicy(first, forDueDates)
-	} else {
-		s.tryPolicy(first, forTheEnd)
-	}
+	s.tryPolicy(first, s.policy)
 }
 
 func (s *Sequencer) tryPolicy(w *dispatcher, p policy) (isBetter bool) {
@@ -173,6 +172,9 @@ func (s *Sequencer) tunePolicy(ctx context.Context) {
 // tuneBias makes a few jobs more urgent that cost something, and a few others less.
 func (s *Sequencer) tuneBias(ctx context.Context) {
 	const mostFutile = 2000
+	if s.ruled == nil { // a repair has dispatched nothing
+		return
+	}
 	s.each(func(w *dispatcher) {
 		for futile := 0; futile < s.patienceFor(mostFutile) && ctx.Err() == nil; futile++ {
 			s.mutex.Lock()

@@ -47,7 +47,7 @@ func (p *Plant) addPins(a *Area) {
 			a.broken = append(a.broken, wanted.Broken("a load holds whole units"))
 		default:
 			window := shop.Window{Start: max(0, p.nextSecond(wanted.Window.Start)), End: p.second(wanted.Window.End)}
-			if wanted.IsExact() {
+			if wanted.IsExact() || a.Allowed != nil { // a repair leaves it where it is, if it can
 				window.Start = max(0, p.second(wanted.Start))
 			}
 			stated := shop.Pin{Contents: []shop.Pinned{{Item: item, Quantity: wanted.Quantity, Routes: routes}}, Window: window}

@@ -93,6 +93,9 @@ func (r routings) lack(s step) hold {
 		if !s.patient && (lot.Quantity > left+situation.Crumb || s.lot != nil && lot.Quantity < left-situation.Crumb) {
 			return hold{reason: fmt.Sprintf("its step has %g left to do", left)}
 		}
+		if step := at.Steps[at.step]; !s.patient && s.lot != nil && lot.Quantity == step.Quantity && math.Abs(lot.Good-step.Good) > situation.Crumb {
+			return hold{reason: fmt.Sprintf("its step now yields %g", step.Good)}
+		}
 		for _, before := range at.Steps[at.step].After {
 			if h := r.await(s, lot, stepOf{OpenWorkOrder: at.OpenWorkOrder, step: before}); h.reason != "" {
 				return h
