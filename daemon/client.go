@@ -15,7 +15,7 @@ import (
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
-	"github.com/lotwise/lotwise/daemon/internal/web"
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -187,7 +187,7 @@ func (c *Client) Replacing(ctx context.Context, plantID string, kinds []*plant.K
 // Ask sends a request, with a new id if it has none, and waits for its answer.
 func (c *Client) Ask(ctx context.Context, request plant.Request) (answer plant.Answer, err error) {
 	if request.ID == "" {
-		request.ID = web.NewID()
+		request.ID = edits.NewID()
 	}
 	topics := c.config.Topics
 	if err := c.reach(ctx, topics.Replan, topics.Results); err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/http"
 	"os"
 	"reflect"
 	"slices"
@@ -16,7 +17,7 @@ import (
 	"github.com/spf13/viper"
 
 	"github.com/lotwise/lotwise/connectors/message"
-	"github.com/lotwise/lotwise/daemon/internal/web"
+	"github.com/lotwise/lotwise/internal/access"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -86,7 +87,7 @@ type Config struct {
 
 	// These are set by Validate.
 	mappings message.Mappings
-	tokens   []web.Token
+	tokens   access.Tokens
 }
 
 type moreTopics struct{ Releases string }
@@ -191,6 +192,9 @@ func (c *Config) readSecrets() error {
 		if *into != "" {
 			err = fmt.Errorf("%s is set too", key)
 		}
+		if strings.HasPrefix(key, "http.") && err == nil && strings.TrimSpace(string(text)) == "" {
+			err = errors.New("it is empty, which would let everyone in")
+		}
 		if *into = secret(strings.TrimRight(string(text), "\r\n")); err != nil {
 			errs = append(errs, fmt.Errorf("%s_file: %w", key, err))
 		}
@@ -230,12 +234,15 @@ func (c *Config) Validate() error {
 	need(new(slog.Level).UnmarshalText([]byte(c.Log.Level)) == nil, "log.level", "must be debug, info, warn or error")
 	need(c.Log.Format == "text" || c.Log.Format == "json", "log.format", "must be text or json")
 	var err error
-	c.tokens, err = web.ParseTokens(string(c.HTTPAccess.Tokens), string(c.HTTP.Token))
+	c.tokens, err = access.Parse(string(c.HTTPAccess.Tokens), string(c.HTTP.Token))
 	errs = append(errs, err)
 	_, _, err = net.SplitHostPort(c.HTTP.Listen)
 	need(err == nil, "http.listen", "must be host:port")
-	need(err != nil || web.IsLoopback(c.HTTP.Listen) || len(c.tokens) > 0 || c.HTTP.AllowAnonymous, "http.listen",
+	need(err != nil || access.IsLoopback(c.HTTP.Listen) || len(c.tokens) > 0 || c.HTTP.AllowAnonymous, "http.listen",
 		"is not on loopback, which needs http.token or http.tokens, or http.allow_anonymous to do without")
+	for _, origin := range c.HTTPAccess.origins() {
+		need(http.NewCrossOriginProtection().AddTrustedOrigin(origin) == nil, "http.trusted_origins", "takes addresses with no path, such as http://planning.example:8000")
+	}
 	c.mappings, err = message.ParseMappings(c.Mappings)
 	errs = append(errs, err)
 	roles := map[string]string{}
@@ -259,6 +266,15 @@ type httpAccess struct {
 	// Tokens is YAML text, as Mappings is.
 	Tokens     secret
 	TokensFile string `key:"tokens_file"`
+	// TrustedOrigins stands behind a pointer so that the section can be compared.
+	TrustedOrigins *[]string `key:"trusted_origins"`
+}
+
+func (a httpAccess) origins() (origins []string) {
+	for _, origin := range *cmp.Or(a.TrustedOrigins, new([]string)) {
+		origins = append(origins, strings.ToLower(strings.TrimSuffix(strings.TrimSpace(origin), "/")))
+	}
+	return origins
 }
 
 type topic struct {

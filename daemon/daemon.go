@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/daemon/internal/web"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
@@ -29,6 +30,11 @@ type Options struct {
 	Clock func() time.Time
 	// Preload is imported before the daemon is ready.
 	Preload []plant.Event
+	// Folder is the id of the data folder whose embedded services this daemon has to itself. Volatile is true of embedded ones with none.
+	Folder   string
+	Volatile bool
+	// Watch is a folder of tables that are imported whenever they have changed.
+	Watch string
 }
 
 // Daemon is one replica.
@@ -115,11 +121,15 @@ func (d *Daemon) Run(ctx context.Context) error {
 			}
 		})
 	}
+	desk := edits.New(served{d}, d.store)
 	essential(func(ctx context.Context) error {
-		return web.Serve(ctx, d.listener, served{d}, d.store, d.metrics.registry)
+		return web.Serve(ctx, d.listener, served{d}, desk, d.store, d.metrics.registry)
 	})
 	essential(d.preload)
 	essential(func(ctx context.Context) error {
+		if d.options.Folder != "" {
+			return d.readAlone(ctx)
+		}
 		return d.client.kafka.Join(ctx, kafka.Group{
 			ID: config.Kafka.Group, Topics: config.readTopics(),
 			SessionTimeout: config.Kafka.SessionTimeout, Log: d.log, Joined: d.joined.Store, Read: d.read,
@@ -131,6 +141,9 @@ func (d *Daemon) Run(ctx context.Context) error {
 	d.every(ctx, 500*time.Millisecond, "cron", d.runCron)
 	d.every(ctx, 200*time.Millisecond, "watching for plant changes", newWatcher(d).look)
 	d.every(ctx, 5*time.Second, "pruning", newPruner(d).prune)
+	if d.options.Watch != "" {
+		d.every(ctx, time.Second, "reading the watched folder", desk.Watcher(d.options.Watch, d.log).Look)
+	}
 	d.log.Info("started", "http", d.Address(), "kafka", config.Kafka.Brokers, "redis", config.Redis.Addresses)
 
 	<-ctx.Done()
@@ -146,6 +159,16 @@ func (d *Daemon) Run(ctx context.Context) error {
 		return *err
 	}
 	return nil
+}
+
+// readAlone does without a group, in which the daemon before a crash would keep its partitions for a while.
+func (d *Daemon) readAlone(ctx context.Context) error {
+	partitions, err := d.client.kafka.Partitions(ctx, d.config.Load().readTopics()...)
+	for _, p := range partitions {
+		d.workers.Go(func() { d.read(ctx, p, func(int64) error { return nil }) })
+	}
+	d.joined.Store(err == nil)
+	return err
 }
 
 // every repeats a task, and logs its failure once until that changes.
@@ -188,6 +211,9 @@ func (d *Daemon) Reload(config *Config) error {
 		return err
 	}
 	old := d.config.Load()
+	if len(old.tokens) > 0 && len(config.tokens) == 0 {
+		return errors.New("it has no token, which would make everyone a planner; that needs a restart")
+	}
 	for section, same := range map[string]bool{
 		"kafka":  reflect.DeepEqual(old.Kafka, config.Kafka) && reflect.DeepEqual(old.KafkaLogin, config.KafkaLogin),
 		"topics": old.Topics == config.Topics, "redis": reflect.DeepEqual(old.Redis, config.Redis),

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/internal/editing"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
@@ -72,7 +73,41 @@ func (j *job) discard(ctx context.Context, request plant.Request) (plant.Outcome
 			marks = append(marks, j.discardMark(area))
 		}
 	}
+	if err := j.client.Send(ctx, j.unpinning(drafts, request)...); err != nil {
+		return plant.Outcome{}, err
+	}
+	if _, err := j.catchUp(ctx); err != nil { // or the pins would still ask for a plan
+		return plant.Outcome{}, err
+	}
 	return j.outcomes(drafts, discarded), j.store.DiscardLinked(ctx, drafts, marks, request.ID)
+}
+
+// unpinning takes back the pins that only some drafts have followed. One that has replaced a published pin becomes that again.
+func (j *job) unpinning(drafts []*plant.Schedule, request plant.Request) (events []plant.Event) {
+	for _, draft := range drafts {
+		published := cmp.Or(j.previous[draft.Area], &plant.Schedule{})
+		before := cmp.Or(published.Basis, &plant.Basis{}).Pins
+		for _, pin := range cmp.Or(draft.Basis, &plant.Basis{}).Pins {
+			if slices.Contains(before, pin) {
+				continue
+			}
+			for _, id := range slices.Compact([]string{pin.Lot, pin.Load()}) {
+				e := plant.Event{Source: "desk", ID: edits.NewID(), Time: j.now(), Plant: j.plant, Deleted: true, Record: &plant.Pin{Lot: id, By: request.By}}
+				stored := j.view.State[e.Entry().Key]
+				// One from before the published plan is a table's, and one from after the draft is the next one's.
+				if len(stored) <= plant.StampLength || published.Version == 0 || !editing.TimeOf(stored).After(published.PlannedAt) || editing.TimeOf(stored).After(draft.PlannedAt) {
+					continue
+				}
+				if n := slices.IndexFunc(before, func(old plant.Pin) bool { return old.Lot == id }); n >= 0 {
+					e.Deleted = false
+					e.Record = &before[n]
+				}
+				j.view.State.Supersede(&e)
+				events = append(events, e)
+			}
+		}
+	}
+	return events
 }
 
 func (j *job) approve(ctx context.Context, request plant.Request) (plant.Outcome, error) {
@@ -98,7 +133,12 @@ func (j *job) approve(ctx context.Context, request plant.Request) (plant.Outcome
 // suppose plans a copy of the plant with the request's changes.
 func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome, error) {
 	task := j.task(request)
-	state, err := task.State.With(request.Changes, task.Now)
+	changes := editing.Spelt(task.State, request.Changes, task.Now)
+	warnings := precedence(request.Changes)
+	for _, replaced := range editing.ReplacedOrders(task.State, request.Changes) {
+		warnings += "; " + replaced
+	}
+	state, err := task.State.With(changes, task.Now)
 	if err != nil {
 		return rejected("%v", err)
 	}
@@ -109,10 +149,11 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 	if err := j.readPrevious(ctx, linkedIn(state, j.area)); err != nil { // a change may link more areas
 		return plant.Outcome{}, err
 	}
+	var schedules []*plant.Schedule
 	simulated := func(s *plant.Schedule) plant.Outcome {
 		difference := s.Difference(j.previous[s.Area])
 		s.Basis = nil
-		return plant.Outcome{Area: s.Area, Status: plant.Simulated, Reason: verdict(s, difference) + precedence(request.Changes), Draft: request.ID, Difference: difference, Schedule: s}
+		return plant.Outcome{Area: s.Area, Status: plant.Simulated, Reason: verdict(s, difference) + j.elsewhere(s, schedules) + warnings, Draft: request.ID, Difference: difference, Schedule: s}
 	}
 	if len(j.linked) > 1 && request.Area == "" { // a linked area's worker may have planned it already
 		if made, _ := j.store.WhatIf(ctx, j.plant, j.area, request.ID); made != nil {
@@ -127,12 +168,22 @@ func (j *job) suppose(ctx context.Context, request plant.Request) (plant.Outcome
 		schedule.Draft = request.ID
 		schedule.Requests = []string{request.ID}
 		schedule.Basis = editing.KeptBasis(schedule)
-		whatIf := store.WhatIf{Changes: request.Changes, Schedule: schedule, Name: request.Name, By: request.By, Trial: request.Trial}
+		whatIf := store.WhatIf{Changes: changes, Schedule: schedule, Name: request.Name, By: request.By, Trial: request.Trial}
 		if err := j.store.SaveWhatIf(ctx, whatIf); err != nil {
 			return plant.Outcome{}, err
 		}
 	}
 	return j.outcomes(schedules, simulated), nil
+}
+
+// elsewhere tells of the orders that a what-if makes late, or brings in, in the areas that are linked with one.
+func (j *job) elsewhere(own *plant.Schedule, schedules []*plant.Schedule) (text string) {
+	for _, s := range schedules {
+		if late := s.CountOrders().Late - cmp.Or(j.previous[s.Area], &plant.Schedule{}).CountOrders().Late; s != own && late != 0 {
+			text += fmt.Sprintf("; late orders in %s %+d", s.Area, late)
+		}
+	}
+	return text
 }
 
 // precedence warns that an order with no date is no promise.

@@ -5,13 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
-	"github.com/lotwise/lotwise/planner"
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
@@ -92,7 +91,9 @@ func (r *reader) step(ctx context.Context) error {
 		r.metrics.lag.WithLabelValues(r.partition.Topic, fmt.Sprint(r.partition.Index)).Set(0)
 		return nil
 	case err == nil:
-		batch.Position = r.position.pass(&fetched).String()
+		next := r.position.pass(&fetched)
+		next.Folder = r.options.Folder
+		batch.Position = next.String()
 		err = r.decode(ctx, fetched.Messages, batch)
 	}
 	if err == nil {
@@ -214,13 +215,12 @@ func addEvent(mappings message.Mappings, m *kafka.Message, batch *store.Batch) e
 	events, err := mappings.Decode(batch.Events, m)
 	for i := len(batch.Events); i < len(events); i++ {
 		event := &events[i]
-		if area, ok := event.Record.(*plant.Area); ok && !event.Deleted && !slices.Contains(planner.Names(), area.Planner) {
-			return fmt.Errorf("planner: %q is not one of %s", area.Planner, strings.Join(planner.Names(), ", "))
+		if err := edits.Unplannable(event); err != nil {
+			return err
 		}
-		if cutoff := batch.Cutoffs[event.Plant]; !event.Time.After(cutoff) && event.IsHistory() {
+		if err := edits.Folded(event, batch.Cutoffs[event.Plant]); err != nil {
 			if event.Import.ID == "" {
-				return fmt.Errorf("time: history up to %s has been folded, so this event cannot be told from a repeat; if it is new, send it with a later time",
-					cutoff.Format(time.RFC3339))
+				return err
 			}
 			// The import must still be completed, so the row becomes a deletion that loses to any record.
 			event.Deleted, event.Time = true, time.Unix(0, 0)

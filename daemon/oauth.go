@@ -15,7 +15,7 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
-	"github.com/lotwise/lotwise/daemon/internal/web"
+	"github.com/lotwise/lotwise/internal/access"
 )
 
 type oauthConfig struct {
@@ -50,7 +50,7 @@ func (o oauthConfig) mechanism() (sasl.Mechanism, error) {
 	switch {
 	case err != nil || address.Host == "" || address.User != nil:
 		return nil, errors.New("kafka.sasl.oauth.token_url must be a URL with no password in it")
-	case address.Scheme != "https" && (address.Scheme != "http" || !web.IsLoopback(address.Host)):
+	case address.Scheme != "https" && (address.Scheme != "http" || !access.IsLoopback(address.Host)):
 		return nil, errors.New("kafka.sasl.oauth.token_url must start with https://, since the secret is sent to it")
 	case o.ClientID == "" || o.ClientSecret == "":
 		return nil, errors.New("kafka.sasl.oauth.client_id and client_secret are both needed")

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/daemon/internal/web"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -47,7 +48,7 @@ func (c *Client) pin(ctx context.Context, plantID, area string, pin plant.Pin, r
 	}
 	events := make([]plant.Event, len(pins))
 	for i := range pins {
-		events[i] = plant.Event{Source: "desk", ID: web.NewID(), Time: now, Plant: plantID, Deleted: release, Record: &pins[i]}
+		events[i] = plant.Event{Source: "desk", ID: edits.NewID(), Time: now, Plant: plantID, Deleted: release, Record: &pins[i]}
 		view.State.Supersede(&events[i])
 	}
 	return c.Send(ctx, events...)

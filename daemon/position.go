@@ -20,6 +20,8 @@ type position struct {
 	Latest time.Time  `json:"latest"` // of the messages that were read
 	// Rewinds has Latest as it was each time the log began again.
 	Rewinds []time.Time `json:"rewinds,omitempty"`
+	// Folder is the id of the data folder that has the log, if one does.
+	Folder string `json:"folder,omitempty"`
 }
 
 func decodePosition(text string) (p position) {
@@ -71,6 +73,9 @@ func (r *reader) restart(ctx context.Context, batch *store.Batch, rewound bool) 
 	batch.Next = starts[r.partition]
 	next := r.position
 	switch {
+	case next.Folder != r.options.Folder && r.offset > 0: // a backup has been taken to another Kafka, which has lost nothing
+		next = next.rewound()
+		r.log.Info("the state has come from another Kafka, and this one is read from its start", "partition", r.partition.String())
 	case rewound:
 		next = next.rewound()
 		batch.Rewind = fmt.Sprintf("%s was made again or cut back after %d offsets had been read, and is read from its start", r.partition, r.offset)
@@ -79,10 +84,12 @@ func (r *reader) restart(ctx context.Context, batch *store.Batch, rewound bool) 
 	default:
 		return kafka.ErrOutOfRange // it has righted itself
 	}
+	next.Folder = r.options.Folder
 	next.Last = kafka.Mark{}
 	next.Next = batch.Next
 	batch.Position = next.String()
-	if topics := r.config.Load().Topics; r.partition.Topic == topics.Replan || r.partition.Topic == topics.Results || r.partition.Topic == topics.Schedules {
+	topics := r.config.Load().Topics
+	if batch.Gap+batch.Rewind != "" && slices.Contains([]string{topics.Replan, topics.Results, topics.Schedules}, r.partition.Topic) {
 		r.log.Warn("Kafka has dropped messages that were no events", "what", batch.Gap+batch.Rewind)
 		batch.Gap = ""
 		batch.Rewind = ""

@@ -144,10 +144,14 @@ func (j *job) task(request plant.Request) solving.Job {
 	return solving.Job{Plant: j.plant, Area: j.area, Now: j.now(), State: j.view.State, Previous: j.previous, Drafts: j.drafts, Options: request.Options}
 }
 
+func (d *Daemon) child() solving.Child {
+	config := d.config.Load().Solver
+	return solving.Child{Command: d.options.Solver, MemoryLimit: int64(config.MemoryLimitMiB) << 20, MaxTime: config.MaxTimeLimit, HighsPath: config.HighsPath}
+}
+
 // solve returns a schedule for each linked area, or else the outcome that says why there are none.
 func (j *job) solve(ctx context.Context, task solving.Job) ([]*plant.Schedule, plant.Outcome, error) {
-	config, begun := j.config.Load().Solver, time.Now()
-	child := solving.Child{Command: j.options.Solver, MemoryLimit: int64(config.MemoryLimitMiB) << 20, MaxTime: config.MaxTimeLimit, HighsPath: config.HighsPath}
+	child, begun := j.child(), time.Now()
 	schedules, err := child.Plan(ctx, task)
 	refusal := solving.Refusal("")
 	if err != nil && ctx.Err() == nil && !errors.As(err, &refusal) { // nobody may be there to ask again

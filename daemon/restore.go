@@ -1,10 +1,12 @@
 package daemon
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/internal/solving"
 	"github.com/lotwise/lotwise/planner"
@@ -62,11 +64,44 @@ func (j *job) earlierPlans(ctx context.Context, request plant.Request) ([]*plant
 	return plans, err
 }
 
+// objection says why a what-if's plan could not be published in a state, or is empty.
+func (j *job) objection(ctx context.Context, whatIf string, state plant.State) (string, error) {
+	j.linked = linkedIn(state, j.area)
+	earlier, err := j.earlierPlans(ctx, plant.Request{WhatIf: whatIf})
+	if err = errors.Join(err, j.readPrevious(ctx, j.linked)); err != nil {
+		return "", err
+	}
+	task := j.task(plant.Request{})
+	task.State = state
+	if _, objection := restore(task, earlier, true); objection != nil {
+		return objection.Error(), nil //nolint:nilerr // it is the answer
+	}
+	return "", nil
+}
+
+// timeToDecide is how long a what-if stays good although its first lots were to start at once. A lot is not overdue before that.
+const timeToDecide = 15 * time.Minute
+
 // restore with strict also refuses a plan that now leaves more orders late than it did.
 func restore(task solving.Job, earlier []*plant.Schedule, strict bool) ([]*plant.Schedule, error) {
 	if slices.Contains(earlier, nil) {
 		return nil, errors.New("it is not kept, for this area or for one that is linked with it")
 	}
+	schedules, err := restoreNow(task, earlier, strict)
+	now, shown := task.Now, earlier[0]
+	isNext := shown.Version > cmp.Or(task.Previous[shown.Area], &plant.Schedule{}).Version
+	if err == nil || !isNext || now.Sub(shown.PlannedAt) > timeToDecide {
+		return schedules, err
+	}
+	task.Now = shown.PlannedAt
+	schedules, err = restoreNow(task, earlier, strict)
+	for _, s := range schedules {
+		s.PlannedAt = now.In(s.PlannedAt.Location())
+	}
+	return schedules, err
+}
+
+func restoreNow(task solving.Job, earlier []*plant.Schedule, strict bool) ([]*plant.Schedule, error) {
 	snapshots, err := task.Snapshots()
 	if err != nil {
 		return nil, err

@@ -7,7 +7,9 @@ import (
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/daemon/internal/web"
+	"github.com/lotwise/lotwise/internal/solving"
 	"github.com/lotwise/lotwise/plant"
 )
 
@@ -18,7 +20,7 @@ func (d served) Now() time.Time { return d.now() }
 
 func (d served) Access() web.Access {
 	config := d.config.Load()
-	return web.Access{Tokens: config.tokens, Anonymous: config.HTTP.AllowAnonymous}
+	return web.Access{Tokens: config.tokens, Anonymous: config.HTTP.AllowAnonymous, Origins: config.HTTPAccess.origins()}
 }
 
 func (d served) Fault(ctx context.Context) error {
@@ -47,7 +49,7 @@ func (d served) CatchUp(ctx context.Context) error {
 	return err
 }
 
-func (d served) Read(ctx context.Context, plantID, area string) (*web.Reading, error) {
+func (d served) Read(ctx context.Context, plantID, area string) (*edits.Reading, error) {
 	j := &job{Daemon: d.Daemon, plant: plantID, area: area}
 	if err := j.readPlant(ctx); err != nil {
 		return nil, err
@@ -56,18 +58,21 @@ func (d served) Read(ctx context.Context, plantID, area string) (*web.Reading, e
 		schedules, outcome, err := j.solve(ctx, j.task(plant.Request{Options: plant.Options{Alternative: rank}}))
 		return schedules, outcome.Reason, err
 	}
-	return &web.Reading{State: j.view.State, Drafts: j.drafts, Previous: j.previous, Alternative: alternative}, nil
+	return &edits.Reading{State: j.view.State, Drafts: j.drafts, Previous: j.previous, Alternative: alternative, Objection: j.objection}, nil
 }
 
 func (d served) Request(ctx context.Context, request plant.Request) error {
 	return d.client.kafka.Send(ctx, message.EncodeRequest(d.config.Load().Topics.Replan, request))
 }
 
-func (d served) Write(ctx context.Context, events []plant.Event) error {
-	if len(events) == 1 {
-		return d.client.Send(ctx, events...)
-	}
-	return d.client.Import(ctx, events)
+func (d served) Send(ctx context.Context, events []plant.Event) error {
+	return d.client.Send(ctx, events...)
+}
+
+func (d served) Child() solving.Child { return d.child() }
+
+func (d served) Setup() web.Setup {
+	return web.Setup{IsVolatile: d.options.Volatile, Watches: d.options.Watch != ""}
 }
 
 func (d served) Pin(ctx context.Context, plantID, area string, pin plant.Pin, release bool) error {

@@ -51,7 +51,7 @@ func TestEveryPlannerWorksOvertimeForAnOrderAndTheAuditHoldsItsCap(t *testing.T)
 			spoiling{"above its cap", func(a audited) {
 				a.machine("M1").MaxOvertime, a.machine("M2").MaxOvertime = new(30.0), new(30.0)
 			}},
-			spoiling{"fails its check", func(a audited) { a.plant.Overtime = nil }},
+			spoiling{"breaks a rule", func(a audited) { a.plant.Overtime = nil }},
 		)
 	})
 }

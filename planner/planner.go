@@ -197,7 +197,7 @@ func CheckLinked(snapshots []*plant.Snapshot, schedules []*plant.Schedule) error
 		err = audit.Check(snapshots, schedules, rules)
 	}
 	if err != nil {
-		return fmt.Errorf("the plan fails its check: %w", err)
+		return fmt.Errorf("the plan breaks a rule of the plant: %w", err)
 	}
 	return nil
 }

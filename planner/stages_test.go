@@ -305,7 +305,7 @@ func TestAuditHoldsLinkedSchedulesAgainstEachOther(t *testing.T) {
 	snapshots := r.snapshots(monday)
 	r.plan(monday)
 	r.linked[0].Lots = nil
-	testbed.Contains(t, planner.CheckLinked(snapshots, r.all()), "fails its check", "red")
+	testbed.Contains(t, planner.CheckLinked(snapshots, r.all()), "breaks a rule", "red")
 }
 
 func TestSearchOnSeveralCoresReportsOnlyValidPlans(t *testing.T) {

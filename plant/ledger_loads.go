@@ -133,8 +133,12 @@ func (l *ledger) readLoads() {
 		l.endIfOvertaken(l.loads[id], ids)
 	}
 	for _, r := range l.LoadFinishes {
-		if made := l.loads[r.Load].yields[r.Item]; made != nil && r.Good != nil {
-			made.reports = []sample{{l.loads[r.Load].Reported, *r.Good}}
+		load := l.loads[r.Load]
+		if made := load.yields[r.Item]; made != nil && (r.Good != nil || r.Scrap > 0) {
+			contents := byItem(load.Contents)
+			loaded := contents[slices.IndexFunc(contents, func(c Content) bool { return c.Item == r.Item })].Quantity
+			made.reports = []sample{{load.Reported, *cmp.Or(r.Good, new(max(0, loaded-r.Scrap)))}}
+			load.Scrap += r.Scrap
 		}
 	}
 	for _, id := range ids {

@@ -28,14 +28,24 @@ type LoadStarted struct {
 	Item     string  `json:"item,omitempty" key:"optional"`
 	Machine  string  `json:"machine,omitempty"`
 	Quantity float64 `json:"quantity,omitempty" min:"0"`
+	// At is as for a lot.
+	At Moment `json:"at,omitempty"`
 }
 
-// LoadFinished ends a load. All of it has passed, except where an event names an item and its Good.
+func (r *LoadStarted) date(t time.Time) { r.Time = r.At.orElse(t) }
+
+func (r *LoadStarted) validate() error { return r.At.asInstant("at") }
+
+func (r *LoadFinished) date(t time.Time) { r.Time = r.At.orElse(t) }
+
+// LoadFinished ends a load. All of it has passed, except where an event names an item and its Good or its Scrap.
 type LoadFinished struct {
 	Dated
-	Load string   `json:"load" key:"required"`
-	Item string   `json:"item,omitempty" key:"optional"`
-	Good *float64 `json:"good,omitempty" min:"0"`
+	Load  string   `json:"load" key:"required"`
+	Item  string   `json:"item,omitempty" key:"optional"`
+	Good  *float64 `json:"good,omitempty" min:"0"`
+	Scrap float64  `json:"scrap,omitempty" min:"0"`
+	At    Moment   `json:"at,omitempty"`
 }
 
 // IssuedLoad remembers what a published load id stands for.
@@ -143,6 +153,7 @@ func (l *Load) lotsOf(contents []Content) []Lot {
 
 // LoadProgress is all that is known of a load that has been reported on.
 type LoadProgress struct {
+	Scrap             float64 `json:",omitempty"`
 	Load, Machine     string
 	Contents          []Content
 	Started, Reported time.Time
@@ -152,10 +163,10 @@ type LoadProgress struct {
 }
 
 func (r *LoadFinished) validate() error {
-	if r.Good != nil && r.Item == "" {
-		return fieldError("item", "is needed with good")
+	if (r.Good != nil || r.Scrap > 0) && r.Item == "" {
+		return fieldError("item", "is needed with good or scrap")
 	}
-	return nil
+	return r.At.asInstant("at")
 }
 
 // Load is the id of the load that a pin on an oven is about. A pin on one of its items is named load/item.

@@ -37,6 +37,7 @@ type Purchase struct {
 // with a Lot they are in stock and must rest or can expire, and with neither they are a purchase.
 type Arrival struct {
 	Receipt  string    `json:"receipt,omitempty"`
+	Line     string    `json:"line,omitempty"`
 	Lot      string    `json:"lot,omitempty"`
 	Quantity float64   `json:"quantity"`
 	Ready    time.Time `json:"ready"`
@@ -116,7 +117,7 @@ func (s *Snapshot) readReceipts(l *ledger) {
 }
 
 func (s *Snapshot) expect(r Receipt, item Item, quantity float64) {
-	arrival := Arrival{Receipt: r.ID, Quantity: quantity, Ready: s.During(r.Due).End.In(s.Zone)}
+	arrival := Arrival{Receipt: r.ID, Line: r.Line, Quantity: quantity, Ready: s.During(r.Due).End.In(s.Zone)}
 	if arrival.Ready.Before(s.Now) {
 		days := Snapshot{Area: Area{Period: "day", DayStart: s.Area.DayStart}, Zone: s.Zone}
 		arrival.Ready = days.periodsFrom(s.Now, 1)[0].End

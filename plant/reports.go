@@ -58,6 +58,27 @@ type LotReport struct {
 	// These may stand in place of Lot.
 	WorkOrder string `json:"work_order,omitempty"`
 	Step      string `json:"step,omitempty"`
+	// At is when it happened, if that is not the event's time. A correction needs it, since it must be later than the report that it replaces.
+	At Moment `json:"at,omitempty"`
+}
+
+func (r *LotReport) date(t time.Time) { r.Time = r.At.orElse(t) }
+
+func (r *LotReport) validate() error { return r.At.asInstant("at") }
+
+// orElse takes an instant, or nothing.
+func (m Moment) orElse(t time.Time) time.Time {
+	if m == "" {
+		return t
+	}
+	return m.Start(time.UTC)
+}
+
+func (m Moment) asInstant(field string) error {
+	if m != "" && !m.hasZone() {
+		return fieldError(field, "needs its zone, as in 2027-03-01T08:00:00+01:00")
+	}
+	return nil
 }
 
 // LotCancelled ends a lot or a load that has not started.

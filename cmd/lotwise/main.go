@@ -17,6 +17,7 @@ import (
 
 	"github.com/lotwise/lotwise/connectors/table"
 	"github.com/lotwise/lotwise/daemon"
+	"github.com/lotwise/lotwise/internal/embedded"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
@@ -37,13 +38,23 @@ func main() {
 	}
 }
 
-// connected gives a command the --config flag, and a client for the services that it names.
+// connected gives a command the flags --config and --data, and a client for the services that they name.
 func connected(cmd *cobra.Command, run func(cmd *cobra.Command, args []string, client *daemon.Client) error) *cobra.Command {
+	var data string
 	path := configFlag(cmd)
+	dataFlag(cmd, &data, "data `folder` of a daemon on this machine, which need not run")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		config, err := daemon.LoadConfig(*path)
 		if err != nil {
 			return err
+		}
+		if data != "" {
+			at, release, err := embedded.Reach(data, cmd.Name() == "restore")
+			if err != nil {
+				return err
+			}
+			defer release()
+			useEmbedded(config, at)
 		}
 		client, err := daemon.NewClient(config)
 		if err != nil {

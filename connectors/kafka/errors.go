@@ -21,6 +21,8 @@ func explain(err error, right, name string) error {
 		return &missingRight{right: right, resource: "topic " + name, cause: err}
 	case errors.Is(err, kafkago.GroupAuthorizationFailed):
 		return &missingRight{right: right, resource: "group " + name, cause: err}
+	case errors.Is(err, kafkago.KafkaStorageError):
+		return errors.New("the disk is full or has failed, so it was not stored; all that was stored before is safe, and it goes on by itself once there is room")
 	}
 	return err
 }

@@ -3,6 +3,7 @@ package message
 import (
 	"encoding/json"
 	"fmt"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,6 +29,10 @@ func cloudEvent(topic, key, eventType string, s *plant.Schedule, value []byte, c
 	if s.Parts > 1 {
 		id += fmt.Sprintf("/%d", s.Part)
 	}
+	// With its source, an id must tell the forms apart, and a machine named 7 from a part of version 7.
+	if eventType == "b2mml" || eventType == "machine_schedule" && strings.Trim(path.Base(key), "0123456789") == "" {
+		id += "/" + eventType
+	}
 	return kafka.Message{Topic: topic, Key: []byte(key), Value: value, Headers: [][2]string{
 		{"ce_specversion", "1.0"}, {"ce_id", id}, {"ce_source", "lotwise"}, {"ce_type", typePrefix + eventType},
 		{"ce_subject", key}, {"ce_time", s.PlannedAt.UTC().Format(time.RFC3339Nano)}, {"ce_version", strconv.Itoa(s.Version)},
@@ -42,7 +47,8 @@ func WithLastingParts(messages []kafka.Message) []kafka.Message {
 	var copies []kafka.Message
 	for _, m := range messages {
 		key, version := string(m.Key), ScheduleVersion(&m)
-		if part, isPart := strings.CutPrefix(m.Header("ce_id"), fmt.Sprintf("%s/%d/", key, version)); isPart {
+		if part, isPart := strings.CutPrefix(m.Header("ce_id"), fmt.Sprintf("%s/%d/", key, version)); isPart && part[0] <= '9' {
+			part, _, _ = strings.Cut(part, "/")
 			m.Key = fmt.Appendf(nil, "%s/parts/%d/%s", key, version%2, part)
 			m.Headers = append(slices.Clip(m.Headers), [2]string{"ce_partitionkey", key})
 			copies = append(copies, m)

@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -28,21 +26,9 @@ var (
 	otherScript = regexp.MustCompile(`[^\x00-\x7f\xa0]{5}`)
 )
 
-func checkSize(path string) error {
-	info, err := os.Stat(path)
-	if err == nil && info.Size() > maxFileBytes {
-		return fmt.Errorf("has %d MiB, and the limit is %d", info.Size()>>20, maxFileBytes>>20)
-	}
-	return err
-}
-
 // readText reads Unicode in any form, and anything else in the plant's encoding or as Windows-1252.
-func (l *loader) readText(dir, name string) (string, error) {
-	path := filepath.Join(dir, name)
-	if err := checkSize(path); err != nil {
-		return "", err
-	}
-	data, err := os.ReadFile(path)
+func (l *loader) readText(name string) (string, error) {
+	data, err := l.read(name)
 	if err != nil {
 		return "", err
 	}

@@ -14,40 +14,57 @@ func (l *loader) checkReferences() {
 	events := l.Events(l.Origin())
 	l.entries = make([]plant.Entry, len(events))
 	parallel.Each(len(events), func(i int) { l.entries[i] = events[i].Entry() })
-	rowOf, known := make(map[string]int, len(events)), map[[2]string]bool{}
+	hadFaults := len(l.errs) > 0
+	rowOf, known := make(map[string]int, len(events)), names{}
 	for i, event := range events {
 		entry, place := l.entries[i], l.rows[i].place
+		known.add(entry.Key, event.Record)
+		if l.rows[i].isFaulty || hadFaults && entry.Type() == "component" { // a bill's rows are joined only if all can be read
+			continue
+		}
 		if other, repeated := rowOf[entry.Key]; repeated && l.entries[other].Value[plant.StampLength:] == entry.Value[plant.StampLength:] {
 			l.warn(place, "repeats %s, and counts once", l.rows[other].place)
 		} else if repeated {
 			l.fail(place, "contradicts %s, which has the same %s", l.rows[other].place, keyNames(event.Kind()))
 		}
 		rowOf[entry.Key] = i
-		if _, rest, ok := strings.Cut(entry.Key, "\x1f"); ok && refersTo[entry.Type()] != "" {
-			id, _, _ := strings.Cut(rest, "\x1f")
-			known[[2]string{entry.Type(), id}] = true
-		}
-		switch record := event.Record.(type) {
-		case *plant.Item:
-			known[[2]string{"family", record.Family}] = true
-		case *plant.Route:
-			known[[2]string{"family", record.Family}] = true
-		case *plant.Operation:
-			known[[2]string{"family", record.Family}] = true
-		case *plant.Machine:
-			known[[2]string{"group", record.Group}] = true
-		case *plant.WorkOrder:
-			known[[2]string{"item", record.Item}] = true
-		}
 	}
+	l.rest = slices.DeleteFunc(l.rest, func(record any) bool {
+		key := (&plant.Event{Record: record}).Entry().Key
+		known.add(key, record)
+		_, isReplaced := rowOf[key]
+		return isReplaced
+	})
 	areas := len(slices.DeleteFunc(slices.Collect(maps.Keys(known)), func(k [2]string) bool { return k[0] != "area" }))
-	if areas == 0 {
+	if areas == 0 && !l.unread["area"] {
 		l.fail(l.ID, "the plant has no area")
 	}
 	for i, event := range events {
 		l.checkRow(l.rows[i].place, event, known, areas)
 	}
 	l.checkStages()
+}
+
+// names has what there is, by its kind and its name.
+type names map[[2]string]bool
+
+func (known names) add(key string, record any) {
+	if eventType, rest, ok := strings.Cut(key, "\x1f"); ok && refersTo[eventType] != "" {
+		id, _, _ := strings.Cut(rest, "\x1f")
+		known[[2]string{eventType, id}] = true
+	}
+	switch record := record.(type) {
+	case *plant.Item:
+		known[[2]string{"family", record.Family}] = true
+	case *plant.Route:
+		known[[2]string{"family", record.Family}] = true
+	case *plant.Operation:
+		known[[2]string{"family", record.Family}] = true
+	case *plant.Machine:
+		known[[2]string{"group", record.Group}] = true
+	case *plant.WorkOrder:
+		known[[2]string{"item", record.Item}] = true
+	}
 }
 
 // refersTo gives the kind of record that a column names.
@@ -58,7 +75,7 @@ var refersTo = map[string]string{
 
 const itemOrFamily = "item or family"
 
-func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]bool, areas int) {
+func (l *loader) checkRow(place string, event plant.Event, known names, areas int) {
 	kind := event.Kind()
 	if c, ok := event.Record.(*plant.Component); ok && c.Quantity == 0 { // it takes nothing, in whatever unit
 		return
@@ -76,6 +93,7 @@ func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]b
 		case target == "area" && value == "" && areas > 1 && !isBought(event.Record):
 			l.fail(at, "is missing, and the plant has several areas")
 		case value == "" || known[[2]string{target, value}]:
+		case l.unread[target] || target == itemOrFamily && l.unread["item"]:
 		case target == "machine" && (kind.Type == "route" || kind.Type == "operation") && known[[2]string{"group", value}]:
 		case target == "work_order" && kind.Type == "pin":
 		case target == itemOrFamily && (known[[2]string{"item", value}] || known[[2]string{"family", value}]):
@@ -96,13 +114,13 @@ func (l *loader) checkRow(place string, event plant.Event, known map[[2]string]b
 }
 
 func keyNames(kind *plant.Kind) string {
-	var names []string
+	var keys []string
 	for _, column := range kind.Columns {
 		if column.Key {
-			names = append(names, column.Name)
+			keys = append(keys, column.Name)
 		}
 	}
-	return strings.Join(names, " and ")
+	return strings.Join(keys, " and ")
 }
 
 // measured is the column that names the item in whose unit a row's quantity is.
@@ -135,8 +153,10 @@ func (l *loader) checkStages() {
 	if len(l.errs) > 0 {
 		return
 	}
-	faults := plant.Impossible(records)
+	faults := plant.Impossible(append(records, l.rest...))
 	for _, i := range slices.Sorted(maps.Keys(faults)) {
-		l.failFields(l.rows[i].place, "column", faults[i])
+		if i < len(l.rows) {
+			l.failFields(l.rows[i].place, "column", faults[i])
+		}
 	}
 }

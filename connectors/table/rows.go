@@ -27,6 +27,7 @@ func (l *loader) readRows(t *table, spelling spelling) {
 			continue
 		case len(cells) > len(t.header) && t.separator != 0:
 			l.fail(place, "has %d cells under a header of %d; a value that holds %q needs quotes", len(cells), len(t.header), t.separator)
+			l.leaveUnread(t.name)
 			continue
 		case l.isTotal(t, r, spelling):
 			l.warn(place, "is skipped: it is a total")
@@ -80,6 +81,7 @@ func (l *loader) addRow(r row, kind *plant.Kind, fields map[string]string, unrea
 	record, err := kind.Parse(func(name string) string { return fields[name] }, false)
 	l.failFields(r.place, "column", without(err, unreadable))
 	r.record = record
+	r.isFaulty = err != nil || len(unreadable) > 0
 	if text := fields["time"]; text != "" {
 		var moment plant.Moment
 		if err := moment.UnmarshalText([]byte(text)); err != nil {

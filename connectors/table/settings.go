@@ -19,6 +19,7 @@ func (l *loader) readYAML(name, text string) {
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil || len(document.Content) == 0 {
 		l.fail(name, "%v", orEmpty(err))
+		l.leaveUnread(name)
 		return
 	}
 	root := document.Content[0]
@@ -39,7 +40,7 @@ func (l *loader) readYAML(name, text string) {
 			}
 			record, err := kind.Parse(func(key string) string { return area[key] }, false)
 			l.failFields(place, "key", err)
-			l.rows = append(l.rows, row{place: place, record: record})
+			l.rows = append(l.rows, row{place: place, record: record, isFaulty: err != nil})
 			l.addKind(kind)
 		}
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -72,20 +73,24 @@ type table struct {
 func (l *loader) readSheets(sheets []sheet) {
 	var tables []*table
 	for _, s := range sheets {
+		failures := len(l.errs)
 		if t := l.readHeader(s); t != nil {
 			l.dropUnitsRow(t)
 			tables = append(tables, t)
+		} else if len(l.errs) > failures {
+			l.leaveUnread(s.name)
 		}
 	}
 	// The plant's own table comes first, as it says how to read the others.
 	if i := slices.IndexFunc(tables, func(t *table) bool { return t.kind.Type == "plant" }); i >= 0 {
 		t := tables[i]
 		if tables = slices.Delete(tables, i, i+1); len(t.rows) != 1 || l.ID != "" {
-			l.fail(t.name, "the plant's settings must stand once, in one row")
+			l.failFile(t.name, errors.New("the plant's settings must stand once, in one row"))
 		} else {
 			l.readSiteRow(t)
 		}
 	}
+	l.consult(tables)
 	// Then the items, whose names and units the other rows use.
 	if i := slices.IndexFunc(tables, func(t *table) bool { return t.kind.Type == "item" }); i > 0 {
 		tables = slices.Concat(tables[i:i+1], tables[:i], tables[i+1:])
@@ -100,6 +105,7 @@ func (l *loader) readSiteRow(t *table) {
 	for _, c := range t.columns {
 		if err := faultOf(t.cell(0, c.Name)); err != nil {
 			l.fail(t.place(0)+", column "+c.Name, "%v", err)
+			l.leaveUnread(t.name)
 			return
 		}
 	}

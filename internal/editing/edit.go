@@ -11,11 +11,15 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
 
 // source is that of the events which the board makes.
 const source = "board"
+
+// ErrGone is in the error of a change that deletes what is not there.
+var ErrGone = errors.New("there is no such")
 
 // Editor is a plant at a time, as one edit sees it.
 type Editor struct {
@@ -44,6 +48,10 @@ func (d Editor) Events(changes []plant.Change) ([]plant.Event, error) {
 
 func (d Editor) event(state plant.State, change plant.Change, n int, zone *time.Location) (e plant.Event, err error) {
 	e = plant.Event{Source: source, ID: fmt.Sprint(d.ID, "-", n+1), Time: d.Now, Plant: d.Plant}
+	if change["id"] != "" { // it is then the same event as one with that id from anywhere else
+		e.Source = change["source"]
+		e.ID = change["id"]
+	}
 	kind := plant.KindOf(strings.TrimPrefix(change["type"], "lotwise."))
 	if kind == nil {
 		return e, fmt.Errorf("type: %.80q is not an event type", change["type"])
@@ -65,7 +73,7 @@ func (d Editor) event(state plant.State, change plant.Change, n int, zone *time.
 	}
 	key := e.Entry().Key
 	stored := plant.State{}
-	if value, known := state[key]; known {
+	if value, known := state[key]; known && !isKnownByEvent(e) {
 		stored[key] = value
 	}
 	changed, err := stored.With([]plant.Change{change}, e.Time)
@@ -74,15 +82,88 @@ func (d Editor) event(state plant.State, change plant.Change, n int, zone *time.
 	}
 	e.Deleted, _ = plant.ParseBool(change["deleted"]) // With has read it
 	if e.Deleted && bodyOf(state[key]) == "" {
-		return e, fmt.Errorf("there is no such %s to delete", words(kind.Type))
+		return e, fmt.Errorf("%w %s to delete", ErrGone, words(kind.Type))
 	}
 	for _, value := range changed {
 		if !e.Deleted && len(value) > plant.StampLength {
 			e.Record = recordOf(kind, value)
 		}
 	}
+	happened := e.Time
 	state.Supersede(&e)
-	return e, nil
+	if at := atOf(e.Record); at != nil && change["at"] == "" {
+		*at = ""
+		if change["time"] != "" && !e.Time.Equal(happened) {
+			*at = plant.Moment(happened.Format(time.RFC3339Nano))
+		}
+	}
+	return e, e.Validate()
+}
+
+// isKnownByEvent is true of a record whose key has its event's source and id.
+func isKnownByEvent(e plant.Event) bool {
+	other := e
+	other.ID += "?"
+	return other.Entry().Key != e.Entry().Key
+}
+
+// atOf is where a report can say when it happened, or nil.
+func atOf(record any) *plant.Moment {
+	switch r := record.(type) {
+	case *plant.LotStarted:
+		return &r.At
+	case *plant.LotFinished:
+		return &r.At
+	case *plant.LoadStarted:
+		return &r.At
+	case *plant.LoadFinished:
+		return &r.At
+	}
+	return nil
+}
+
+// Expect holds each event's record against the row that its user has seen, if that is given. An empty row is none.
+func (d Editor) Expect(events []plant.Event, seen []map[string]string) error {
+	for n, was := range seen[:min(len(seen), len(events))] {
+		entry := events[n].Entry()
+		switch is := Fields(d.State[entry.Key]); {
+		case was == nil || maps.Equal(was, is):
+		case len(was) == 0:
+			return fmt.Errorf("there is already a record of %s; somebody may have entered it just now", About(entry.Key, d.State[entry.Key]))
+		case is == nil:
+			return fmt.Errorf("%s has been deleted since you opened it", strings.TrimSpace(words(entry.Type())+" "+describe(events[n].Kind(), was, nil).Key))
+		default:
+			return fmt.Errorf("%s has been changed since you opened it (%s); open it again", About(entry.Key, d.State[entry.Key]), describe(events[n].Kind(), was, is).Detail)
+		}
+	}
+	return nil
+}
+
+// Plannable refuses revisions that leave the plant no area, or an area that its planner cannot take.
+func (d Editor) Plannable(revisions []Revision) error {
+	changed := map[string]bool{}
+	for _, r := range revisions {
+		if r.kind().Type == "area" {
+			changed[Fields(r.After)["area"]] = true
+		}
+	}
+	if len(changed) == 0 {
+		return nil
+	}
+	records, err := d.After(revisions).Records()
+	if err != nil {
+		return err
+	}
+	if len(records.Areas) == 0 {
+		return errors.New("that is the plant's only area, without which it has no plan and no page; add another one first")
+	}
+	for _, area := range slices.DeleteFunc(slices.Clone(records.Areas), func(a plant.Area) bool { return !changed[a.ID] }) {
+		snapshot, _ := records.Snapshot(d.Plant, area.ID, d.Now) // the area is known
+		if err := planner.Validate(snapshot); err != nil {
+			return fmt.Errorf("area %s: %w", area.ID, err)
+		}
+	}
+	return nil
 }
 
 // onlyItemOf finds the item of a receipt's line for a change that names none. It is empty unless the line has just one.

@@ -150,11 +150,14 @@ func Fields(value string) map[string]string {
 	for name, cell := range stored {
 		fields[name] = fmt.Sprint(cell)
 		if number, ok := cell.(float64); ok {
-			fields[name] = strconv.FormatFloat(number, 'f', -1, 64)
+			fields[name] = plain(number)
 		}
 	}
 	return fields
 }
+
+// plain writes a number with no exponent.
+func plain(number float64) string { return strconv.FormatFloat(number, 'f', -1, 64) }
 
 // Row is a revision in words.
 type Row struct {
@@ -172,7 +175,7 @@ func (d Editor) Rows(revisions []Revision) []Row {
 	for n, r := range revisions {
 		kind, before, after := r.kind(), Fields(r.Before), Fields(r.After)
 		if record := recordOf(kind, r.After); isCount(record) && before != nil && after != nil {
-			before["quantity"] = strconv.FormatFloat(now().of(record), 'f', -1, 64)
+			before["quantity"] = plain(now().of(record))
 		}
 		rows[n] = describe(kind, before, after)
 	}

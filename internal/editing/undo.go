@@ -2,6 +2,8 @@ package editing
 
 import (
 	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
@@ -21,7 +23,7 @@ func (d Editor) Undo(revisions []Revision) (events []plant.Event, err error) {
 		if bodyOf(d.State[r.Key]) != bodyOf(r.After) {
 			return nil, fmt.Errorf("%s has changed since", about)
 		}
-		if r.kind().Topic == "production" && bodyOf(r.Before) != "" && bodyOf(r.After) != "" {
+		if r.kind().Topic == "production" && bodyOf(r.Before) != "" && bodyOf(r.After) != "" && atOf(recordOf(r.kind(), r.Before)) == nil {
 			return nil, fmt.Errorf("it replaced an earlier %s, whose time cannot be brought back; report that again", about)
 		}
 		without[r.Key] = r.Before
@@ -66,6 +68,12 @@ func TimeOf(value string) time.Time {
 	return time.Unix(seconds, nanoseconds).UTC()
 }
 
+// NumberOf is the number that the id of that event ends in. For what a schedule has issued, it is the version.
+func NumberOf(value string) uint64 {
+	number, _ := strconv.ParseUint(value[nanosecondsEnd:numberEnd], 10, 64) // a stamp is all digits
+	return number
+}
+
 func (d Editor) inverse(r Revision, n int, was *levels) plant.Event {
 	stored := d.State[r.Key]
 	e := plant.Event{Source: source, ID: fmt.Sprint(d.ID, "-", n+1), Time: d.Now, Plant: d.Plant, Deleted: bodyOf(r.Before) == ""}
@@ -74,18 +82,18 @@ func (d Editor) inverse(r Revision, n int, was *levels) plant.Event {
 	switch record := e.Record.(type) {
 	case *plant.StockCount:
 		*record = plant.StockCount{Item: record.Item, Location: record.Location, Quantity: was.of(record)}
-		e.Deleted = false
 	case *plant.UntestedCount:
 		record.Quantity = max(0, was.of(record))
-		e.Deleted = false
 	case *plant.OrderClosed: // the one before it was overtaken, and would not be if it were sent again
 		e.Deleted = e.Deleted || was.wouldClose(record)
+	}
+	if at := atOf(e.Record); at != nil && *at == "" && !e.Deleted {
+		*at = plant.Moment(TimeOf(r.Before).Format(time.RFC3339Nano))
 	}
 	if e.Entry().Key != r.Key { // the record is known by its event's time, or by its source and id
 		timed := e
 		timed.Time = TimeOf(stored)
-		number, _ := strconv.ParseUint(stored[nanosecondsEnd:numberEnd], 10, 64)
-		timed.ID = fmt.Sprint(d.ID, "-", n+1, "-", number+1)
+		timed.ID = fmt.Sprint(d.ID, "-", n+1, "-", NumberOf(stored)+1)
 		if timed.Entry().Key == r.Key {
 			return timed
 		}
@@ -112,4 +120,20 @@ func (d Editor) closings(events []plant.Event, was, is *levels) (closings []plan
 func KeptBasis(s *plant.Schedule) *plant.Basis {
 	basis := cmp.Or(s.Basis, &plant.Basis{})
 	return &plant.Basis{Claims: basis.Claims, Problems: basis.Problems}
+}
+
+// Rest is a digest of what a plan rests on, but for the floor's reports and the records of some revisions.
+// A plan from before an edit is right after its undo only if that is the same.
+func Rest(state plant.State, revisions []Revision) string {
+	revised, sum := map[string]bool{}, uint64(0)
+	for _, r := range revisions {
+		revised[r.Key] = true
+	}
+	for key, value := range state {
+		if kind := (Revision{Key: key}).kind(); kind != nil && kind.Topic != "production" && bodyOf(value) != "" && !revised[key] {
+			hash := sha256.Sum256([]byte(key + bodyOf(value)))
+			sum += binary.LittleEndian.Uint64(hash[:])
+		}
+	}
+	return strconv.FormatUint(sum, 36)
 }

@@ -125,7 +125,7 @@ func reportsOf(s *plant.Snapshot) map[string]plant.Progress {
 		reports[p.Lot] = p
 	}
 	for _, p := range s.Loads {
-		report := plant.Progress{Lot: p.Load, Machine: p.Machine, Good: p.Good, Started: p.Started, Reported: p.Reported, Finished: p.Finished}
+		report := plant.Progress{Lot: p.Load, Machine: p.Machine, Good: p.Good, Scrap: p.Scrap, Started: p.Started, Reported: p.Reported, Finished: p.Finished}
 		for _, c := range p.Contents {
 			report.Quantity += c.Quantity
 		}

@@ -19,6 +19,17 @@ type Dispatch struct {
 	Days     []string        `json:"days"`
 	Machines []string        `json:"machines"`
 	Shifts   []dispatchShift `json:"shifts"`
+	// Today is the plant's date. Overtaken says what calls for a new plan, if anything does.
+	Today     string `json:"today"`
+	Overtaken string `json:"overtaken,omitempty"`
+	// Stops are the listed machines that are down now.
+	Stops []stop `json:"stops,omitempty"`
+}
+
+// stop has no Until if nobody has said when it ends.
+type stop struct {
+	Machine string    `json:"machine"`
+	Until   time.Time `json:"until,omitzero"`
 }
 
 type dispatchShift struct {
@@ -43,6 +54,14 @@ type dispatchRow struct {
 	// Status is planned, frozen, running or finished.
 	Status string  `json:"status"`
 	Good   float64 `json:"good,omitempty"`
+	Scrap  float64 `json:"scrap,omitempty"`
+	// Share is the part of it that falls into this shift. A load counts in the shift in which it starts.
+	Share float64 `json:"share"`
+	// Blocked work has begun, and cannot end until its machine is back.
+	Blocked bool `json:"blocked,omitempty"`
+	// A melt has Kg of its Alloy, and no id. AlloyChange is true if the furnace held another before.
+	Kg          float64 `json:"kg,omitempty"`
+	AlloyChange bool    `json:"alloy_change,omitempty"`
 }
 
 // NewDispatch lists one machine, or with "" all of them. A day is a date or "all", and "" is the first that has a shift still to end.
@@ -51,24 +70,19 @@ func NewDispatch(s *plant.Snapshot, schedule *plant.Schedule, machine, day strin
 	d := &Dispatch{Version: schedule.Version, Draft: schedule.Draft, PlannedAt: schedule.PlannedAt, Timezone: s.Zone.String(), Day: day, Days: []string{}, Machines: []string{}}
 	dateOf := func(shift dispatchShift) string { return shift.Start.In(s.Zone).Format(time.DateOnly) }
 	rows, shifts, firstDay := dispatchRows(s, schedule), []dispatchShift{}, ""
+	d.Today = s.Now.Format(time.DateOnly)
 	for _, m := range s.Machines {
-		if len(rows[m.ID]) == 0 {
+		if len(rows[m.ID]) > 0 {
+			d.Machines = append(d.Machines, m.ID)
+		}
+		if cmp.Or(machine, m.ID) != m.ID {
 			continue
 		}
-		d.Machines = append(d.Machines, m.ID)
-		for _, span := range shiftsOf(s, m, plant.Span{Start: schedule.PlannedAt, End: later(schedule.HorizonEnd, rows[m.ID][len(rows[m.ID])-1].End)}) {
-			shift := dispatchShift{Machine: m.ID, Span: span}
-			for _, row := range rows[m.ID] {
-				if len(row.worked.Within(span)) > 0 {
-					shift.Rows = append(shift.Rows, row.dispatchRow)
-				}
-			}
-			if shift.Rows == nil || cmp.Or(machine, m.ID) != m.ID {
-				continue
-			}
+		d.noteStop(s, m.ID)
+		for _, shift := range sheetsOf(s, schedule, m, rows[m.ID]) {
 			shifts = append(shifts, shift)
 			d.Days = append(d.Days, dateOf(shift))
-			if span.End.After(s.Now) {
+			if shift.End.After(s.Now) {
 				firstDay = min(cmp.Or(firstDay, dateOf(shift)), dateOf(shift))
 			}
 		}
@@ -80,9 +94,58 @@ func NewDispatch(s *plant.Snapshot, schedule *plant.Schedule, machine, day strin
 	return d
 }
 
+func (d *Dispatch) noteStop(s *plant.Snapshot, machine string) {
+	for _, down := range s.Down[machine] {
+		if !down.Start.After(s.Now) && down.End.After(s.Now) {
+			own := stop{Machine: machine}
+			if down.End.Before(plant.Forever) {
+				own.Until = down.End
+			}
+			d.Stops = append(d.Stops, own)
+		}
+	}
+}
+
+// sheetsOf has a machine's shifts that have work. What is blocked stands in the first that is still to end.
+func sheetsOf(s *plant.Snapshot, schedule *plant.Schedule, m plant.Machine, rows []timedRow) []dispatchShift {
+	planned := plant.Span{Start: schedule.PlannedAt, End: later(schedule.HorizonEnd, s.Now)}
+	for _, row := range rows {
+		if !row.Blocked {
+			planned.End = later(planned.End, row.End)
+		}
+	}
+	var shifts []dispatchShift
+	for _, span := range shiftsOf(s, m, planned) {
+		shifts = append(shifts, dispatchShift{Machine: m.ID, Span: span})
+	}
+	for _, row := range rows {
+		var shares []*float64
+		total := 0.0
+		for n := range shifts {
+			shift := &shifts[n]
+			if row.Blocked && shift.End.After(s.Now) && shares == nil || !row.Blocked && len(row.worked.Within(shift.Span)) > 0 {
+				row.Share = row.making.Within(shift.Span).Length().Seconds()
+				if row.Fill != nil && row.ID != "" && total > 0 {
+					row.Share = 0
+				}
+				total += row.Share
+				shift.Rows = append(shift.Rows, row.dispatchRow)
+				shares = append(shares, &shift.Rows[len(shift.Rows)-1].Share)
+			}
+		}
+		for _, share := range shares {
+			if *share /= total; total == 0 {
+				*share = 1 / float64(len(shares))
+			}
+		}
+	}
+	return slices.DeleteFunc(shifts, func(shift dispatchShift) bool { return shift.Rows == nil })
+}
+
 type timedRow struct {
 	dispatchRow
-	worked plant.Spans
+	// worked is making, with the changeover.
+	worked, making plant.Spans
 }
 
 // dispatchRows has each machine's work in running order.
@@ -108,18 +171,26 @@ func dispatchRows(s *plant.Snapshot, schedule *plant.Schedule) map[string][]time
 			Ways:       ways.of(t.contents),
 			Status:     t.Status,
 		}}
+		row.making = slices.Clone(row.worked)
 		if t.Changeover != nil {
 			row.worked = plant.Union(append(row.worked, plant.Spans{t.Changeover.Span}.Without(*cmp.Or(t.Changeover.Pauses, &plant.Spans{}))...)...)
 		}
 		if p, reported := reports[t.ID]; reported {
 			row.Good = p.Good
+			row.Scrap = p.Scrap
 			row.Status = plant.Running
 			if p.Finished {
 				row.Status = "finished"
 			}
 		}
-		if !t.Blocked {
+		if row.Blocked = t.Blocked && row.Status == plant.Running; row.Blocked || !t.Blocked {
 			rows[t.Machine] = append(rows[t.Machine], row)
+		}
+	}
+	for _, m := range schedule.Melts {
+		if m.Kg > 0 || m.Change {
+			melt := dispatchRow{Span: m.Span, Contents: []plant.Content{}, Alloy: m.Alloy, Kg: m.Kg, AlloyChange: m.Change, Fill: &m.Fill, Status: plant.Planned}
+			rows[m.Machine] = append(rows[m.Machine], timedRow{dispatchRow: melt, worked: plant.Spans{m.Span}, making: plant.Spans{m.Span}})
 		}
 	}
 	for _, list := range rows {

@@ -47,6 +47,7 @@ type itemOutlook struct {
 
 type progress struct {
 	Good     float64 `json:"good"`
+	Scrap    float64 `json:"scrap,omitempty"`
 	Finished bool    `json:"finished"`
 }
 
@@ -70,7 +71,7 @@ func NewOutlook(s *plant.Snapshot, schedule *plant.Schedule) *Outlook {
 	reports := reportsOf(s)
 	for _, lot := range Work(schedule) {
 		if p, ok := reports[lot.ID]; ok {
-			o.Progress[lot.ID] = progress{Good: p.Good, Finished: p.Finished}
+			o.Progress[lot.ID] = progress{Good: p.Good, Scrap: p.Scrap, Finished: p.Finished}
 		}
 	}
 	o.load(s, schedule)

@@ -28,6 +28,8 @@ type Standing struct {
 
 	// Overtaken says what calls for a new plan, if anything does.
 	Overtaken string `json:"overtaken,omitempty"`
+	// Problems are those that the plant has now, and that the plan does not know.
+	Problems []plant.Problem `json:"problems,omitempty"`
 	// Events counts what has happened in the plant since the plan was made, and Latest has the last of that.
 	Events int     `json:"events"`
 	Latest []event `json:"latest"`
@@ -46,6 +48,7 @@ type actualLot struct {
 	Machine    string    `json:"machine"`
 	Planned    float64   `json:"planned"`
 	Good       float64   `json:"good"`
+	Scrap      float64   `json:"scrap,omitempty"`
 	PlannedEnd time.Time `json:"planned_end"`
 	End        time.Time `json:"end"`
 }
@@ -128,6 +131,7 @@ func (s *Standing) AddHistory(state plant.State, records *plant.Records, snapsho
 		if p := reports[lot.ID]; p.Finished && p.Reported.After(snapshot.Now.AddDate(0, 0, -actualDays)) {
 			lot.Machine = p.Machine
 			lot.Good = p.Good
+			lot.Scrap = p.Scrap
 			lot.End = p.Reported
 			s.Actuals = append(s.Actuals, lot)
 		}

@@ -1,7 +1,10 @@
 package figures
 
 import (
+	"cmp"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/lotwise/lotwise/plant"
 )
@@ -10,6 +13,8 @@ import (
 type Trace struct {
 	Lines []plant.Pegging `json:"lines"`
 	Steps []traceStep     `json:"steps"`
+	// Reason says why it is late, if it is.
+	Reason string `json:"reason,omitempty"`
 }
 
 // traceStep is a lot or a load, or with no id goods that come from elsewhere. Level 0 serves the order itself.
@@ -26,6 +31,10 @@ type traceStep struct {
 	// These are set for a step of a work order.
 	WorkOrder string `json:"work_order,omitempty"`
 	Step      string `json:"step,omitempty"`
+	// IsCause marks where the delay of a late order begins.
+	IsCause bool `json:"cause,omitempty"`
+	// ready is when its goods are there.
+	ready time.Time
 }
 
 // NewTrace follows an order, or a work order, through the schedules of linked areas. It goes into each lot once.
@@ -60,6 +69,7 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 			step := traceStep{Level: level, Item: p.Item, Quantity: p.Stock, From: Cover(other, ZoneOf(of))}
 			for _, a := range p.Arrivals {
 				step.Quantity += a.Quantity
+				step.ready = later(step.ready, a.Ready)
 			}
 			t.Steps = append(t.Steps, step)
 		}
@@ -104,8 +114,37 @@ func NewTrace(schedules []*plant.Schedule, order string) Trace {
 		if !seen[order] {
 			followSteps(0, order, s)
 		}
+		if n := slices.IndexFunc(s.LateOrders, func(late plant.LateOrder) bool { return late.Order == order }); n >= 0 && t.Reason == "" {
+			t.Reason = s.LateOrders[n].Reason
+		}
 	}
+	t.markCause()
 	return t
+}
+
+// markCause takes the step that the reason names first, by its lot, its item or its machine. Of several such it takes the last to be ready.
+func (t *Trace) markCause() {
+	if t.Reason == "" || len(t.Steps) == 0 {
+		return
+	}
+	words := strings.FieldsFunc(t.Reason, func(r rune) bool { return strings.ContainsRune(" ,:;", r) })
+	place := func(step traceStep) int {
+		named := slices.IndexFunc(words, func(word string) bool {
+			return word == step.ID || word == step.Machine || word == step.Item && step.Level > 0
+		})
+		if named < 0 {
+			return len(words) + step.Level
+		}
+		return named
+	}
+	ready := func(step traceStep) time.Time { return cmp.Or(step.Run, &plant.Span{End: step.ready}).End }
+	cause := 0
+	for n, step := range t.Steps {
+		if cmp.Or(place(step)-place(t.Steps[cause]), ready(t.Steps[cause]).Compare(ready(step))) < 0 {
+			cause = n
+		}
+	}
+	t.Steps[cause].IsCause = true
 }
 
 // tested finds the lots whose units a load takes from the buffer. The oldest go first, and the last load has the last lot's.

@@ -249,19 +249,3 @@ func Workbook(w io.Writer, sheets ...Sheet) error {
 	}
 	return errors.Join(err, book.Write(w))
 }
-
-// DispatchSheet has a row for each content in each shift.
-func DispatchSheet(d *figures.Dispatch, of *plant.Schedule) Sheet {
-	sheet := newSheet("Dispatch", "machine shift_start shift_end id item quantity unit changeover_start start end status orders work_order step from to")
-	for _, shift := range d.Shifts {
-		for _, row := range shift.Rows {
-			for _, c := range row.Contents {
-				orders := cmp.Or(figures.OrderName(plant.Pegging{Order: c.Order, Line: c.Line}), strings.Join(row.Orders, ", "))
-				setup := cmp.Or(row.Changeover, &plant.Setup{})
-				sheet.add(of, shift.Machine, shift.Start, shift.End, row.ID, c.Item, c.Quantity, row.Unit, setup.Start, row.Start, row.End, row.Status, orders,
-					c.WorkOrder, c.Step, row.Ways[c.WorkOrder].From, row.Ways[c.WorkOrder].To)
-			}
-		}
-	}
-	return sheet
-}

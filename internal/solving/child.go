@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/lotwise/lotwise/internal/intake"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -24,6 +25,8 @@ type Job struct {
 	Previous, Drafts map[string]*plant.Schedule
 	Options          plant.Options
 	MaxTime          time.Duration
+	// Tables, if set, are to be read, and nothing is planned.
+	Tables *intake.Job `json:",omitempty"`
 }
 
 // Refusal is a planner's own error, such as an unknown method.
@@ -78,8 +81,12 @@ func (j *Job) timeLimit(snapshots []*plant.Snapshot) (limit time.Duration) {
 func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	begun := time.Now()
 	var job Job
-	if err := json.NewDecoder(in).Decode(&job); err != nil {
+	lines := json.NewDecoder(in)
+	if err := lines.Decode(&job); err != nil {
 		return fmt.Errorf("reading the job: %w", err)
+	}
+	if job.Tables != nil {
+		return intake.Serve(*job.Tables, lines, out)
 	}
 	snapshots, err := job.Snapshots()
 	if err != nil {

@@ -37,16 +37,11 @@ func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 	job.MaxTime = c.MaxTime
 	ctx, kill := context.WithCancelCause(ctx)
 	defer kill(nil)
-	cmd := exec.CommandContext(ctx, c.Command[0], c.Command[1:]...)
-	stderr := &head{}
-	cmd.Env, cmd.Stderr, cmd.WaitDelay = c.environment(), stderr, time.Second
-	in, inErr := cmd.StdinPipe()
-	out, outErr := cmd.StdoutPipe()
-	if err := errors.Join(inErr, outErr, cmd.Start()); err != nil {
-		return nil, fmt.Errorf("starting the solver: %w", err)
+	cmd, err := c.start(ctx, kill)
+	if err != nil {
+		return nil, err
 	}
-	go func() { _ = json.NewEncoder(in).Encode(job) }() // a child that cannot read it says so itself
-	go c.watchMemory(ctx, cmd.Process.Pid, kill)
+	go func() { _ = json.NewEncoder(cmd.in).Encode(job) }() // a child that cannot read it says so itself
 
 	snapshots, err := job.Snapshots()
 	if err != nil {
@@ -58,7 +53,7 @@ func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 	deadline := time.AfterFunc(limit+limit/20+overrun, func() { kill(errors.New("overran its time limit")) })
 	defer deadline.Stop()
 
-	best, final, failure := receive(out, snapshots)
+	best, final, failure := receive(cmd.out, snapshots)
 	cause := context.Cause(ctx)
 	if final {
 		kill(nil) // HiGHS may still be winding down
@@ -66,7 +61,7 @@ func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 		return best, nil
 	}
 	if err := cmd.Wait(); cause == nil && err != nil {
-		cause = fmt.Errorf("crashed (%w) %s", err, stderr.firstLine())
+		cause = fmt.Errorf("crashed (%w) %s", err, cmd.stderr.firstLine())
 	}
 	var refusal Refusal
 	if errors.As(failure, &refusal) {
@@ -80,6 +75,30 @@ func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 		schedule.Problems = append(schedule.Problems, plant.Problem{Kind: "solver", Message: reason + "; this is its best valid plan until then"})
 	}
 	return best, nil
+}
+
+// process is a child that runs.
+type process struct {
+	*exec.Cmd
+	in     io.Writer
+	out    io.Reader
+	stderr head
+}
+
+// start calls kill if the child passes its memory cap. It ends with ctx.
+func (c Child) start(ctx context.Context, kill func(error)) (*process, error) {
+	p := &process{Cmd: exec.CommandContext(ctx, c.Command[0], c.Command[1:]...)}
+	p.Env = c.environment()
+	p.Stderr = &p.stderr
+	p.WaitDelay = time.Second
+	var inErr, outErr error
+	p.in, inErr = p.StdinPipe()
+	p.out, outErr = p.StdoutPipe()
+	if err := errors.Join(inErr, outErr, p.Start()); err != nil {
+		return nil, fmt.Errorf("starting the solver: %w", err)
+	}
+	go c.watchMemory(ctx, p.Process.Pid, kill)
+	return p, nil
 }
 
 func receive(out io.Reader, snapshots []*plant.Snapshot) (best []*plant.Schedule, final bool, failure error) {

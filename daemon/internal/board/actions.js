@@ -1,14 +1,17 @@
 // @ts-check
 // Sends what a planner asks for, and tells how it has ended.
-import { link, outcomeOf, post, reasonOf } from "./api.js";
-import { toast } from "./dialog.js";
+import { link, outcomeOf, post, Refusal, reasonOf } from "./api.js";
+import { Declined, confirmed, toast } from "./dialog.js";
 import { button } from "./dom.js";
 import { capital } from "./words.js";
 
 /** @typedef {{plant: string, area?: string}} Where */
 
 /** @param {unknown} error */
-export const complain = (error) => toast("bad", capital(reasonOf(error)), { lasts: true });
+export const complain = (error) => error instanceof Declined || toast("bad", capital(reasonOf(error)), { lasts: true });
+
+/** @param {unknown} error */
+export const isOvertaken = (error) => error instanceof Refusal && error.message.includes("try it again");
 
 /** An area's page goes on to the plan that a request has made. @param {Outcome} outcome @param {string} id */
 function showOutcome(outcome, id) {
@@ -26,7 +29,7 @@ export async function follow(place, id, action) {
   try {
     const outcome = await outcomeOf(place, id);
     const tone = /cannot hold|no longer holds/.test(outcome.reason) ? "warn" : "good";
-    toast(tone, capital(outcome.reason), { lasts: outcome.status === "simulated" || tone === "warn", action });
+    toast(tone, capital(outcome.reason.replace(/^draft \S+ /, "a draft ")), { lasts: outcome.status === "simulated" || tone === "warn", action });
     if (location.hash === from) showOutcome(outcome, id);
   } catch (error) {
     complain(error);
@@ -41,9 +44,15 @@ export async function ask(place, fields) {
   follow(place, id);
 }
 
-/** Resolves once the daemon has taken the edit. @param {Where} place @param {object} fields */
+/** Resolves once the daemon has taken the edit. What it doubts is put to the user first. @param {Where} place @param {object} fields */
 export async function edit(place, fields) {
-  announce(place, await post("edits", { ...place, ...fields }), !("undo" in fields));
+  /** @type {Edited} */
+  let done = await post("edits", { ...place, ...fields, ask: true });
+  if (done.doubts && !done.edit) {
+    await confirmed(done.doubts.map((doubt) => `${capital(doubt)}.`));
+    done = await post("edits", { ...place, ...fields });
+  }
+  announce(place, done, !("undo" in fields));
 }
 
 /** @param {Where} place @param {Edited} edited @param {boolean} canUndo */

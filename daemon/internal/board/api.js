@@ -35,8 +35,11 @@ async function call(path, options) {
   return value;
 }
 
-/** @param {string} path @param {Query} fields */
-export const get = (path, fields = {}) => call(`${path}?${query(fields)}`);
+/** @param {string} path @param {Query} fields @param {AbortSignal} [signal] */
+export const get = (path, fields = {}, signal = undefined) => call(`${path}?${query(fields)}`, { signal });
+
+/** An id with which something that is sent twice counts once. */
+export const newId = () => [...crypto.getRandomValues(new Uint32Array(2))].map((part) => part.toString(36)).join("");
 
 const typedName = () => /** @type {HTMLInputElement} */ (document.querySelector("#user")).value.trim() || undefined;
 
@@ -46,10 +49,15 @@ export function post(path, fields) {
   return call(path, { method: "POST", headers: { "Content-Type": "application/json" }, body });
 }
 
-/** @param {Blob} workbook @param {Query} fields @returns {Promise<Upload>} */
-export function upload(workbook, fields) {
-  const headers = { "Content-Type": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" };
-  return call(`uploads?${query({ ...fields, by: typedName() })}`, { method: "POST", headers, body: workbook });
+/** A workbook goes by itself, so that what is said of it need not name it. @param {File[]} files @param {Query} fields @returns {Promise<Upload>} */
+export function upload(files, fields) {
+  const path = `uploads?${query({ ...fields, by: typedName() })}`;
+  if (files.length === 1 && /\.xls[xm]$/i.test(files[0].name)) {
+    return call(path, { method: "POST", headers: { "Content-Type": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet" }, body: files[0] });
+  }
+  const body = new FormData();
+  for (const file of files) body.append("file", file);
+  return call(path, { method: "POST", body });
 }
 
 /**

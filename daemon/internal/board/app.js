@@ -1,21 +1,22 @@
 // @ts-check
 // Chooses the page, and keeps it live.
-import { address, Refusal, reasonOf } from "./api.js";
+import { Refusal, reasonOf } from "./api.js";
 import { areaPage } from "./area.js";
 import { dataPage } from "./data.js";
 import { dispatchPage } from "./dispatch.js";
 import { h, show } from "./dom.js";
-import { clock } from "./format.js";
+import { listen } from "./live.js";
 import { deadLettersPage, overviewPage } from "./overview.js";
 import { promisePage } from "./promise.js";
+import { purchasesPage } from "./purchases.js";
 import { uploadPage } from "./upload.js";
-import { identify, may } from "./user.js";
+import { identify, may, setUser } from "./user.js";
 
 /** @param {string} selector */
 const element = (selector) => /** @type {HTMLElement} */ (document.querySelector(selector));
 
 /** @type {Record<string, () => Page>} */
-const pages = { "#/area": areaPage, "#/data": dataPage, "#/dispatch": dispatchPage, "#/promise": promisePage, "#/upload": uploadPage, "#/dead-letters": deadLettersPage };
+const pages = { "#/area": areaPage, "#/data": dataPage, "#/dispatch": dispatchPage, "#/promise": promisePage, "#/purchases": purchasesPage, "#/upload": uploadPage, "#/dead-letters": deadLettersPage };
 
 // A page rests for leastRest between two loads, and for restFactor times as long as the last one took. It is never older than longestRest.
 const leastRest = 900;
@@ -77,29 +78,31 @@ async function refresh() {
   if (again) refresh();
 }
 
-function listen() {
-  const events = new EventSource(address("events"));
-  const live = element("#live");
-  events.onmessage = ({ data }) => {
-    /** @type {{now: string, pulse: string, ready: boolean}} */
-    const beat = JSON.parse(data);
-    const rested = performance.now() - loadedAt;
-    live.className = `chip ${beat.ready ? "good" : "warn"}`;
-    live.textContent = beat.ready ? `Live · ${clock(beat.now)}` : "Waiting for Kafka or Redis";
-    page?.tick?.(Date.parse(beat.now));
-    const isStale = (beat.pulse !== pulse && rested > rest) || rested > Math.max(longestRest, rest);
-    if (isStale && !document.hidden && !busy) {
-      pulse = beat.pulse;
-      refresh();
-    }
-  };
-  events.onerror = () => {
-    live.className = "chip bad";
-    live.textContent = "Offline: this may be out of date";
+/** With no beat, the page is loaded again once there is one. @param {Beat} [beat] */
+function onBeat(beat) {
+  if (!beat) {
     pulse = undefined;
-    events.close(); // the browser itself gives up after a proxy's error page
-    setTimeout(listen, 1500);
-  };
+    return;
+  }
+  if (setUser(beat.user)) { // every button may be another now
+    pageKey = "";
+    pulse = undefined;
+  }
+  const rested = performance.now() - loadedAt;
+  page?.tick?.(Date.parse(beat.now));
+  const isStale = (beat.pulse !== pulse && rested > rest) || rested > Math.max(longestRest, rest);
+  if (isStale && !document.hidden && !busy) {
+    pulse = beat.pulse;
+    refresh();
+  }
+}
+
+/** The second click of a double one would act on whatever the first has brought. @param {MouseEvent} event */
+function dropSecondClick(event) {
+  const pressed = event.target instanceof Element && event.target.closest("button");
+  if (event.detail < 2 || !pressed || pressed.closest("[data-repeats]")) return;
+  event.preventDefault();
+  event.stopPropagation();
 }
 
 function keepSettings() {
@@ -120,6 +123,7 @@ function keepSettings() {
 
 keepSettings();
 addEventListener("hashchange", refresh);
+addEventListener("click", dropSecondClick, { capture: true });
 addEventListener("stale", refresh);
 refresh();
-listen();
+listen(onBeat);

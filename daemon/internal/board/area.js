@@ -10,8 +10,8 @@ import { finder, litLots, tracePanel } from "./finder.js";
 import { local, setZone } from "./format.js";
 import { Gantt } from "./gantt.js";
 import { notice, title } from "./heading.js";
-import { actualsTab, logTab, problemsTab } from "./history.js";
-import { lotsTab, ordersTab, purchasesTab } from "./lists.js";
+import { actualsTab, logTab, problemsOf, problemsTab } from "./history.js";
+import { lotsTab, ordersInView, ordersTab, purchasesTab } from "./lists.js";
 import { loadTab } from "./load.js";
 import { canMove, moveDialog, previewMove } from "./moves.js";
 import { capacityTab, standardsTab, weeksTab } from "./review.js";
@@ -46,7 +46,7 @@ function newTabs() {
     front: { name: "Front", draw: frontTab, shows: (view) => view.schedule.front },
     changes: { name: "Changes", draw: changesTab, basis: (view) => [view.versions, view.what_ifs, view.draft] },
     "what-ifs": { name: "What-ifs", draw: whatIfsTab, basis: (view) => view.what_ifs },
-    problems: { name: "Problems", draw: problemsTab, basis: (view) => view.pins, badge: (view) => alarm(view.schedule.problems.length) },
+    problems: { name: "Problems", draw: problemsTab, basis: (view) => [view.pins, view.standing.problems], badge: (view) => alarm(problemsOf(view).length) },
     log: { name: "Log", draw: logTab, basis: (view) => view.log },
   };
   return new Map(Object.entries(tabs));
@@ -68,6 +68,8 @@ class AreaPage {
   /** @type {Planned} */ view = /** @type {Planned} */ ({});
   /** A preview takes a solver's process, so it is fetched once. @type {{key: string, answer: View} | undefined} */ preview;
   drawn = "";
+  /** The lot that a search or a trace has led to. */
+  sought = "";
 
   constructor() {
     this.gantt = new Gantt({
@@ -94,12 +96,12 @@ class AreaPage {
 
   /** @param {Fields} params */
   async load(params) {
-    const { tab: asked = "", order, item: _, against, ...which } = params;
+    const { tab: asked = "", order, item: _, lot: _lot, find, orders = ordersInView, against, ...which } = params;
     let tab = this.tabs.has(asked) ? asked : "orders";
     const place = { plant: which.plant, area: which.area };
     // The published plan is compared with the one before it only where that is shown.
     const needsDifference = tab === "changes" || Object.keys(which).length > Object.keys(place).length;
-    const answer = await this.fetch({ ...which, against: needsDifference ? against : "none" });
+    const answer = await this.fetch({ ...which, against: needsDifference ? against : "none", orders, find, stock: tab === "stock" });
     if (!asked && answer.schedule?.work_orders && !answer.schedule.orders.length) tab = "work-orders";
     const [log, trace, review] = await Promise.all([
       tab === "log" ? get("log", { plant: place.plant }) : undefined,
@@ -145,7 +147,12 @@ class AreaPage {
     this.news.querySelector("details")?.toggleAttribute("open", Boolean(wasOpen));
     show(this.trace, tracePanel(view, lit));
     this.trace.hidden = !lit;
+    const cause = this.trace.querySelector(".cause");
+    if (cause) cause.parentElement.scrollTop = cause.offsetTop - cause.offsetHeight;
     this.gantt.update(view, lit);
+    const sought = view.params.lot ?? view.trace?.steps.find((step) => step.cause)?.id ?? "";
+    if (sought && sought !== this.sought) this.gantt.go(this.gantt.find(sought));
+    this.sought = sought;
     this.drawTabs(view);
   }
 

@@ -1,7 +1,7 @@
 // The tabs that are charts.
 import { link } from "./api.js";
 import { chip, empty, filtered, h, svg, table } from "./dom.js";
-import { number, percent, period } from "./format.js";
+import { number, percent, period, rough } from "./format.js";
 
 function scale(values, from, to) {
   const low = Math.min(...values), high = Math.max(...values);
@@ -20,7 +20,7 @@ function stockChart(item, periods) {
       item.stock.map((level, t) => svg("rect", { class: tone(level), x: 50 + t * step, width: 0.85 * step, y: y(Math.max(level, 0)), height: Math.abs(y(level) - y(0)) },
         svg("title", {}, `${number(level)}, ${name(t)}`))),
       svg("path", { class: "grid", d: `M50 ${y(0)}H300` }), item.minimum > 0 && svg("path", { class: "limit", d: `M50 ${y(item.minimum)}H300` }),
-      label(45, 12, number(y.high), "end"), label(45, 91, number(y.low), "end"), label(50, 103, "now"), label(300, 103, period(periods.at(-1)), "end")));
+      label(45, 12, rough(y.high), "end"), label(45, 91, rough(y.low), "end"), label(50, 103, "now"), label(300, 103, period(periods.at(-1)), "end")));
 }
 
 export function stockTab({ items, periods }) {
@@ -46,8 +46,8 @@ export function frontTab(view) {
   const ticks = (axis) => [...new Set([0, 1, 2, 3, 4].map((i) => axis.low + ((axis.high - axis.low) * i) / 4))];
   return h("div", { class: "halves" },
     h("figure", {}, svg("svg", { viewBox: "0 0 620 345", role: "group", "aria-label": "The Pareto front" },
-      ticks(y).map((value) => [svg("path", { class: "grid", d: `M75 ${y(value)}H610` }), label(70, y(value) + 4, number(value), "end")]),
-      ticks(x).map((value) => label(x(value), 318, number(value), "middle")),
+      ticks(y).map((value) => [svg("path", { class: "grid", d: `M75 ${y(value)}H610` }), label(70, y(value) + 4, rough(value), "end")]),
+      ticks(x).map((value) => label(x(value), 318, rough(value), "middle")),
       label(340, 340, titles[second], "middle"), label(-155, 12, titles[first], "middle", { transform: "rotate(-90)" }),
       front.alternatives.toReversed().map((a) => svg("a", { href: href(a), tabindex: -1, "aria-current": isChosen(a) && "true" },
         svg("circle", { cx: x(a.values[second]), cy: y(a.values[first]), r: 8, "fill-opacity": shade(a.values[third]) }, svg("title", {}, describe(a)))))),

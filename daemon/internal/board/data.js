@@ -1,8 +1,8 @@
 // @ts-check
 // The plant's tables, to look at and to change.
-import { get, link } from "./api.js";
+import { address, get, link, query } from "./api.js";
 import { button, h, show } from "./dom.js";
-import { number, setZone, words } from "./format.js";
+import { clock, number, setZone, words } from "./format.js";
 import { Grid } from "./grid.js";
 import { isReport, mayEdit, recordDialog } from "./records.js";
 import { capital } from "./words.js";
@@ -13,15 +13,26 @@ const nameOf = (kind) => capital(words(kind.table ?? kind.type));
 /** A row with no key is known only by the event that brought it. @param {Kind} kind */
 const hasRows = (kind) => Boolean(kind.table) && (kind.type === "plant" || kind.columns.some((c) => c.key));
 
-/** @param {Kind} kind @param {Column[]} columns @param {(row: Fields) => void} change */
-function newGrid(kind, columns, change) {
+/** What the daemon adds to each row, which is no part of it. @type {WeakMap<Fields, Fields>} */
+const derivedOf = new WeakMap();
+
+/** @param {Kind} kind @param {string} name @returns {import("./grid.js").GridColumn<Fields>} */
+function derivedColumn(kind, name) {
+  const raw = (/** @type {Fields} */ row) => derivedOf.get(row)?.[name] ?? "";
+  if (name === "time") return { title: kind.table && isReport(kind) ? "Counted on" : "When", text: (row) => clock(raw(row)), key: (row) => Date.parse(raw(row)), grow: 1.5 };
+  return { title: name === "open" ? "Still open" : "The item's stock now", text: (row) => raw(row) && number(Number(raw(row))), key: (row) => Number(raw(row)) };
+}
+
+/** @param {Kind} kind @param {Column[]} columns @param {string[]} derived @param {(row: Fields) => void} change */
+function newGrid(kind, columns, derived, change) {
   /** @type {import("./grid.js").GridColumn<Fields>[]} */
   const shown = columns.map(({ name, type }) => ({
-    title: capital(words(name)),
+    title: name === "quantity" && kind.table && isReport(kind) ? "Last count" : capital(words(name)),
     text: (row) => (type === "moment" ? row[name]?.replace("T", " ") : row[name]) ?? "",
     key: type === "number" || type === "integer" ? (row) => Number(row[name] ?? 0) : undefined,
     grow: type === "moment" || type === "text" ? 1.5 : 1,
   }));
+  shown.push(...derived.map((name) => derivedColumn(kind, name)));
   if (hasRows(kind) && mayEdit(kind)) {
     shown.unshift({ title: "", text: () => "", cell: (row) => button(isReport(kind) ? "Count…" : "Change…", () => change(row), { class: "link change" }), grow: 0.9 });
   }
@@ -52,7 +63,8 @@ export function dataPage() {
     latest = table;
     setZone(table.timezone);
     document.title = `${nameOf(kind)} of ${plant} · Lotwise`;
-    show(head, h("h1", { class: "grow" }, h("span", { class: "soft" }, `${plant} / `), "tables"), area && h("a", { id: "to-area", class: "button", href: link(place) }, `Back to ${area}`));
+    show(head, h("h1", { class: "grow" }, h("span", { class: "soft" }, `${plant} / `), "tables"),
+      h("a", { id: "all-tables", class: "button", href: address(`workbook?${query({ plant })}`), download: "" }, "All tables as a workbook"), area && h("a", { id: "to-area", class: "button", href: link(place) }, `Back to ${area}`));
     const choices = JSON.stringify([kind.type, table.kinds.map((k) => k.count)]);
     if (choices !== drawnChoices) { // a list that is open would close
       show(tools, h("select", { id: "table", "aria-label": "The table", onchange },
@@ -62,13 +74,15 @@ export function dataPage() {
     drawnChoices = choices;
     // A column that no row uses is left to the form.
     const columns = kind.columns.filter((c) => c.required || !table.rows.length || table.rows.some((row) => row[c.name]));
-    const basis = JSON.stringify([kind.type, columns]);
+    const derived = [...new Set(table.derived.flatMap(Object.keys))].sort().reverse();
+    for (const [n, row] of table.rows.entries()) derivedOf.set(row, table.derived[n]);
+    const basis = JSON.stringify([kind.type, columns, derived]);
     if (shown?.basis !== basis) {
-      const change = (/** @type {Fields} */ row) => (isReport(kind) ? recordDialog(place, latest, kind, undefined, { item: row.item }) : recordDialog(place, latest, kind, row));
-      shown = { basis, grid: newGrid(kind, columns, change) };
+      const change = (/** @type {Fields} */ row) => (isReport(kind) ? recordDialog(place, latest, kind, undefined, { item: row.item, location: row.location ?? "" }) : recordDialog(place, latest, kind, row));
+      shown = { basis, grid: newGrid(kind, columns, derived, change) };
       show(body, shown.grid.node);
     }
-    const rows = basis + JSON.stringify(table.rows);
+    const rows = basis + JSON.stringify([table.rows, table.derived]);
     if (rows !== drawnRows) shown.grid.show(table.rows);
     drawnRows = rows;
   }

@@ -7,21 +7,12 @@ import { orderLink } from "./lists.js";
 import { canMove, moveDialog, pinsOn, release } from "./moves.js";
 import { reportButtons } from "./records.js";
 import { may } from "./user.js";
-import { contentsOf, goodOf, isLive, progressOf, runOf, statusOf, whatOf } from "./words.js";
+import { contentsOf, goodOf, isLive, ordersByLot, progressChip, progressOf, runOf, statusOf, whatOf } from "./words.js";
 import { canRelease, isProposed, releaseButton } from "./workorders.js";
 
 const mostOrders = 6;
 
-/** @param {View} view @param {Job} job */
-function progressChip(view, job) {
-  const progress = progressOf(view, job);
-  const planned = goodOf(contentsOf(job));
-  if (!progress) return job.status && chip(job.status);
-  if (!progress.finished) return chip(progress.good ? `running, ${number(progress.good)} made` : "running", "good");
-  return progress.good < planned - 0.01 ? chip(`ended short: ${number(progress.good)} of ${number(planned)}`, "warn") : chip("finished", "good");
-}
-
-/** @param {View} view @param {Bar} [bar] */
+/** @param {Planned} view @param {Bar} [bar] */
 export function describe(view, bar) {
   if (!bar) {
     const keys = may("planner") ? "Drag a lot to move it, or use Shift with the arrows and then Enter." : "The arrows go from lot to lot.";
@@ -32,12 +23,13 @@ export function describe(view, bar) {
   const what = `${job.kg == null ? whatOf(job) : `${number(job.kg)} kg`}${job.item && job.alloy ? ` in ${job.alloy}` : ""}${job.fill == null ? "" : ` (${percent(job.fill)} full)`}`;
   const summary = [h("b", {}, job.id ?? job.alloy), h("span", {}, `${what} on ${job.machine}, `, when(run.start), " to ", when(run.end))];
   if (bar.area) return [summary, h("a", { href: link({ ...view.params, area: bar.area, version: null }) }, `Open ${bar.area}`)];
-  const orders = view.schedule?.orders.filter((o) => o.lots?.some((share) => share.lot === job.id)) ?? [];
+  const orders = ordersByLot(view).get(job.id) ?? [];
+  const progress = progressOf(view, job);
   const work = { id: job.id, contents: contentsOf(job), isLoad: Boolean(job.contents), status: statusOf(view, job) };
   const canUnpin = may("planner") && (isLive(view) || view.showing === "what_if") && pinsOn(view, job.id).length > 0;
   return [
     summary,
-    progressChip(view, job),
+    progress ? progressChip(progress, goodOf(contentsOf(job))) : job.status && chip(job.status),
     job.expected && h("span", { class: "chip warn" }, "delayed from ", when(job.start)),
     job.pinned && chip("pinned", "info"),
     job.released && chip("released", "info"),
@@ -45,9 +37,9 @@ export function describe(view, bar) {
     job.blocked && chip("blocked", "bad"),
     job.changeover && chip(`after a ${job.changeover.cleaning ? "cleaning" : "changeover"}`),
     [...new Set(contentsOf(job).flatMap((c) => c.work_order ?? []))].slice(0, mostOrders).map((order) => orderLink(view, { order })),
-    h("span", { class: "grow soft" }, orders.length > mostOrders ? `for ${count(orders.length, "order")}` : orders.map((o, n) => [n ? ", " : "for ", orderLink(view, o)])),
+    h("span", { class: "grow soft" }, orders.length > mostOrders ? `for ${count(orders.length, "order")}` : orders.map((order, n) => [n ? ", " : "for ", orderLink(view, { order })])),
     view.showing === "published" && job.status && reportButtons(view.place, work),
-    view.schedule && canRelease(view) && isProposed(view.schedule, job) && releaseButton(view, job.id),
+    canRelease(view) && isProposed(view.schedule, job) && releaseButton(view, job.id),
     canUnpin && button(view.showing === "what_if" ? "Release the pin in this what-if" : "Release the pin", () => release(view, job.id), { id: "release" }),
     canMove(view, job) && button("Move or pin…", () => moveDialog(view, job), { id: "pin" }),
   ];

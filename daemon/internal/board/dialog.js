@@ -13,25 +13,42 @@ export function toast(tone, text, { lasts = false, action } = {}) {
   return note;
 }
 
+/** The user has thought better of it. */
+export class Declined extends Error {}
+
+/** Resolves if the user goes on in spite of some doubts. @param {string[]} doubts @returns {Promise<void>} */
+export function confirmed(doubts) {
+  return new Promise((resolve, reject) => {
+    const list = h("div", { id: "doubts", class: "stack" }, doubts.map((doubt) => banner("warn", doubt)));
+    const { submit } = dialog("Is that right?", list, "Yes, go on", async () => resolve(), { onclose: () => reject(new Declined()) });
+    submit.id = "confirm";
+  });
+}
+
 /**
  * A dialog stays open, with what was typed, until its action has succeeded.
  * @param {string} title @param {unknown} content @param {string} verb @param {() => Promise<unknown>} action
  * @param {{other?: [string, () => Promise<unknown>], onclose?: () => void}} options
  */
 export function dialog(title, content, verb, action, { other, onclose } = {}) {
+  const opener = document.activeElement;
+  let isRunning = false;
   const fault = h("p", { class: "reason", role: "alert" });
   /** @type {HTMLButtonElement} */
   const submit = h("button", { id: "submit", class: "primary" }, verb);
   /** @param {() => Promise<unknown>} chosen */
   async function run(chosen) {
+    if (isRunning) return;
+    isRunning = true;
     submit.disabled = true;
     try {
       await chosen();
       box.close();
     } catch (error) {
-      fault.textContent = reasonOf(error);
+      fault.textContent = error instanceof Declined ? "" : reasonOf(error);
       submit.disabled = false;
     }
+    isRunning = false;
   }
   /** @param {Event} event */
   function onsubmit(event) {
@@ -44,11 +61,12 @@ export function dialog(title, content, verb, action, { other, onclose } = {}) {
   const box = h("dialog", { "aria-label": title }, h("form", { class: "stack", onsubmit }, h("h2", {}, title), content, fault, buttons));
   box.onclose = () => {
     box.remove();
+    if (opener?.id && !opener.isConnected) document.getElementById(opener.id)?.focus(); // a live update has replaced it
     onclose?.();
   };
   document.body.append(box);
   box.showModal();
-  return { submit };
+  return { submit, close: () => box.close() };
 }
 
 /** @param {string} label @param {string} name @param {string} type @param {string | number} [value] @param {object} [more] @returns {HTMLElement} */

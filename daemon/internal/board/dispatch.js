@@ -2,10 +2,10 @@
 // The dispatch list: what each machine is to do in each shift, for paper and for a phone.
 import { get, link } from "./api.js";
 import { banner, button, empty, h, show } from "./dom.js";
-import { clock, date, percent, setZone, timeOfDay, when } from "./format.js";
-import { excelLink } from "./lists.js";
+import { clock, date, number, percent, setZone, timeOfDay, when } from "./format.js";
+import { chooser, excelLink } from "./lists.js";
 import { reportButtons } from "./records.js";
-import { contentText, dayName, status } from "./words.js";
+import { contentText, dayName, goodOf, progressChip } from "./words.js";
 
 /** A time on another day than the shift's has its date. @param {string} time @param {Span} shift */
 const timeIn = (time, shift) => (date(time) === date(shift.start) ? timeOfDay(time) : clock(time));
@@ -18,7 +18,10 @@ function notes(row, shift) {
     components && `Takes ${components.map((draw) => contentText(draw, draw.unit)).join(", ")}`,
     ...Object.entries(row.ways ?? {}).map(([order, { from, to }]) => `${fill == null ? "" : `${order}: `}${from ? `From ${from}. ` : ""}Then to ${to}`),
     fill != null && `${percent(fill)} full`,
-    alloy && `In ${alloy}`,
+    alloy && row.id && `In ${alloy}`,
+    row.alloy_change && "The alloy changes first",
+    row.blocked && "It cannot go on until its machine is back",
+    row.share < 0.995 && fill == null && `About ${percent(row.share)} of it in this shift`,
     Date.parse(row.start) < Date.parse(shift.start) && "Goes on from an earlier shift",
   ].filter(Boolean).map((note) => h("div", {}, note));
 }
@@ -28,13 +31,14 @@ function shiftSheet(shift, list, place, isPublished) {
   /** @param {DispatchRow} row */
   function line(row) {
     const work = { id: row.id, contents: row.contents, isLoad: row.fill != null, status: row.status };
+    const isReported = row.status === "running" || row.status === "finished";
     const forOrders = !row.contents.some((c) => c.order) && row.orders && h("div", { class: "soft" }, `for ${row.orders.join(", ")}`);
     return h("tr", {},
-      h("td", { class: "time" }, h("b", {}, timeIn(row.start, shift)), ` to ${timeIn(row.end, shift)}`),
-      h("td", { class: "id" }, row.id, " ", (row.status === "running" || row.status === "finished") && status(row.status)),
-      h("td", { class: "what" }, row.contents.map((c) => h("div", {}, h("b", {}, contentText(c, row.unit)))), forOrders),
+      h("td", { class: "time" }, h("b", {}, timeIn(row.start, shift)), row.blocked ? ", with no end yet" : ` to ${timeIn(row.end, shift)}`),
+      h("td", { class: "id" }, row.id, " ", isReported && progressChip({ ...row, finished: row.status === "finished" }, goodOf(row.contents))),
+      h("td", { class: "what" }, !row.id && h("b", {}, `Melt ${number(row.kg ?? 0)} kg of ${row.alloy}`), row.contents.map((c) => h("div", {}, h("b", {}, contentText(c, row.unit)))), forOrders),
       h("td", { class: "notes" }, notes(row, shift)),
-      h("td", { class: "done" }, h("span", { class: "row tight screen" }, isPublished && reportButtons(place, work))));
+      h("td", { class: "done" }, h("span", { class: "row tight screen" }, isPublished && row.id && reportButtons(place, work))));
   }
   const headings = ["Time", "Lot", "Make", "Notes", h("span", { class: "paper" }, "Made, and by whom")];
   const edition = `${place.plant} / ${place.area}, ${list.draft ? "NOT PUBLISHED" : `version ${list.version}`}, planned `;
@@ -43,13 +47,13 @@ function shiftSheet(shift, list, place, isPublished) {
     h("table", {}, h("thead", {}, h("tr", {}, headings.map((text) => h("th", { scope: "col" }, text)))), h("tbody", {}, shift.rows.map(line))));
 }
 
-/** @param {Fields} params @param {string} name @param {string} label @param {string[][]} options @param {string} chosen */
-function chooser(params, name, label, options, chosen) {
-  /** @param {{target: HTMLSelectElement}} event */
-  function onchange({ target }) {
-    location.hash = link({ ...params, [name]: target.value || null }, "dispatch");
-  }
-  return h("select", { id: name, "aria-label": label, onchange }, options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
+/** What an operator must know before following the list. @param {Dispatch} list @param {boolean} isNextDay Nobody has chosen the day. */
+function warnings({ stops = [], overtaken, day, today }, isNextDay) {
+  return [
+    stops.map(({ machine, until }) => banner("bad down", [h("b", {}, `${machine} is down`), until ? ` until ${clock(until)}.` : ", and nobody has said for how long."])),
+    overtaken && banner("warn old", [h("b", {}, "This plan is out of date: "), `${overtaken}.`]),
+    isNextDay && day !== "all" && day > today && banner("info screen other-day", ["Nothing is left for today. This is the list for ", h("b", {}, dayName(day)), "."]),
+  ];
 }
 
 /** @returns {Page} */
@@ -66,12 +70,12 @@ export function dispatchPage() {
     document.title = `Dispatch list of ${place.area} · Lotwise`;
     const tools = h("div", { class: "row screen" },
       h("h1", { class: "grow" }, h("a", { id: "to-area", href: link(which) }, place.area), " dispatch list"),
-      chooser(params, "machine", "The machine", [["", "All machines"], ...list.machines.map((id) => [id, id])], machine),
-      chooser(params, "day", "The day", [...list.days.map((day) => [day, dayName(day)]), ["all", "All days"]], list.day),
+      chooser("dispatch", params, "machine", "The machine", [["", "All machines"], ...list.machines.map((id) => [id, id])], machine),
+      chooser("dispatch", params, "day", "The day", [...list.days.map((day) => [day, dayName(day)]), ["all", "All days"]], list.day),
       excelLink({ ...params, day: list.day }, "dispatch"),
       button("Print", () => print(), { id: "print", class: "primary" }));
     const machines = [...Map.groupBy(list.shifts, (shift) => shift.machine).values()];
-    show(node, tools, !isPublished && banner("warn", "This is not the published plan. Do not hand it to the floor."),
+    show(node, tools, !isPublished && banner("warn", "This is not the published plan. Do not hand it to the floor."), warnings(list, !params.day),
       machines.map((shifts) => h("div", { class: "stack machine" }, shifts.map((shift) => shiftSheet(shift, list, place, isPublished)))),
       !machines.length && h("div", { class: "card" }, empty("Nothing is planned for that day")));
   }

@@ -42,10 +42,17 @@ function againstActual({ actuals }) {
   return ["Made of planned", [percent(made), h("small", {}, `${number(inTime)} of ${count(actuals.length, "lot")} in time`)], made < 0.995 || inTime < actuals.length ? "warn" : ""];
 }
 
+/** A plan that is not published is judged by the orders of all linked areas. @param {Planned} view @returns {Standing} */
+function wholeStanding({ standing, showing, linked = [] }) {
+  const all = [standing, ...(showing === "published" ? [] : linked.map((other) => other.standing))];
+  const counts = /** @type {const} */ (["orders", "on_time", "late", "at_risk", "unshipped", "days_late", "items_short"]);
+  return { ...standing, ...Object.fromEntries(counts.map((name) => [name, sum(all.map((own) => own[name]))])) };
+}
+
 /** @param {Planned} view */
 export function keyFigures(view) {
   return figures([
-    ...orderFigures(view.standing),
+    ...orderFigures(wholeStanding(view)),
     ...busiest("Busiest machine", view.machines.map((m) => [m.id, machineLoad(m)])),
     ...busiest("Busiest crew", (view.crews ?? []).map((crew) => [crew.id, crewLoad(crew)])),
     ["Changeovers", `${number(Math.round(10 * sum(view.machines.flatMap((m) => m.setup))) / 10)} h`],

@@ -5,7 +5,8 @@ export const minute = 60e3, hour = 60 * minute, day = 24 * hour;
 
 const plain = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 3 });
 const whole = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
-export const number = (value) => (Math.abs(value) >= 1000 ? whole : plain).format(value);
+export const number = (value) => plain.format(value);
+export const rough = (value) => (Math.abs(value) >= 1000 ? whole : plain).format(value);
 export const signed = (value) => (value > 0 ? "+" : "") + number(Math.round(100 * value) / 100 + 0);
 export const percent = (share, digits = 0) => `${(100 * share).toFixed(digits)}%`;
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;

@@ -60,7 +60,7 @@ export class Gantt {
   }
 
   #zoomButtons() {
-    return h("span", { class: "row tight" },
+    return h("span", { class: "row tight", "data-repeats": true },
       button("−", () => this.zoom(zoomStep), { "aria-label": "Zoom out" }),
       button("+", () => this.zoom(1 / zoomStep), { "aria-label": "Zoom in" }),
       button("Fit", () => this.fit(), {}),

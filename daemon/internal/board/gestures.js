@@ -43,6 +43,7 @@ class Pointers {
     this.down.set(event.pointerId, at);
     this.press = this.down.size === 1 ? { at, from: gantt.from, bar: grips ? bar : undefined, isDrag: false } : undefined;
     gantt.hold();
+    gantt.canvas.focus({ preventScroll: true });
     gantt.canvas.setPointerCapture(event.pointerId);
   }
 
@@ -182,7 +183,10 @@ export function listen(gantt) {
   canvas.onpointerup = (event) => pointers.end(event);
   canvas.onpointercancel = (event) => pointers.end(event);
   canvas.ondblclick = () => gantt.selected && gantt.handlers.open(gantt.selected);
-  canvas.onkeydown = (event) => key(gantt, event);
+  canvas.onkeydown = (event) => {
+    if (event.key === "Escape") pointers.press = undefined; // or the next move would take the lot up again
+    key(gantt, event);
+  };
   canvas.addEventListener("wheel", (event) => pointers.wheel(event), { passive: false });
   // The browser scrolls the lanes for one finger, but must leave a pinch and a dragged lot alone.
   canvas.addEventListener("touchmove", (event) => (event.touches.length > 1 || pointers.press?.bar) && event.cancelable && event.preventDefault(), { passive: false });

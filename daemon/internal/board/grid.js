@@ -11,6 +11,9 @@ import { h } from "./dom.js";
 const rowHeight = 34;
 const headHeight = 78;
 const mostRows = 14;
+/** A heading needs so many pixels for each letter, and beside them. */
+const letterWidth = 8.5;
+const headingRoom = 50;
 const collator = new Intl.Collator("en", { numeric: true });
 
 /** @template T */
@@ -52,7 +55,7 @@ export class Grid {
     return {
       title,
       field: `column${n}`,
-      minWidth: 96 * grow,
+      minWidth: Math.max(96 * grow, headingRoom + letterWidth * title.length),
       widthGrow: grow,
       headerSort: title !== "",
       headerFilter: title !== "" && "input",

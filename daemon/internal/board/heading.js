@@ -1,13 +1,14 @@
 // @ts-check
 // The top of an area's page: what is shown, and what can be done with it.
-import { ask, askButton, complain, edit, undo } from "./actions.js";
-import { address, link, query } from "./api.js";
+import { ask, askButton, complain, edit, isOvertaken, undo } from "./actions.js";
+import { address, link, query, reasonOf } from "./api.js";
+import { toast } from "./dialog.js";
 import { banner, button, chip, h } from "./dom.js";
 import { signed, when } from "./format.js";
 import { openRecord } from "./records.js";
 import { may } from "./user.js";
 import { replanDialog, whatIfDialog } from "./whatif.js";
-import { changeText, isLive } from "./words.js";
+import { capital, changeText, isLive, whatIfName, wholeDifference } from "./words.js";
 import { canRelease, releaseDialog } from "./workorders.js";
 
 /** Only the plant's own plan has buttons that change the plant. @param {View} view */
@@ -44,10 +45,23 @@ export function title(view) {
 }
 
 /** @param {View} view */
-function against({ difference: d, params, what_ifs: whatIfs }) {
+function against(view) {
+  const { difference: d, params, what_ifs: whatIfs, linked } = view;
   const other = whatIfs.find((w) => params.against === `what_if:${w.id}`);
-  const name = other ? `the what-if ${other.name ?? other.id}` : params.against === "draft" ? "the draft" : `version ${d?.since}`;
-  return d ? ` Against ${name}: late orders ${signed(d.late_orders)}, cost ${signed(d.cost)}.` : "";
+  const name = other ? `the what-if “${whatIfName(other)}”` : params.against === "draft" ? "the draft" : `version ${d?.since}`;
+  const whole = wholeDifference(view);
+  const where = linked ? `, with ${linked.map((own) => own.area).join(" and ")}` : "";
+  return d ? ` Against ${name}${where}: late orders ${signed(whole.late_orders)}, cost ${signed(whole.cost)}.` : "";
+}
+
+/** A what-if that has been overtaken is refused, and can be tried again at once. @param {View} view @param {string} [id] */
+async function apply({ place, name, supposes }, id) {
+  try {
+    await edit(place, { what_if: id });
+  } catch (error) {
+    if (!isOvertaken(error)) complain(error);
+    else toast("bad", `${capital(reasonOf(error))}.`, { lasts: true, action: askButton("Try it again", place, { action: "what_if", name, changes: supposes }, { id: "again" }) });
+  }
 }
 
 /** @param {View} view */
@@ -58,13 +72,13 @@ export function notice(view) {
   /** @param {string} tone @param {string} what @param {unknown} rest @param {unknown[]} actions */
   const say = (tone, what, rest, ...actions) => banner(tone, [h("b", {}, what), rest, against(view)], view.versions.length > 0 && back, may("planner") && actions);
   if (s && view.showing === "draft") {
-    return say("warn", `Draft ${s.draft}`, " is not published yet.",
+    return say("warn", "This draft", " is not published yet.",
       askButton("Discard", place, { action: "discard", draft: s.draft }), askButton("Approve and publish", place, { action: "approve", draft: s.draft }, primary("approve")));
   }
   if (s && view.showing === "what_if") {
     const supposed = view.supposes?.map(changeText).join("; ") || "other settings";
-    const apply = button("Apply it", () => edit(place, { what_if: s.draft }).catch(complain), primary("apply"));
-    return say("info", view.name ? `What-if “${view.name}”` : "What-if", `: ${supposed}. Nothing has changed.`, apply);
+    const replaces = view.replaces?.map((told) => h("b", {}, ` ${capital(told)}.`));
+    return say("info", view.name ? `What-if “${view.name}”` : "What-if", [`: ${supposed}. Nothing has changed.`, replaces], button("Apply it", () => apply(view, s.draft), primary("apply")));
   }
   if (s?.front && view.showing === "alternative") {
     const verb = view.publish === "on-approval" ? "Make it the draft" : "Publish it";
@@ -74,5 +88,5 @@ export function notice(view) {
     return say("info", `Version ${s.version}`, [", planned ", when(s.planned_at), "."], askButton("Bring it back", place, { action: "restore", version: s.version }, primary("restore")));
   }
   const review = h("a", { id: "review", class: "button", href: link({ ...place, draft: 1, tab: s ? "changes" : tab }) }, "Review it");
-  return view.draft && banner("warn", [h("b", {}, `Draft ${view.draft}`), " waits for approval."], review);
+  return view.draft && banner("warn", [h("b", {}, "A draft"), " waits for approval."], review);
 }

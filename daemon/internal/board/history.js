@@ -5,14 +5,17 @@ import { button, chip, empty, h, table } from "./dom.js";
 import { age, minute, number, when, words } from "./format.js";
 import { release } from "./moves.js";
 import { may } from "./user.js";
-import { isLive, status } from "./words.js";
+import { isLive, momentText, status } from "./words.js";
+
+/** Those that have come since the plan go first. @param {Planned} view */
+export const problemsOf = ({ standing, schedule }) => [...(standing.problems ?? []), ...schedule.problems];
 
 /** @param {Planned} view */
 export function problemsTab(view) {
-  const { problems } = view.schedule;
+  const problems = problemsOf(view);
   const canRelease = may("planner") && (isLive(view) || view.showing === "what_if");
   /** @param {Pin} pin */
-  const pinCells = (pin) => [pin.lot, pin.item, pin.machine, pin.start?.replace("T", " "), pin.quantity && number(pin.quantity), pin.by,
+  const pinCells = (pin) => [pin.lot, pin.item, pin.machine, pin.start && momentText(pin.start), pin.quantity && number(pin.quantity), pin.by,
     canRelease && button("Release", () => release(view, pin.lot.replace(`/${pin.item}`, "")), { class: "link release" })];
   return [
     problems.length ? table(["Kind", "Problem"], problems, (/** @type {Schedule["problems"][0]} */ p) => [chip(words(p.kind), "warn"), p.message]) : empty("This plan has no problems"),
@@ -32,8 +35,8 @@ export function delayOf(lot) {
 /** @param {Planned} view */
 export function actualsTab({ standing }) {
   if (!standing.actuals.length) return empty("No lot has been reported finished in the last seven days");
-  return table(["Lot", "Machine", "Item", "Planned", "Made", "Planned end", "Ended", ""], standing.actuals, (/** @type {Actual} */ lot) => [
-    h("b", {}, lot.id), lot.machine, lot.item, number(lot.planned), number(lot.good), when(lot.planned_end), when(lot.end),
+  return table(["Lot", "Machine", "Item", "Planned", "Made", "Scrap", "Planned end", "Ended", ""], standing.actuals, (/** @type {Actual} */ lot) => [
+    h("b", {}, lot.id), lot.machine, lot.item, number(lot.planned), number(lot.good), number(lot.scrap ?? 0), when(lot.planned_end), when(lot.end),
     [lot.good < lot.planned && chip(`${number(lot.planned - lot.good)} short`, "warn"), " ", delayOf(lot) > 0 && chip(`${age(delayOf(lot))} late`, "warn")],
   ]);
 }

@@ -8,7 +8,7 @@ import { clock, due, number, percent, when } from "./format.js";
 import { Grid } from "./grid.js";
 import { openRecord } from "./records.js";
 import { may } from "./user.js";
-import { byItem, capital, chanceOf, contentsOf, isLive, orderKey, orderName, quantityOf, runOf, slackOf, status, statusOf, workOf } from "./words.js";
+import { byItem, capital, chanceOf, contentsOf, goodOf, isLive, orderKey, orderName, ordersByLot, progressOf, progressText, quantityOf, runOf, slackOf, status, workOf } from "./words.js";
 import { canRelease, releaseButton } from "./workorders.js";
 
 /** @param {Query} which @param {string} [list] */
@@ -32,7 +32,7 @@ export function ordersTab(view) {
   const risks = new Map(view.standing.risks.map((risk) => [orderKey(risk), risk]));
   const troubled = Object.groupBy(view.schedule.orders, (o) => (late.has(orderKey(o)) || risks.has(orderKey(o)) ? "yes" : "no"));
   const orders = [...(troubled.yes ?? []), ...(troubled.no ?? [])];
-  if (!orders.length) return empty("This plan has no open orders");
+  if (!orders.length && !view.serves) return empty("This plan has no open orders");
   const hasChances = orders.some((o) => o.chance != null);
   /** @param {Pegging} o */
   function cells(o) {
@@ -47,8 +47,32 @@ export function ordersTab(view) {
       may("planner") && isLive(view) && button("Change…", change, { class: "link change" }),
     ];
   }
-  return [adviceOf(view), filtered("find-order", "Filter by order or item", orders, (/** @type {Pegging} */ o) => `${orderName(o)} ${o.item}`, (/** @type {Pegging[]} */ found) =>
-    table(["Order", "Item", "Quantity", "Due", "Expected", "Status", "Slack", hasChances && "Chance", "Covered by", ""], found, cells))];
+  const list = (/** @type {Pegging[]} */ found) => table(["Order", "Item", "Quantity", "Due", "Expected", "Status", "Slack", hasChances && "Chance", "Covered by", ""], found, cells);
+  const textOf = (/** @type {Pegging} */ o) => `${orderName(o)} ${o.item}`;
+  if (!view.serves) return [adviceOf(view), filtered("find-order", "Filter by order or item", orders, textOf, list)];
+  // The daemon has sent only some of very many, so it does the filtering.
+  const { find = "", orders: most = ordersInView } = view.params;
+  const found = orders.filter((o) => textOf(o).toLowerCase().includes(find.toLowerCase()));
+  const more = view.more_orders && h("a", { id: "more-orders", href: link({ ...view.params, orders: 4 * Number(most) }) }, `Fetch more (${number(view.more_orders)} left)`);
+  return [adviceOf(view), h("div", { class: "tools row" }, searchBox("find-order", "Filter by order or item", view.params), more), found.length ? list(found) : empty("Nothing matches")];
+}
+
+/** So many orders in no trouble are fetched at first. */
+export const ordersInView = 500;
+
+/** What is typed goes into the page's address, once it has stood for a moment. @param {string} id @param {string} hint @param {Fields} params @param {string} [page] */
+export function searchBox(id, hint, params, page) {
+  const pause = 300;
+  const typing = document.activeElement instanceof HTMLInputElement && document.activeElement.id === id ? document.activeElement.value : undefined;
+  /** @type {HTMLInputElement} */
+  const box = h("input", { id, type: "search", placeholder: hint, "aria-label": hint, size: 28, value: typing ?? params.find });
+  let timer = 0;
+  box.setSelectionRange(box.value.length, box.value.length);
+  box.oninput = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => location.replace(link({ ...params, find: box.value || null }, page)), pause);
+  };
+  return box;
 }
 
 /** What would bring late orders in, each as a what-if to open. @param {Planned} view */
@@ -61,6 +85,12 @@ export function adviceOf({ schedule, place, supposes = [], showing }) {
 
 /** @template T @param {string} title @param {(row: T) => string} timeOf @returns {import("./grid.js").GridColumn<T>} */
 const timeColumn = (title, timeOf) => ({ title, text: (row) => clock(timeOf(row)), key: (row) => Date.parse(timeOf(row)), grow: 1.5 });
+
+/** @param {View} view @param {Job} job */
+function stateOf(view, job) {
+  const progress = progressOf(view, job);
+  return progress ? progressText(progress, goodOf(contentsOf(job))) : job.status;
+}
 
 /** Each returns its tab, whose grid outlasts a live update. */
 export function lotsTab() {
@@ -77,12 +107,12 @@ export function lotsTab() {
     },
     timeColumn("Start", (/** @type {Row} */ { job }) => runOf(job).start),
     timeColumn("End", (/** @type {Row} */ { job }) => runOf(job).end),
-    { title: "Status", text: ({ view, job }) => `${statusOf(view, job)}${job.pinned ? ", pinned" : ""}` },
+    { title: "Status", text: ({ view, job }) => `${stateOf(view, job)}${job.pinned ? ", pinned" : ""}`, grow: 2 },
     { title: "Orders", text: ({ orders }) => orders, grow: 2 },
   ]);
   return (/** @type {Planned} */ view) => {
-    const shares = Map.groupBy(view.schedule.orders.flatMap((o) => (o.lots ?? []).map(({ lot }) => ({ lot, name: orderName(o) }))), (share) => share.lot);
-    const rows = workOf(view.schedule).map((job) => ({ view, job, orders: [...new Set(shares.get(job.id)?.map((share) => share.name))].join(", ") }));
+    const served = ordersByLot(view);
+    const rows = workOf(view.schedule).map((job) => ({ view, job, orders: served.get(job.id)?.join(", ") ?? "" }));
     return [h("div", { class: "tools row" }, h("span", { class: "grow soft" }, "Choose a heading to sort, or type under it to filter."), excelLink(view.which, "lots")), grid.show(rows)];
   };
 }
@@ -102,7 +132,16 @@ export function purchasesTab() {
   return (/** @type {Planned} */ view) => {
     shown = view;
     const advice = h("span", { class: "grow soft" }, "Release it to the ERP, or enter it as a receipt once it is ordered, and it leaves this list.");
-    const enter = may("planner") && isLive(view) && button("+ Receipt", () => openRecord(view.place, "receipt"));
+    const enter = [h("a", { href: link({ plant: view.place.plant }, "purchases") }, "The whole plant's list"), may("planner") && isLive(view) && button("+ Receipt", () => openRecord(view.place, "receipt"))];
     return [h("div", { class: "tools row" }, advice, enter, excelLink(view.which, "purchases")), grid.show(view.schedule.purchases ?? [])];
   };
+}
+
+/** What is chosen goes into the page's address. @param {string} page @param {Fields} params @param {string} name @param {string} label @param {string[][]} options @param {string} [chosen] */
+export function chooser(page, params, name, label, options, chosen = params[name] ?? "") {
+  /** @param {{target: HTMLSelectElement}} event */
+  function onchange({ target }) {
+    location.hash = link({ ...params, [name]: target.value || null }, page);
+  }
+  return h("select", { id: name, "aria-label": label, onchange }, options.map(([value, text]) => h("option", { value, selected: value === chosen }, text)));
 }

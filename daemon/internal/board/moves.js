@@ -1,13 +1,13 @@
 // @ts-check
 // Moving a lot: it is tried on a copy of the plant first, and applied only if the planner likes what comes of it.
-import { ask, complain, edit } from "./actions.js";
+import { ask, complain, edit, isOvertaken } from "./actions.js";
 import { get, outcomeOf, post, reasonOf } from "./api.js";
-import { lotChanges, lotTable, orderChanges } from "./changes.js";
-import { amount, dialog, input, select, values } from "./dialog.js";
-import { banner, figures, h, show } from "./dom.js";
+import { allChanges } from "./changes.js";
+import { amount, Declined, dialog, input, select, values } from "./dialog.js";
+import { banner, button, figures, h, show } from "./dom.js";
 import { clock, local, number, signed } from "./format.js";
 import { may } from "./user.js";
-import { byItem, capital, contentsOf, dayName, isLive, progressOf, runOf } from "./words.js";
+import { byItem, capital, contentsOf, isLive, momentText, progressOf, runOf, wholeDifference, workOf } from "./words.js";
 
 /** @typedef {{machine: string, start: string, quantity?: string}} Target */
 
@@ -46,45 +46,64 @@ export async function release(view, id) {
   }
 }
 
-const mostLots = 5;
-
-/** @param {Planned} tried @param {Difference} d @param {string} moved */
-function effects(tried, d, moved) {
+/** @param {Planned} tried @param {string} moved */
+function effects(tried, moved) {
   const tone = (/** @type {number} */ change) => (change > 0 ? "bad" : change < 0 ? "good" : "");
-  const others = lotChanges(tried, d).filter(({ id, kind }) => id !== moved && kind !== "finished");
-  return [
-    figures([["Late orders", signed(d.late_orders), tone(d.late_orders)], ["Cost", signed(d.cost), tone(d.cost)], ["Other lots that change", number(others.length)]], "bare"),
-    orderChanges(tried.schedule, d),
-    others.length > 0 && lotTable(others.slice(0, mostLots)),
-  ];
+  const { late_orders: late, cost } = wholeDifference(tried);
+  const { nodes, lots } = allChanges(tried, moved);
+  return [figures([["Late orders", signed(late), tone(late)], ["Cost", signed(cost), tone(cost)], ["Other lots that change", number(lots)]], "bare"), h("div", { class: "changes" }, nodes)];
+}
+
+/** Some planners choose the time within a period, as for an oven's one load a day. @param {Planned} tried @param {Job} job @param {Target} target */
+function landing(tried, job, target) {
+  const landed = workOf(tried.schedule).find((other) => other.id === job.id);
+  const start = landed && clock(runOf(landed).start);
+  return start && start !== momentText(target.start) ? start : undefined;
 }
 
 /** @param {View} view @param {Job} job @param {Target} target @param {() => void} [onclose] */
-export async function previewMove(view, job, target, onclose) {
-  const result = h("div", { class: "stack", id: "effects", "aria-live": "polite" }, h("p", { class: "soft" }, "Planning the rest around it…"));
+export function previewMove(view, job, target, onclose) {
+  const result = h("div", { class: "stack", id: "effects", "aria-live": "polite" });
   const changes = pinsOf(job, target);
   const inWhatIf = view.showing === "what_if";
   let id = "";
-  const apply = () => (inWhatIf ? suppose(view, changes) : edit(view.place, { what_if: id }));
-  const start = /Z|[+-]\d\d:\d\d$/.test(target.start) ? clock(target.start) : `${dayName(target.start.slice(0, 10))} ${target.start.slice(11, 16)}`;
-  const { submit } = dialog(`Move ${job.id} to ${target.machine}, ${start}`, result, inWhatIf ? "Add to the what-if" : "Apply", apply, { onclose });
-  submit.disabled = true;
-  try {
-    ({ id } = await post("requests", { ...view.place, action: "what_if", trial: true, scope: view.supposes?.some((change) => change.type !== "pin") ? undefined : "on_events", time_limit: trialTime, changes: [...(view.supposes ?? []), ...changes] }));
-    await outcomeOf(view.place, id);
-    const against = inWhatIf ? `what_if:${view.params.what_if}` : view.showing === "draft" ? "draft" : undefined;
-    /** @type {Planned} */
-    const tried = await get("area", { ...view.place, what_if: id, against });
-    const broken = tried.schedule.problems.find((problem) => problem.kind === "broken_pin" && problem.lot === job.id);
-    if (broken) throw new Error(broken.message.replace(/^.*? cannot hold: /, "").replace("it keeps its machine, but starts on", "it could only start on"));
-    show(result, tried.difference && effects(tried, tried.difference, job.id),
-      h("p", { class: "soft" }, "It will be pinned there, until you release it."));
-    submit.disabled = false;
-    submit.focus();
-  } catch (error) {
-    show(result, banner("bad", [h("b", {}, "It cannot go there. "), `${capital(reasonOf(error))}.`]));
-    submit.hidden = true;
+  const heading = (/** @type {string} */ start) => `Move ${job.id} to ${target.machine}, ${start}`;
+  async function apply() {
+    try {
+      await (inWhatIf ? suppose(view, changes) : edit(view.place, { what_if: id }));
+    } catch (error) {
+      if (!isOvertaken(error)) throw error;
+      show(result, banner("bad", `${capital(reasonOf(error))}.`, button("Try it again", tryIt, { id: "again" })));
+      submit.hidden = true;
+      throw new Declined();
+    }
   }
+  const { submit } = dialog(heading(momentText(target.start)), result, inWhatIf ? "Add to the what-if" : "Apply", apply, { onclose });
+  async function tryIt() {
+    show(result, h("p", { class: "soft" }, "Planning the rest around it…"));
+    submit.disabled = true;
+    submit.hidden = false;
+    try {
+      const scope = view.supposes?.some((change) => change.type !== "pin") ? undefined : "on_events";
+      ({ id } = await post("requests", { ...view.place, action: "what_if", trial: true, scope, time_limit: trialTime, changes: [...(view.supposes ?? []), ...changes] }));
+      await outcomeOf(view.place, id);
+      const against = inWhatIf ? `what_if:${view.params.what_if}` : view.showing === "draft" ? "draft" : undefined;
+      /** @type {Planned} */
+      const tried = { ...(await get("area", { ...view.place, what_if: id, against, orders: 1, stock: false })), place: view.place };
+      const broken = tried.schedule.problems.find((problem) => problem.kind === "broken_pin" && problem.lot === job.id);
+      if (broken) throw new Error(broken.message.replace(/^.*? cannot hold: /, "").replace("it keeps its machine, but starts on", "it could only start on"));
+      const elsewhere = landing(tried, job, target);
+      if (elsewhere) show(result.closest("form").querySelector("h2"), heading(elsewhere));
+      show(result, elsewhere && banner("warn", `It will start on ${elsewhere}, since ${target.machine} has its own time for a start within that period.`),
+        tried.difference && effects(tried, job.id), h("p", { class: "soft" }, "It will be pinned there, until you release it."));
+      submit.disabled = false;
+      submit.focus();
+    } catch (error) {
+      show(result, banner("bad", [h("b", {}, "It cannot go there. "), `${capital(reasonOf(error))}.`]));
+      submit.hidden = true;
+    }
+  }
+  tryIt();
 }
 
 /** @param {View} view @param {Job} job */

@@ -1,10 +1,10 @@
 // @ts-check
 // Forms for a row of any table, and for reports from the floor.
 import { complain, edit } from "./actions.js";
-import { get } from "./api.js";
+import { get, newId } from "./api.js";
 import { checkbox, dialog, input, select, values } from "./dialog.js";
 import { button, h } from "./dom.js";
-import { number, words } from "./format.js";
+import { local, number, words } from "./format.js";
 import { may } from "./user.js";
 import { byItem, capital, goodOf } from "./words.js";
 
@@ -18,11 +18,11 @@ function momentField(column, value) {
     h("input", { name: `${column.name}:time`, type: "time", value: time, "aria-label": `${words(column.name)}: the time of day, if it matters` }));
 }
 
-/** @param {Column} column @param {string} value @param {boolean} isFixed */
-function field(column, value, isFixed) {
+/** @param {Column} column @param {string} value @param {boolean} isReadOnly */
+function field(column, value, isReadOnly) {
   const label = capital(words(column.name));
   const options = column.one_of ?? (column.type === "boolean" ? ["true", "false"] : undefined);
-  if (isFixed) return input(label, column.name, "text", value, { readonly: true, required: false });
+  if (isReadOnly) return input(label, column.name, "text", value, { readonly: true, required: false });
   if (options) return select(label, column.name, ["", ...options], value);
   if (column.type === "moment") return h("label", {}, label, momentField(column, value));
   /** @type {Fields} */
@@ -50,6 +50,12 @@ export const isReport = (kind) => kind.topic === "production" || kind.topic === 
 /** @param {Kind} kind */
 export const mayEdit = (kind) => may(isReport(kind) ? "operator" : "planner");
 
+/** What other rows know a row by cannot be changed. Any other key can, by putting a new row in its place. @param {Kind} kind @param {Column} column */
+function isFixed(kind, column) {
+  const hasName = kind.type === "pin" || (kind.type !== "calendar" && kind.columns.some((c) => c.name === kind.type));
+  return Boolean(column.key) && (hasName || column.name === kind.type);
+}
+
 /** So many columns are all shown at once. */
 const fewColumns = 10;
 
@@ -60,17 +66,26 @@ const fewColumns = 10;
 export function recordDialog(place, table, kind, row, preset = {}) {
   const shown = { ...preset, ...row };
   const comesFirst = (/** @type {Column} */ c) => kind.columns.length <= fewColumns || c.required || c.key || (shown[c.name] ?? c.default) !== c.default;
-  const fields = (/** @type {Column[]} */ columns) => h("div", { class: "fields" }, columns.map((c) => field(c, shown[c.name] ?? "", Boolean(row && c.key))));
+  const fields = (/** @type {Column[]} */ columns) => h("div", { class: "fields" }, columns.map((c) => field(c, shown[c.name] ?? "", Boolean(row) && isFixed(kind, c))));
   const others = kind.columns.filter((c) => !comesFirst(c));
   const lists = [...new Set(kind.columns.flatMap((c) => c.refers_to ?? []))].map((name) =>
     h("datalist", { id: `names-${name.replaceAll(" ", "-")}` }, (table.names[name] ?? []).map((value) => h("option", { value }))));
   const form = h("div", { class: "stack" }, fields(kind.columns.filter(comesFirst)), others.length > 0 && h("details", {}, h("summary", {}, "More columns"), fields(others)), lists);
   const replan = checkbox("Replan at once", "then-replan", Boolean(place.area) && !isReport(kind));
-  /** @param {Fields} change */
-  const send = (change) => edit(place, { changes: [change], new: !row && Boolean(kind.table) && !isReport(kind), replan: replan.box.checked });
+  const id = newId();
+  /** The daemon holds each change against the row as it was when the form was opened. @param {Fields[]} changes @param {Fields[]} [was] */
+  const send = (changes, was) => edit(place, { id, changes, was, replan: replan.box.checked });
+  const deletion = { ...row, type: kind.type, deleted: "true" };
+  function save() {
+    const change = changeOf(kind, form);
+    if (!row) return send([change], kind.table && !isReport(kind) ? [{}] : undefined);
+    const isMoved = kind.columns.some((c) => c.key && change[c.name] !== changeOf(kind, untouched)[c.name]);
+    return isMoved ? send([deletion, change], [row, {}]) : send([change], [row]);
+  }
+  const untouched = fields(kind.columns);
   /** @type {[string, () => Promise<unknown>]} */
-  const remove = ["Delete", () => send({ ...row, type: kind.type, deleted: "true" })];
-  dialog(`${row ? "Change" : "New"} ${words(kind.type)}`, [form, may("planner") && replan.node], "Save", () => send(changeOf(kind, form)),
+  const remove = ["Delete", () => send([deletion], row && [row])];
+  dialog(`${row ? "Change" : "New"} ${words(kind.type)}`, [form, may("planner") && replan.node], "Save", save,
     { other: row && !isReport(kind) && kind.type !== "plant" ? remove : undefined });
 }
 
@@ -89,31 +104,45 @@ export async function openRecord(place, type, keys, preset) {
 
 /** @typedef {{id: string, contents: Content[], isLoad: boolean, status: string}} Reportable */
 
-const timeField = () => input("When (empty: now)", "time", "datetime-local", undefined, { required: false });
+/** @param {string} [time] */
+const timeField = (time) => input("When (empty: now)", "time", "datetime-local", time && local(time), { required: false });
 
 /** @param {Where} place @param {Reportable} work */
 function startDialog(place, { id, isLoad }) {
   const form = h("div", { class: "fields" }, timeField());
   const about = isLoad ? { type: "load_started", load: id } : { type: "lot_started", lot: id };
-  dialog(`${id} has started`, form, "Report", () => edit(place, { changes: [{ ...about, ...values(form) }] }));
+  dialog(`${id} has started`, form, "Report", () => edit(place, { changes: [{ ...about, ...values(form) }], new: true }));
 }
 
-/** @param {Where} place @param {Reportable} work */
-function finishDialog(place, { id, contents, isLoad }) {
-  const items = byItem(contents).map((c) => ({ ...c, good: goodOf(contents.filter((part) => part.item === c.item)) }));
+/** With the reports that it has had, and their time, it corrects them. @param {Where} place @param {Reportable} work @param {Fields[]} reports @param {string} [ended] */
+function finishDialog(place, { id, contents, isLoad }, reports = [], ended = undefined) {
+  const items = byItem(contents).map((c) => ({ ...c, good: goodOf(contents.filter((part) => part.item === c.item)), was: reports.find((row) => !isLoad || row.item === c.item) ?? {} }));
   const counted = { min: 0, step: "any" };
-  const form = h("div", { class: "fields" }, items.map((c, n) => input(`Good ${c.item}, of ${number(c.quantity)}`, n ? `good${n}` : "good", "number", c.good, counted)),
-    !isLoad && input("Scrap", "scrap", "number", undefined, { ...counted, required: false }), timeField());
-  dialog(`${id} has finished`, form, "Report", () => {
+  const form = h("div", { class: "fields" }, items.map((c, n) => [
+    input(`Good ${c.item}, of ${number(c.quantity)}`, `good${n || ""}`, "number", c.was.good ?? c.good, counted),
+    input(items.length > 1 ? `Scrap of ${c.item}` : "Scrap", `scrap${n || ""}`, "number", c.was.scrap, { ...counted, required: false }),
+  ]), timeField(ended));
+  dialog(ended ? `Correct the report on ${id}` : `${id} has finished`, form, "Report", () => {
     const given = values(form);
-    const ofLoad = items.map((c, n) => ({ type: "load_finished", load: id, item: c.item, good: given[n ? `good${n}` : "good"], time: given.time }));
-    return edit(place, { changes: isLoad ? ofLoad : [{ type: "lot_finished", lot: id, ...given }] });
+    const time = ended && given.time === local(ended) ? ended : given.time;
+    const changes = items.map((c, n) => (
+      { ...(isLoad ? { type: "load_finished", load: id, item: c.item } : { type: "lot_finished", lot: id }), good: given[`good${n || ""}`], scrap: given[`scrap${n || ""}`] ?? "", time }));
+    return edit(place, { changes, was: items.map((c) => c.was) });
   });
 }
 
 /** @param {Where} place @param {Reportable} work */
+async function correct(place, work) {
+  /** @type {Table} */
+  const { rows, derived } = await get("table", { plant: place.plant, type: work.isLoad ? "load_finished" : "lot_finished" });
+  const isOwn = (/** @type {Fields} */ row) => (row.load ?? row.lot) === work.id;
+  finishDialog(place, work, rows.filter(isOwn), derived[rows.findIndex(isOwn)]?.time);
+}
+
+/** @param {Where} place @param {Reportable} work */
 export function reportButtons(place, work) {
-  if (!may("operator") || work.status === "finished") return [];
+  if (!may("operator")) return [];
+  if (work.status === "finished") return [button("Correct…", () => correct(place, work).catch(complain), { class: "correct" })];
   return [
     work.status !== "running" && button("Started…", () => startDialog(place, work), { class: "started" }),
     button("Finished…", () => finishDialog(place, work), { class: "finished" }),

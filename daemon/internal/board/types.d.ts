@@ -61,6 +61,12 @@ interface WorkOrder extends Odds { work_order: string; item: string; quantity: n
 interface Purchase extends Draw { id?: string; released?: boolean; order_by: string; due: string }
 interface Front { objectives: string[]; chosen: number; solved: number }
 
+interface Problem { kind: string; message: string; lot?: string }
+interface Bought { id: string; line?: string; item: string; quantity: number; unit?: string; status: string; order_by?: string; due: string; mark?: string }
+interface Buying { timezone: string; rows: Bought[] }
+interface Beat { now: string; pulse: string; ready: boolean; user: { name: string; role: Role }; volatile?: boolean; watched?: { time: string; faults: string[] } }
+interface Linked { area: string; standing: Standing; difference: Difference | null; was: Job[]; is: Job[]; late_orders: LateOrder[]; broken_pins: Problem[] }
+
 interface Schedule {
   planner: string;
   version: number;
@@ -75,7 +81,7 @@ interface Schedule {
   orders: Pegging[];
   late_orders: LateOrder[];
   advice?: Advice[];
-  problems: { kind: string; message: string; lot?: string }[];
+  problems: Problem[];
   cost: number;
   costs: Record<string, number>;
   bound: number | null;
@@ -94,7 +100,7 @@ interface Difference {
   orders: { before?: Pegging; after: Pegging }[];
 }
 
-interface Actual { id: string; item?: string; machine: string; planned: number; good: number; planned_end: string; end: string }
+interface Actual { id: string; item?: string; machine: string; planned: number; good: number; scrap?: number; planned_end: string; end: string }
 
 interface Standing {
   orders: number;
@@ -106,6 +112,7 @@ interface Standing {
   items_short: number;
   risks: { order: string; line?: string; reason: string; expected?: string }[];
   overtaken?: string;
+  problems?: Problem[];
   events: number;
   latest: { time: string; what: string }[];
   actuals: Actual[];
@@ -115,13 +122,13 @@ interface Summary { version: number; planned_at: string; orders: number; late_or
 interface WhatIf extends Summary { id: string; name?: string; by?: string }
 interface Action { time: string; id: string; by?: string; action: string; areas?: string[]; note?: string; status?: string; result?: string; undoes?: string }
 interface Pin { lot: string; item?: string; machine?: string; start?: string; quantity?: number; by?: string }
-interface Progress { good: number; finished: boolean }
+interface Progress { good: number; scrap?: number; finished: boolean }
 interface Machine { id: string; regular?: Span[]; overtime?: Span[]; down?: Span[]; capacity: number[]; production: number[]; setup: number[] }
 interface Crew { id: string; capacity: number[]; work: number[] }
 interface Item { id: string; stock: number[]; family?: string; shade?: number; cover_days?: number }
 
-interface Step extends Stage { level: number; item: string; quantity: number; from?: string; id?: string; area?: string; machine?: string; run?: Span }
-interface Trace { lines: Pegging[]; steps: Step[] }
+interface Step extends Stage { level: number; item: string; quantity: number; from?: string; id?: string; area?: string; machine?: string; run?: Span; cause?: boolean }
+interface Trace { lines: Pegging[]; steps: Step[]; reason?: string }
 
 /** An area as the daemon shows it, with what the page adds: its address, and what it has fetched beside. */
 interface View {
@@ -139,6 +146,10 @@ interface View {
   pins: Pin[];
   last_edit?: Action;
   standing?: Standing;
+  linked?: Linked[];
+  replaces?: string[];
+  more_orders?: number;
+  serves?: Record<string, string[]>;
   timezone: string;
   frozen_until: string;
   periods: Span[];
@@ -162,11 +173,11 @@ interface View {
 interface Planned extends View { schedule: Schedule; standing: Standing }
 
 interface Outcome { area: string; status: string; reason: string }
-interface Edited { edit?: string; note: string; request?: string }
+interface Edited { edit?: string; note: string; request?: string; doubts?: string[] }
 
 interface Column { name: string; type: string; key?: boolean; required?: boolean; default?: string; one_of?: string[]; refers_to?: string }
 interface Kind { type: string; table?: string; topic: string; count: number; columns: Column[] }
-interface Table { timezone: string; kinds: Kind[]; names: Record<string, string[]>; rows: Fields[] }
+interface Table { timezone: string; kinds: Kind[]; names: Record<string, string[]>; rows: Fields[]; derived: Fields[] }
 
 interface Upload {
   plant: string;
@@ -175,13 +186,14 @@ interface Upload {
   errors: string[];
   warnings: string[];
   tables: { table: string; added: number; changed: number; removed: number; rows: { change: string; key: string; detail: string }[] }[];
+  lacking: Upload["tables"];
   digest: string;
   applied?: Edited;
 }
 
-interface DispatchRow extends Span { id: string; contents: Content[]; unit?: string; alloy?: string; fill?: number; changeover?: Setup; components?: Draw[]; orders?: string[]; ways?: Record<string, { from?: string; to: string }>; status: string; good?: number }
+interface DispatchRow extends Span { id: string; contents: Content[]; unit?: string; alloy?: string; fill?: number; changeover?: Setup; components?: Draw[]; orders?: string[]; ways?: Record<string, { from?: string; to: string }>; status: string; good?: number; scrap?: number; share: number; blocked?: boolean; kg?: number; alloy_change?: boolean }
 interface DispatchShift extends Span { machine: string; rows: DispatchRow[] }
-interface Dispatch { version: number; draft?: string; planned_at: string; timezone: string; day: string; days: string[]; machines: string[]; shifts: DispatchShift[] }
+interface Dispatch { version: number; draft?: string; planned_at: string; timezone: string; day: string; days: string[]; machines: string[]; shifts: DispatchShift[]; today: string; overtaken?: string; stops?: { machine: string; until?: string }[] }
 
 /** load returns a function that draws what it has fetched. */
 interface Page {

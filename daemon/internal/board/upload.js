@@ -1,11 +1,11 @@
 // @ts-check
 // Starting from a workbook: the template, the upload, and what it would change.
 import { announce } from "./actions.js";
-import { address, link, query, reasonOf, upload } from "./api.js";
+import { address, get, link, query, reasonOf, upload } from "./api.js";
 import { checkbox } from "./dialog.js";
 import { banner, button, h, show, table } from "./dom.js";
 import { count, number } from "./format.js";
-import { capital, status } from "./words.js";
+import { capital, status, sum } from "./words.js";
 
 const mostMebibytes = 16;
 
@@ -32,38 +32,55 @@ function tableChanges(t, isOpen) {
     hidden > 0 && h("p", { class: "soft" }, `and ${count(hidden, "more row")}`));
 }
 
+/** @param {Upload["tables"][0]} t */
+function lackText(t) {
+  const mostNamed = 8;
+  const all = t.changed + t.removed;
+  return `${t.table}: ${t.rows.slice(0, mostNamed).map((row) => row.key).join(", ")}${all > mostNamed ? ` and ${number(all - mostNamed)} more` : ""}`;
+}
+
 /** @param {Upload} preview @param {() => void} apply */
-function describe({ plant, is_new: isNew, errors, warnings, tables }, apply) {
-  if (errors.length) return listed("bad", "Nothing has changed. Correct these in the workbook, and choose it again.", errors);
+function describe({ plant, is_new: isNew, errors, warnings, tables, lacking }, apply) {
+  const doubts = warnings.length > 0 && listed("warn", "These look like mistakes, but they stop nothing.", warnings);
+  if (errors.length) return [listed("bad", "Nothing has changed. Correct these, and choose the files again.", errors), doubts];
   const verdict = isNew ? `This makes a new plant, ${plant}.` : `This changes the plant ${plant}.`;
   return [
-    warnings.length > 0 && listed("warn", "These look like mistakes, but they stop nothing.", warnings),
+    doubts,
     tables.length
       ? banner("info", [h("b", {}, verdict), " Nothing has been applied yet."], button("Apply and plan", apply, { id: "apply-upload", class: "primary" }))
-      : banner("good", `The plant ${plant} is as this workbook says already.`),
+      : banner("good", `The plant ${plant} is as these tables say already.`),
     tables.map((t) => tableChanges(t, !isNew)),
+    lacking.length > 0 && listed("info", "The plant has rows that these tables lack. They stay, unless you tick the box above.", lacking.map(lackText)),
   ];
 }
 
 /** @returns {HTMLElement} */
 export function uploader() {
   const result = h("div", { id: "upload-result", class: "stack" });
-  const replace = checkbox("Remove the rows that the workbook's tables do not have", "replace", false);
+  const replace = checkbox("Remove the rows that these tables do not have", "replace", false);
   /** @type {HTMLInputElement} */
-  const file = h("input", { id: "workbook", type: "file", accept: ".xlsx,.xlsm" });
-  /** The file is kept as it was read, since it may be saved again before it is applied. @type {Blob | undefined} */
-  let workbook;
+  const file = h("input", { id: "workbook", type: "file", accept: ".xlsx,.xlsm,.csv,.tsv,.txt,.yaml,.yml", multiple: true });
+  /** The files are kept as they were read, since they may be saved again before they are applied. @type {File[]} */
+  let files = [];
+  /** @type {HTMLSelectElement} */
+  const plant = h("select", { id: "into", onchange: () => send() });
+  const into = h("label", { class: "check", hidden: true }, "Tables that name no plant go into", plant);
+  get("overview").then((/** @type {{areas: Place[]}} */ { areas }) => {
+    show(plant, [...new Set(areas.map((a) => a.plant))].map((value) => h("option", { value }, value)));
+    into.hidden = plant.length < 2;
+  }, () => {}); // the page says so if the daemon is away
+  const isTooLarge = (/** @type {File[]} */ chosen) => sum(chosen.map((own) => own.size)) > mostMebibytes * 2 ** 20;
   let attempts = 0;
 
   /** @param {string} [digest] Of the preview that is to be applied. */
   async function send(digest) {
-    if (!workbook) return;
+    if (!files.length) return;
     attempts++;
     const attempt = attempts;
     show(result, h("p", { class: "soft" }, digest ? "Applying it…" : "Reading it…"));
     try {
-      if (workbook.size > mostMebibytes * 2 ** 20) throw new Error(`the workbook is larger than ${mostMebibytes} MiB; send it with “lotwise import”`);
-      const answer = await upload(workbook, { replace: replace.box.checked, apply: digest });
+      if (isTooLarge(files)) throw new Error(`the upload is larger than ${mostMebibytes} MiB; send it with “lotwise import”`);
+      const answer = await upload(files, { plant: plant.value || null, replace: replace.box.checked, apply: digest });
       if (answer.applied) {
         location.hash = answer.areas.length === 1 ? link({ plant: answer.plant, area: answer.areas[0] }) : "#/";
         announce({ plant: answer.plant }, answer.applied, !answer.is_new);
@@ -75,22 +92,23 @@ export function uploader() {
   }
 
   file.onchange = async () => {
-    const chosen = file.files?.[0];
-    if (!chosen) return;
-    workbook = chosen.size > mostMebibytes * 2 ** 20 ? chosen : new Blob([await chosen.arrayBuffer()]);
-    show(name, chosen.name);
+    const chosen = [...(file.files ?? [])];
+    if (!chosen.length) return;
+    files = isTooLarge(chosen) ? chosen : await Promise.all(chosen.map(async (own) => new File([await own.arrayBuffer()], own.name)));
+    show(name, chosen.map((own) => own.name).join(", "));
     file.value = ""; // so that the same file can be chosen again, once it is corrected
     send();
   };
   replace.box.onchange = () => send();
-  const name = h("span", { class: "soft" }, `An .xlsx file of at most ${mostMebibytes} MiB`);
+  const name = h("span", { class: "soft" }, `An .xlsx file, or CSV files that are named for their tables, of at most ${mostMebibytes} MiB`);
   const templates = Object.entries(examples).map(([example, label]) => h("a", { class: "button template", href: address(`template?${query({ example })}`), download: "" }, label));
   return h("div", { class: "card padded stack" },
     h("h3", {}, "1. Take a template"),
     h("p", { class: "soft" }, "Each is a made-up plant, with a sheet for each table. Put in your own rows, and delete the sheets that you do not need."),
     h("div", { class: "row" }, templates),
-    h("h3", {}, "2. Upload your workbook"),
-    h("div", { class: "row" }, h("label", { class: "button chooser" }, "Choose a workbook…", file), name),
+    h("h3", {}, "2. Upload all of your tables, or some"),
+    h("div", { class: "row" }, h("label", { class: "button chooser" }, "Choose files…", file), name),
+    into,
     replace.node,
     result);
 }
@@ -98,5 +116,5 @@ export function uploader() {
 /** @returns {Page} */
 export function uploadPage() {
   document.title = "Upload · Lotwise";
-  return { node: h("div", { class: "stack" }, h("h1", {}, "Upload a workbook"), uploader()), load: async () => () => {} };
+  return { node: h("div", { class: "stack" }, h("h1", {}, "Upload tables"), uploader()), load: async () => () => {} };
 }

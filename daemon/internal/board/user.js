@@ -13,5 +13,12 @@ export async function identify() {
   return /** @type {{name: string, role: Role}} */ (user);
 }
 
+/** It reports whether that is another user or role than before. @param {{name: string, role: Role}} now */
+export function setUser(now) {
+  const hasChanged = Boolean(user) && (user?.name !== now.name || user?.role !== now.role);
+  user = now;
+  return hasChanged;
+}
+
 /** @param {Role} least */
 export const may = (least) => roles.indexOf(user?.role ?? "viewer") >= roles.indexOf(least);

@@ -4,8 +4,8 @@ import { ask } from "./actions.js";
 import { link } from "./api.js";
 import { amount, dialog, input, select, values } from "./dialog.js";
 import { button, chip, empty, h, table } from "./dom.js";
-import { local, number, when } from "./format.js";
-import { changeText, orderName } from "./words.js";
+import { local, number, rough, when } from "./format.js";
+import { changeText, orderName, whatIfName } from "./words.js";
 
 /** @param {Front} front */
 function rankings({ objectives: [a, b, c] }) {
@@ -48,10 +48,10 @@ function suppositions(view) {
   if (orders.length > 0) {
     kinds.push({
       name: "An order's priority",
-      fields: () => [select("Order", "order", orders.map(orderName)), input("Priority (0 is normal)", "priority", "number", 5, { min: 0, max: 1000 })],
+      fields: () => [view.serves ? input("Order", "order", "text") : select("Order", "order", orders.map(orderName)), input("Priority (0 is normal)", "priority", "number", 5, { min: 0, max: 1000 })],
       change({ order, priority }) {
         const chosen = orders.find((o) => orderName(o) === order);
-        return { type: "order", order: chosen?.order, line: chosen?.line, priority };
+        return { type: "order", order: chosen?.order ?? order, line: chosen?.line, priority };
       },
     });
   }
@@ -92,7 +92,7 @@ export function whatIfsTab(view) {
   /** @param {WhatIf} [w] */
   const isShown = (w) => w?.id === view.params.what_if;
   return table(["What-if", "By", "Made", "Late orders", "Cost", ""], view.what_ifs, (/** @type {WhatIf} */ w) => [
-    h("a", { class: "reopen", href: link({ ...view.place, what_if: w.id, tab: "changes" }) }, w.name ?? w.id), w.by ?? "–", when(w.planned_at), number(w.late_orders), number(w.cost),
+    h("a", { class: "reopen", href: link({ ...view.place, what_if: w.id, tab: "changes" }) }, whatIfName(w)), w.by ?? "–", when(w.planned_at), number(w.late_orders), rough(w.cost),
     isShown(w) ? chip("shown", "info") : h("a", { class: "compare", href: link({ ...view.params, tab: "changes", against: `what_if:${w.id}` }) }, "Compare with what is shown"),
   ], isShown);
 }

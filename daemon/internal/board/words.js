@@ -61,10 +61,56 @@ export function statusOf(view, job) {
   return progress.finished ? "finished" : "running";
 }
 
-/** A change in words, as in "order: order SO-7, quantity 5". @param {Fields} change */
-export function changeText({ type, deleted, ...fields }) {
-  const given = Object.entries(fields).filter(([, value]) => value !== "");
-  return `${deleted ? "no " : ""}${words(type)} (${given.map(([name, value]) => (name === type ? value : `${words(name)} ${value}`)).join(", ")})`;
+/** A date, a time of the plant's or an instant. @param {string} moment */
+export function momentText(moment) {
+  if (/(Z|[+-]\d\d:\d\d)$/.test(moment)) return clock(moment);
+  return /^\d{4}-\d\d-\d\d/.test(moment) ? `${dayName(moment.slice(0, 10))} ${moment.slice(11, 16)}`.trim() : moment;
+}
+
+/** A change in a planner's words. @param {Fields} change */
+export function changeText({ type, deleted, ...c }) {
+  const amount = c.quantity && `${number(Number(c.quantity))} ${c.item ?? ""}`.trim();
+  const from = c.start && `from ${momentText(c.start)}`;
+  const until = c.end && `until ${momentText(c.end)}`;
+  const due = c.due && `due ${momentText(c.due)}`;
+  const sentences = new Map([
+    ["order", [c.order ? `order ${orderName(c)}` : "an order", amount && `for ${amount}`, due, c.priority && `with priority ${c.priority}`]],
+    ["receipt", [`receipt ${c.receipt}`, amount && `of ${amount}`, due]],
+    ["downtime", [`${c.machine} down`, from, until]],
+    ["overtime", ["overtime", (c.machine ?? c.calendar) && `for ${c.machine ?? c.calendar}`, c.date ? `on ${momentText(c.date)}` : c.days, from, until]],
+    ["pin", deleted ? [`pin on ${c.lot}`] : [`${c.lot} pinned`, c.machine && `to ${c.machine}`, from]],
+  ]);
+  const given = Object.entries(c).filter(([, value]) => value !== "").map(([name, value]) => (name === type ? value : `${words(name)} ${value}`));
+  return [deleted && "no", ...(sentences.get(type) ?? [`${words(type)}: ${given.join(", ")}`])].filter(Boolean).join(" ");
+}
+
+/** @param {WhatIf} w */
+export const whatIfName = (w) => w.name ?? `Unnamed, of ${clock(w.planned_at)}`;
+
+/** How a lot has ended, or how far it is. @param {{good?: number, scrap?: number, finished: boolean}} progress @param {number} planned */
+export function progressText({ good = 0, scrap = 0, finished }, planned) {
+  const lost = scrap > 0 ? `, ${number(scrap)} scrap` : "";
+  if (!finished) return `running${good ? `, ${number(good)} made` : ""}${lost}`;
+  return `${good < planned - 0.01 ? `ended short: ${number(good)} of ${number(planned)}` : "finished"}${lost}`;
+}
+
+/** @param {{good?: number, scrap?: number, finished: boolean}} progress @param {number} planned */
+export function progressChip(progress, planned) {
+  const text = progressText(progress, planned);
+  return chip(text, text.startsWith("ended short") ? "warn" : "good");
+}
+
+/** The numbers of the orders that each lot serves. @param {Planned} view @returns {Map<string, string[]>} */
+export function ordersByLot({ schedule, serves }) {
+  const shares = Map.groupBy(schedule.orders.flatMap((o) => (o.lots ?? []).map(({ lot }) => ({ lot, order: o.order }))), (share) => share.lot);
+  const lists = serves ? Object.entries(serves) : [...shares].map(([lot, own]) => /** @type {[string, string[]]} */ ([lot, own.map((share) => share.order)]));
+  return new Map(lists.map(([lot, orders]) => [lot, [...new Set(orders)]]));
+}
+
+/** What a plan changes in all linked areas together. @param {View} view */
+export function wholeDifference({ difference, linked = [] }) {
+  const all = [difference, ...linked.map((other) => other.difference)].flatMap((d) => d ?? []);
+  return { late_orders: sum(all.map((d) => d.late_orders)), cost: sum(all.map((d) => d.cost)) };
 }
 
 /** Whether what is shown is the plant's own plan, so that a change to it is real. @param {View} view */

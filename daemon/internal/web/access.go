@@ -2,123 +2,57 @@ package web
 
 import (
 	"context"
-	"crypto/sha256"
-	"crypto/subtle"
-	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"slices"
 	"strings"
-	"unicode"
 
-	"go.yaml.in/yaml/v3"
+	"github.com/lotwise/lotwise/internal/access"
 )
 
 // Access is who may use the routes. With no tokens that is anyone, but unless Anonymous is set only under a loopback name.
 type Access struct {
-	Tokens    []Token
+	Tokens    access.Tokens
 	Anonymous bool
-}
-
-// role says what a token may do. Each may do all that the one before it may.
-type role string
-
-const (
-	viewerRole   role = "viewer"
-	operatorRole role = "operator"
-	plannerRole  role = "planner"
-)
-
-var roles = []role{viewerRole, operatorRole, plannerRole}
-
-// user is who sends a request. Name is that of the token, and is empty for the single token, and with none.
-type user struct {
-	Name string `json:"name"`
-	Role role   `json:"role"`
-}
-
-// Token stands for a user.
-type Token struct {
-	user
-	digest [sha256.Size]byte
-}
-
-const longestName = 60
-
-// ParseTokens lists the named tokens, and then the single one. Its errors never hold a token.
-func ParseTokens(text, single string) (tokens []Token, err error) {
-	var rows []struct{ Name, Role, Token string }
-	decoder := yaml.NewDecoder(strings.NewReader(text))
-	decoder.KnownFields(true)
-	if strings.TrimSpace(text) != "" && (decoder.Decode(&rows) != nil || len(rows) == 0) {
-		return nil, errors.New("http.tokens must be a list, in which each entry has a name, a role and a token")
-	}
-	for n, row := range rows {
-		token := Token{user: user{Name: row.Name, Role: role(row.Role)}, digest: sha256.Sum256([]byte(row.Token))}
-		fault := ""
-		switch {
-		case row.Name == "" || len(row.Name) > longestName || strings.ContainsFunc(row.Name, unicode.IsControl):
-			fault = fmt.Sprintf("needs a name of at most %d bytes, on one line", longestName)
-		case !slices.Contains(roles, token.Role):
-			fault = "needs the role viewer, operator or planner"
-		case row.Token == "":
-			fault = "needs a token"
-		case row.Token == single || slices.ContainsFunc(tokens, func(other Token) bool { return other.digest == token.digest }):
-			fault = "has the same token as another"
-		}
-		if fault != "" {
-			return nil, fmt.Errorf("http.tokens: entry %d %s", n+1, fault)
-		}
-		tokens = append(tokens, token)
-	}
-	if single != "" {
-		tokens = append(tokens, Token{user: user{Role: plannerRole}, digest: sha256.Sum256([]byte(single))})
-	}
-	return tokens, nil
+	// Origins are the addresses under which a proxy shows the board.
+	Origins []string
 }
 
 // identify takes the token as a bearer token, or as a browser's password.
-func identify(r *http.Request, tokens []Token) (who user, known bool) {
+func identify(r *http.Request, tokens access.Tokens) (who access.User, known bool) {
+	if len(tokens) == 0 {
+		return access.User{Role: access.Planner}, true
+	}
 	given, isBearer := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
 	if !isBearer {
 		_, given, _ = r.BasicAuth()
 	}
-	digest := sha256.Sum256([]byte(given))
-	for _, token := range tokens {
-		if subtle.ConstantTimeCompare(token.digest[:], digest[:]) == 1 {
-			return token.user, true
-		}
-	}
-	return user{Role: plannerRole}, len(tokens) == 0
+	return tokens.Holder(given)
 }
 
 type userKey struct{}
 
-func userOf(r *http.Request) user {
-	who, _ := r.Context().Value(userKey{}).(user)
+func userOf(r *http.Request) access.User {
+	who, _ := r.Context().Value(userKey{}).(access.User)
 	return who
-}
-
-// needs refuses a user whose role is below one.
-func (u user) needs(least role, to string) error {
-	if slices.Index(roles, u.Role) >= slices.Index(roles, least) {
-		return nil
-	}
-	return httpError{http.StatusForbidden, fmt.Errorf("%s has the role %s, and it takes the role %s to %s", u.Name, u.Role, least, to)}
 }
 
 // guard asks for a token. With none set, a daemon on loopback answers only to
 // loopback names, so that another site cannot reach it by pointing its own name there.
 func (srv *server) guard(next http.Handler) http.Handler {
+	sameSite := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		access := srv.Access()
-		switch who, known := identify(r, access.Tokens); {
+		allowed, origin := srv.Access(), r.Header.Get("Origin")
+		switch who, known := identify(r, allowed.Tokens); {
 		case !known:
-			w.Header().Set("WWW-Authenticate", `Basic realm="Lotwise: your name, and the token as password"`)
+			if r.URL.Path != pulsePath { // an open page says so itself, where the browser would ask each second
+				w.Header().Set("WWW-Authenticate", `Basic realm="Lotwise: your name, and the token as password"`)
+			}
 			http.Error(w, "the token is missing or wrong", http.StatusUnauthorized)
-		case len(access.Tokens) == 0 && !access.Anonymous && !IsLoopback(r.Host):
+		case len(allowed.Tokens) == 0 && !allowed.Anonymous && !access.IsLoopback(r.Host):
 			http.Error(w, "this host name needs http.token or http.allow_anonymous", http.StatusForbidden)
+		case sameSite.Check(r) != nil && !slices.Contains(allowed.Origins, origin):
+			http.Error(w, fmt.Sprintf("a page of %.200q may change nothing here; if that is this board behind a proxy, add it to http.trusted_origins", origin), http.StatusForbidden)
 		default:
 			w.Header().Set("Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'; form-action 'self'; base-uri 'none'")
 			w.Header().Set("X-Content-Type-Options", "nosniff")
@@ -126,13 +60,4 @@ func (srv *server) guard(next http.Handler) http.Handler {
 			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), userKey{}, who)))
 		}
 	})
-}
-
-// IsLoopback reports whether an address or a host name is this machine's own.
-func IsLoopback(address string) bool {
-	host, _, err := net.SplitHostPort(address)
-	if err != nil {
-		host = strings.Trim(address, "[]")
-	}
-	return host == "localhost" || net.ParseIP(host).IsLoopback()
 }

@@ -1,9 +1,10 @@
 package web
 
 import (
+	"bytes"
 	"cmp"
+	"compress/gzip"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,33 +12,26 @@ import (
 	"maps"
 	"mime"
 	"net/http"
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/connectors/message"
+	"github.com/lotwise/lotwise/daemon/internal/edits"
+	"github.com/lotwise/lotwise/internal/access"
 	"github.com/lotwise/lotwise/plant"
 )
 
 const maxBodyBytes = 64 << 10
 
-// httpError is a fault of the request. Any other error is a service's.
-type httpError struct {
-	status int
-	error
-}
-
 func notFound(format string, args ...any) error {
-	return httpError{http.StatusNotFound, fmt.Errorf(format, args...)}
+	return edits.Refuse(http.StatusNotFound, format, args...)
 }
 
-func badRequest(err error) error { return httpError{http.StatusBadRequest, err} }
+func badRequest(err error) error { return edits.Refusal{Status: http.StatusBadRequest, Reason: err} }
 
 // handler gives what a route answers with, as JSON.
 type handler func(*http.Request) (any, error)
-
-// NewID is for a request or an event.
-func NewID() string { return strings.ToLower(rand.Text()[:12]) }
 
 // accepted names the request whose answer is still to come.
 type accepted struct {
@@ -46,9 +40,9 @@ type accepted struct {
 
 // api is described in api/openapi.yaml. Names are query parameters, since one such as ".." cannot stand in a path.
 func (srv *server) api(mux *http.ServeMux) {
-	planners := func(to string, handle handler) handler {
+	needs := func(least access.Role, to string, handle handler) handler {
 		return func(r *http.Request) (any, error) {
-			if err := userOf(r).needs(plannerRole, to); err != nil {
+			if err := userOf(r).Needs(least, to); err != nil {
 				return nil, err
 			}
 			return handle(r)
@@ -62,52 +56,86 @@ func (srv *server) api(mux *http.ServeMux) {
 		"GET /api/v1/trace":        srv.trace,
 		"GET /api/v1/dispatch":     srv.dispatch,
 		"GET /api/v1/table":        srv.table,
-		"POST /api/v1/edits":       srv.postEdit,
-		"POST /api/v1/uploads":     planners("upload a workbook", srv.postUpload),
+		"POST /api/v1/edits":       needs(access.Operator, "change anything", srv.postEdit),
+		"POST /api/v1/events":      needs(access.Operator, "change anything", srv.postEvents),
+		"GET " + pulsePath:         srv.pulse,
+		"GET /api/v1/feed":         srv.feed,
+		"GET /api/v1/search":       srv.search,
+		"GET /api/v1/purchases":    srv.purchases,
+		"POST /api/v1/uploads":     needs(access.Planner, "upload a workbook", srv.postUpload),
 		"GET /api/v1/overview":     srv.overview,
 		"GET /api/v1/area":         srv.areaView,
 		"GET /api/v1/log":          func(r *http.Request) (any, error) { return srv.store.Actions(r.Context(), r.FormValue("plant")) },
 		"GET /api/v1/dead-letters": func(r *http.Request) (any, error) { return srv.store.Rejects(r.Context()) },
 		"GET /api/v1/answer":       srv.getAnswer,
-		"POST /api/v1/requests":    planners("ask for a plan", srv.postRequest),
-		"POST /api/v1/pins":        planners("pin a lot", srv.postPin),
+		"POST /api/v1/requests":    needs(access.Planner, "ask for a plan", srv.postRequest),
+		"POST /api/v1/pins":        needs(access.Planner, "pin a lot", srv.postPin),
 	} {
 		mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			value, err := handle(r)
-			reply(w, value, err)
+			reply(w, r, value, err)
 		})
 	}
 	mux.HandleFunc("GET /api/v1/export", srv.export)
+	mux.HandleFunc("GET /api/v1/workbook", srv.workbook)
 	mux.HandleFunc("GET /api/v1/template", srv.template)
 	mux.HandleFunc("GET /api/v1/events", srv.stream)
 }
 
-func reply(w http.ResponseWriter, value any, err error) {
-	status, fault := http.StatusOK, httpError{status: http.StatusServiceUnavailable}
+// leastPacked is the size from which a reply is worth compressing.
+const leastPacked = 32 << 10
+
+func reply(w http.ResponseWriter, r *http.Request, value any, err error) {
+	status, refusal := http.StatusOK, edits.Refusal{Status: http.StatusServiceUnavailable}
+	if errors.Is(err, access.ErrRole) {
+		refusal.Status = http.StatusForbidden
+	}
 	if _, waits := value.(accepted); err != nil {
-		errors.As(err, &fault)
-		status, value = fault.status, map[string]string{"error": err.Error()}
+		errors.As(err, &refusal)
+		status, value = refusal.Status, map[string]string{"error": err.Error()}
 	} else if waits {
 		status = http.StatusAccepted
 	}
+	var text bytes.Buffer
+	_ = json.NewEncoder(&text).Encode(value) // plain data
 	w.Header().Set("Content-Type", "application/json")
+	w.Header().Set("Vary", "Accept-Encoding")
+	out := io.Writer(w)
+	if text.Len() > leastPacked && strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+		w.Header().Set("Content-Encoding", "gzip")
+		packed, _ := gzip.NewWriterLevel(w, gzip.BestSpeed) // the level is one of its own
+		defer packed.Close()
+		out = packed
+	}
 	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(value) // the client has gone
+	_, _ = text.WriteTo(out) // the client has gone
+}
+
+// read takes a body of one of some types, and returns which. A form on another site can send none of them but multipart.
+func read(r *http.Request, limit int64, types ...string) (text []byte, kind string, err error) {
+	if kind, _, _ = mime.ParseMediaType(r.Header.Get("Content-Type")); !slices.Contains(types, kind) {
+		return nil, "", edits.Refuse(http.StatusUnsupportedMediaType, "the content type must be %s", strings.Join(types, " or "))
+	}
+	if r.ContentLength <= limit {
+		if text, err = io.ReadAll(io.LimitReader(r.Body, limit+1)); err != nil {
+			return nil, "", badRequest(err)
+		}
+	}
+	if max(r.ContentLength, int64(len(text))) > limit {
+		return nil, "", edits.Refuse(http.StatusRequestEntityTooLarge, "the body has more than %d bytes", limit)
+	}
+	return text, kind, nil
 }
 
 // body reads a JSON object, with a new id and the browser's user where it has none. A token's name goes before any other.
-// A form on another site cannot send this content type.
 func body(r *http.Request) (*kafka.Message, error) {
-	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != "application/json" {
-		return nil, httpError{http.StatusUnsupportedMediaType, errors.New("the content type must be application/json")}
-	}
-	text, _ := io.ReadAll(io.LimitReader(r.Body, maxBodyBytes+1)) // what is cut short is no JSON
-	if len(text) > maxBodyBytes {
-		return nil, httpError{http.StatusRequestEntityTooLarge, fmt.Errorf("the body has more than %d bytes", maxBodyBytes)}
+	text, _, err := read(r, maxBodyBytes, "application/json")
+	if err != nil {
+		return nil, err
 	}
 	var fields map[string]json.RawMessage
 	if err := json.Unmarshal(text, &fields); err != nil || fields == nil {
-		return nil, httpError{http.StatusBadRequest, errors.New("the body is not a JSON object")}
+		return nil, badRequest(errors.New("the body is not a JSON object"))
 	}
 	name, _, _ := r.BasicAuth()
 	if named := userOf(r).Name; named != "" {
@@ -117,12 +145,12 @@ func body(r *http.Request) (*kafka.Message, error) {
 			return nil, badRequest(errors.New("data: with a named token, the body must be flat"))
 		}
 	}
-	for field, value := range map[string]string{"id": NewID(), "by": name} {
+	for field, value := range map[string]string{"id": edits.NewID(), "by": name} {
 		if fields[field] == nil {
 			fields[field], _ = json.Marshal(value) // text always encodes
 		}
 	}
-	text, err := json.Marshal(fields)
+	text, err = json.Marshal(fields)
 	return &kafka.Message{Value: text}, err
 }
 
@@ -159,7 +187,7 @@ func (srv *server) postPin(r *http.Request) (any, error) {
 	}
 	pin := *event.Record.(*plant.Pin)
 	if err := srv.Pin(r.Context(), request.Plant, request.Area, pin, event.Deleted); errors.Is(err, ErrNoSuchLot) {
-		return nil, httpError{http.StatusNotFound, err}
+		return nil, notFound("%w", err)
 	} else if err != nil {
 		return nil, err
 	}
@@ -176,24 +204,4 @@ func (srv *server) getAnswer(r *http.Request) (any, error) {
 		return accepted{r.FormValue("id")}, err
 	}
 	return json.RawMessage(answer), err
-}
-
-// stream tells a board the plant's time, and by a new pulse that it should look again.
-func (srv *server) stream(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("Content-Type", "text/event-stream")
-	w.Header().Set("X-Accel-Buffering", "no")
-	ticker := time.NewTicker(500 * time.Millisecond)
-	defer ticker.Stop()
-	for {
-		pulse, err := srv.store.Pulse(r.Context())
-		fmt.Fprintf(w, "retry: 1000\ndata: {\"now\": %q, \"pulse\": %q, \"ready\": %t}\n\n", srv.Now().Format(time.RFC3339), pulse, err == nil && srv.Ready())
-		if http.NewResponseController(w).Flush() != nil {
-			return
-		}
-		select {
-		case <-r.Context().Done():
-			return
-		case <-ticker.C:
-		}
-	}
 }

@@ -28,13 +28,19 @@ func (srv *server) dispatch(r *http.Request) (any, error) {
 }
 
 func (s *sight) dispatchList(r *http.Request) *figures.Dispatch {
-	return figures.NewDispatch(s.snapshots[s.own], s.schedule, r.FormValue("machine"), r.FormValue("day"))
+	list := figures.NewDispatch(s.snapshots[s.own], s.schedule, r.FormValue("machine"), r.FormValue("day"))
+	list.Overtaken = s.overtaken()
+	return list
 }
 
 func (srv *server) export(w http.ResponseWriter, r *http.Request) {
+	if r.FormValue("list") == "buying" {
+		srv.exportBuying(w, r)
+		return
+	}
 	s, err := srv.lookAtPlan(r)
 	if err != nil {
-		reply(w, nil, err)
+		reply(w, r, nil, err)
 		return
 	}
 	var file bytes.Buffer
@@ -60,13 +66,13 @@ func (srv *server) export(w http.ResponseWriter, r *http.Request) {
 	case "weeks":
 		err = report.ExportSheet(&file, format, report.WeekSheet(s.review().Weeks, s.schedule))
 	default:
-		err = badRequest(errors.New("the list must be lots, work_orders, purchases, releases, dispatch, standards, capacity or weeks"))
+		err = badRequest(errors.New("the list must be lots, work_orders, purchases, buying, releases, dispatch, standards, capacity or weeks"))
 	}
 	if errors.Is(err, report.ErrFormat) {
 		err = badRequest(err)
 	}
 	if err != nil {
-		reply(w, nil, err)
+		reply(w, r, nil, err)
 		return
 	}
 	if list != "" {

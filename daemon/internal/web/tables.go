@@ -4,8 +4,10 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"sync"
 
 	"github.com/lotwise/lotwise/internal/editing"
+	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/planner"
 	"github.com/lotwise/lotwise/plant"
 )
@@ -17,6 +19,8 @@ type tableView struct {
 	// Names lists what a column's refers_to can name.
 	Names map[string][]string `json:"names"`
 	Rows  []map[string]string `json:"rows"`
+	// Derived has, for each row, what other records add to it: its time, the stock now, or what is still open.
+	Derived []map[string]string `json:"derived"`
 }
 
 type kindView struct {
@@ -38,23 +42,22 @@ type columnView struct {
 }
 
 func (srv *server) table(r *http.Request) (any, error) {
-	view, err := srv.store.View(r.Context(), r.FormValue("plant"))
+	view, err := srv.plantOf(r)
 	if err != nil {
 		return nil, err
-	}
-	if len(view.State) == 0 {
-		return nil, notFound("plant %.80q is not known", r.FormValue("plant"))
 	}
 	records, err := view.State.Records()
 	if err != nil {
 		return nil, err
 	}
-	v, counts := tableView{Timezone: records.Zone().String(), Names: editing.Names(records), Rows: []map[string]string{}}, map[string]int{}
+	v, counts := tableView{Timezone: records.Zone().String(), Names: editing.Names(records), Rows: []map[string]string{}, Derived: []map[string]string{}}, map[string]int{}
+	derive := figures.Deriver(sync.OnceValue(func() []*plant.Snapshot { return snapshotsOf(records, view.Plant, view.Now) }))
 	for _, key := range slices.Sorted(maps.Keys(view.State)) {
 		if entry := (plant.Entry{Key: key, Value: view.State[key]}); len(entry.Value) > plant.StampLength {
 			counts[entry.Type()]++
 			if entry.Type() == r.FormValue("type") && plant.KindOf(entry.Type()) != nil {
 				v.Rows = append(v.Rows, editing.Fields(entry.Value))
+				v.Derived = append(v.Derived, derive(plant.KindOf(entry.Type()), v.Rows[len(v.Rows)-1], editing.TimeOf(entry.Value)))
 			}
 		}
 	}

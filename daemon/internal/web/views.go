@@ -6,44 +6,22 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
-	"strings"
-	"time"
 
-	"github.com/lotwise/lotwise/internal/figures"
+	"github.com/lotwise/lotwise/daemon/internal/edits"
 	"github.com/lotwise/lotwise/plant"
 	"github.com/lotwise/lotwise/store"
 )
 
-// areaView is all that the board shows of one schedule.
-type areaView struct {
-	Now time.Time `json:"now"`
-	// Showing is published, version, draft, what_if or alternative. Schedule is nil before the first plan.
-	Showing    string            `json:"showing"`
-	Schedule   *plant.Schedule   `json:"schedule"`
-	Difference *plant.Difference `json:"difference"`
-	// Was has the lots that the difference names, as they were.
-	Was      []plant.Lot    `json:"was"`
-	Supposes []plant.Change `json:"supposes,omitempty"`
-	// Name is the what-if's.
-	Name     string                `json:"name,omitempty"`
-	Versions []int                 `json:"versions"`
-	WhatIfs  []store.WhatIfSummary `json:"what_ifs"`
-	Draft    string                `json:"draft,omitempty"`
-	Publish  string                `json:"publish"`
-	Pins     []plant.Pin           `json:"pins"`
-	LastEdit *store.Action         `json:"last_edit,omitempty"`
-	Standing *figures.Standing     `json:"standing,omitempty"`
-	*figures.Outlook
-}
-
 // sight is the schedule that a query names, with the plant as it is now.
 type sight struct {
 	*server
-	*Reading
+	*edits.Reading
 	plant, area string
 	showing     string
 	schedule    *plant.Schedule
 	whatIf      store.WhatIf
+	// previewed has the linked areas' schedules of an alternative.
+	previewed []*plant.Schedule
 	// state has a what-if's changes.
 	state   plant.State
 	records *plant.Records
@@ -71,7 +49,7 @@ func (srv *server) look(r *http.Request) (*sight, error) {
 		return nil, err
 	}
 	if s.snapshots, err = s.records.Snapshots(s.plant, s.area, srv.Now()); err != nil {
-		return nil, httpError{http.StatusNotFound, err}
+		return nil, notFound("%w", err)
 	}
 	for n, snapshot := range s.snapshots {
 		schedule, err := s.beside(r.Context(), snapshot.Area.ID)
@@ -131,6 +109,8 @@ func (s *sight) beside(ctx context.Context, area string) (*plant.Schedule, error
 		return s.schedule, nil
 	case s.showing == "draft":
 		return s.Drafts[area], nil
+	case s.showing == "alternative":
+		return s.previewed[slices.IndexFunc(s.previewed, func(other *plant.Schedule) bool { return other.Area == area })], nil
 	case s.showing == "version":
 		return s.store.Schedule(ctx, s.plant, area, cmp.Or(s.schedule.Linked[area], -1))
 	case s.showing == "what_if":
@@ -150,7 +130,7 @@ func (s *sight) draft() (*plant.Schedule, error) {
 func (s *sight) supposed(ctx context.Context, id string) (store.WhatIf, error) {
 	whatIf, err := s.store.WhatIf(ctx, s.plant, s.area, id)
 	if whatIf == nil {
-		return store.WhatIf{}, cmp.Or(err, notFound("the what-if %.80q is not kept", id))
+		return store.WhatIf{}, cmp.Or(err, notFound("that what-if is no longer kept"))
 	}
 	return *whatIf, nil
 }
@@ -169,7 +149,7 @@ func (s *sight) preview(ctx context.Context, text string) (*plant.Schedule, erro
 	if alternative < 1 {
 		return nil, notFound("there is no alternative %.20q", text)
 	}
-	release, err := s.takeTurn(ctx)
+	release, err := s.previews.Take(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -180,105 +160,6 @@ func (s *sight) preview(ctx context.Context, text string) (*plant.Schedule, erro
 	}
 	schedule := schedules[slices.IndexFunc(schedules, func(other *plant.Schedule) bool { return other.Area == s.area })]
 	schedule.Draft = "alternative " + text
+	s.previewed = schedules
 	return schedule, nil
-}
-
-// takeTurn lets one heavy request of the board run at a time.
-func (srv *server) takeTurn(ctx context.Context) (release func(), err error) {
-	select {
-	case srv.previews <- struct{}{}:
-		return func() { <-srv.previews }, nil
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-}
-
-func (srv *server) areaView(r *http.Request) (any, error) {
-	s, err := srv.look(r)
-	if err != nil {
-		return nil, err
-	}
-	snapshot := s.snapshots[s.own]
-	v := &areaView{
-		Now:      snapshot.Now,
-		Showing:  s.showing,
-		Supposes: s.whatIf.Changes,
-		Name:     s.whatIf.Name,
-		Draft:    cmp.Or(s.Drafts[s.area], &plant.Schedule{}).Draft,
-		Publish:  snapshot.Area.Publish,
-		Pins:     append([]plant.Pin{}, snapshot.Pins...),
-		Outlook:  figures.NewOutlook(snapshot, s.schedule),
-	}
-	v.AddCrews(s.snapshots, s.schedules)
-	var versionsErr, whatIfsErr error
-	v.Versions, versionsErr = srv.store.History(r.Context(), s.plant, s.area)
-	v.WhatIfs, whatIfsErr = srv.store.WhatIfs(r.Context(), s.plant, s.area)
-	log, err := srv.store.Actions(r.Context(), s.plant)
-	v.LastEdit = srv.lastEdit(r.Context(), s.plant, log)
-	if err = cmp.Or(versionsErr, whatIfsErr, err); err != nil || s.schedule == nil {
-		return v, err
-	}
-	if v.Standing, err = s.standing(v.Outlook); err != nil {
-		return nil, err
-	}
-	v.Schedule = new(*s.schedule)
-	v.Schedule.Basis = nil
-	return v, s.compare(r, v)
-}
-
-func (s *sight) standing(outlook *figures.Outlook) (*figures.Standing, error) {
-	standing, err := figures.NewStanding(s.snapshots, s.schedules, s.own, outlook)
-	if err != nil {
-		return nil, err
-	}
-	standing.AddHistory(s.state, s.records, s.snapshots[s.own], s.schedule)
-	if s.showing == "published" || s.showing == "draft" {
-		snapshot := *s.snapshots[s.own]
-		snapshot.Previous = s.schedule
-		standing.Overtaken = snapshot.Disruption()
-	}
-	return standing, nil
-}
-
-func (srv *server) standing(r *http.Request) (any, error) {
-	s, err := srv.lookAtPlan(r)
-	if err != nil {
-		return nil, err
-	}
-	return s.standing(figures.NewOutlook(s.snapshots[s.own], s.schedule))
-}
-
-// compare holds a version against the one before, and anything else against the published one, unless the query names another.
-func (s *sight) compare(r *http.Request, v *areaView) (err error) {
-	other, against := s.Previous[s.area], r.FormValue("against")
-	id, isWhatIf := strings.CutPrefix(against, "what_if:")
-	switch {
-	case against == "none":
-		return nil
-	case against == "draft":
-		other, err = s.draft()
-	case isWhatIf:
-		var whatIf store.WhatIf
-		whatIf, err = s.supposed(r.Context(), id)
-		other = whatIf.Schedule
-	case against != "":
-		other, err = s.version(r.Context(), against)
-	case v.Schedule.Draft == "":
-		other, err = s.store.Schedule(r.Context(), s.plant, s.area, cmp.Or(v.Schedule.Version-1, -1))
-	}
-	if other == nil {
-		return err
-	}
-	v.Difference = v.Schedule.Difference(other)
-	v.Was = []plant.Lot{}
-	named := map[string]bool{}
-	for _, id := range slices.Concat(v.Difference.Changed, v.Difference.Removed, v.Difference.Finished) {
-		named[id] = true
-	}
-	for _, lot := range figures.Work(other) {
-		if named[lot.ID] {
-			v.Was = append(v.Was, lot)
-		}
-	}
-	return nil
 }

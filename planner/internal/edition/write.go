@@ -41,6 +41,7 @@ func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 		explained[n] = explain.Area{Floor: e.Floor, Schedule: schedules[n], Adviser: e.model}
 	}
 	explain.Orders(explained)
+	explain.Pins(explained)
 	for n, e := range editions {
 		e.complete(schedules[n], planned[n], proposals[n])
 		schedules[n].Basis.Claims = claims[n]

@@ -53,7 +53,12 @@ func (s *Situation) asBought(id string) plant.Item {
 func (s *Situation) PurchaseFor(id string, quantity float64, needed time.Time) plant.Purchase {
 	item := s.asBought(id)
 	due := s.dueFor(item, needed)
-	return plant.Purchase{Item: id, Quantity: quantity, Unit: item.Unit, Due: due, OrderBy: Latest(afterLead(due, item, -1), s.buyFrom()).Truncate(time.Second)}
+	return plant.Purchase{Item: id, Quantity: quantity, Unit: item.Unit, Due: due, OrderBy: Latest(s.beforeWeekend(afterLead(due, item, -1)), s.buyFrom()).Truncate(time.Second)}
+}
+
+// beforeWeekend moves a time on a Saturday or a Sunday to the Friday, when there is a buyer.
+func (s *Situation) beforeWeekend(t time.Time) time.Time {
+	return t.In(s.Zone).AddDate(0, 0, -map[time.Weekday]int{time.Saturday: 1, time.Sunday: 2}[t.In(s.Zone).Weekday()])
 }
 
 // dayOf is the working day that has the date of a time.

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package edits
+
+func isBeingWritten(string) bool { return false }
