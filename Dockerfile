@@ -11,7 +11,7 @@ RUN XDG_CACHE_HOME=/out/cache /out/lotwise solver install && install -m 644 /out
 # Loading HiGHS needs glibc, so neither scratch nor Alpine will do.
 FROM debian:bookworm-slim
 RUN apt-get update && apt-get install -y --no-install-recommends ca-certificates libstdc++6 tzdata zlib1g && rm -rf /var/lib/apt/lists/*
-RUN useradd --uid 10001 --create-home lotwise
+RUN useradd --uid 10001 --create-home lotwise && install -d -o 10001 -m 700 /data
 COPY --from=build /out/lotwise /usr/local/bin/lotwise
 COPY --from=build /out/libhighs.so /usr/local/lib/libhighs.so
 ENV LOTWISE_SOLVER_HIGHS_PATH=/usr/local/lib/libhighs.so LOTWISE_LOG_FORMAT=json

@@ -2,6 +2,7 @@ GO ?= go
 TESTFLAGS ?=
 PACKAGES ?= ./...
 FAULTS ?= 60
+KILLS ?= 300
 SEED ?= 1
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/arm64
@@ -22,12 +23,12 @@ demo: solver
 test: solver
 	$(GO) test $(TESTFLAGS) $(PACKAGES)
 
-# These three need redis-server, kcat, Java 17 and Maven, which fetches Kafka and Debezium. The first also needs PostgreSQL.
+# These three need redis-server, kcat, Java 17 and Maven, which fetches Kafka and Debezium. The first also needs PostgreSQL and nginx.
 test-real: solver
 	LOTWISE_TEST_REAL=1 $(GO) test $(TESTFLAGS) -count=1 ./store ./e2e
 
 chaos: solver
-	$(GO) test -count=1 -v -timeout 40m -run TestChaos ./e2e -faults $(FAULTS) -seed $(SEED)
+	$(GO) test -count=1 -v -timeout 40m -run TestChaos ./e2e -faults $(FAULTS) -kills $(KILLS) -seed $(SEED)
 
 load: solver
 	LOTWISE_TEST_REAL=1 $(GO) test -v -timeout 40m -run '^$$' -bench . -benchtime 1x ./e2e
@@ -37,7 +38,7 @@ dist:
 	set -e; for platform in $(PLATFORMS); do \
 		name=lotwise-$(VERSION)-$${platform%/*}-$${platform#*/}; \
 		CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/} $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o dist/$$name/lotwise ./cmd/lotwise; \
-		cp -R LICENSE README.md docs configs api examples dist/$$name; \
+		cp -R LICENSE README.md docs configs deploy api examples dist/$$name; \
 		rm dist/$$name/examples/*.go; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
 		rm -r dist/$$name; \

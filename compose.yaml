@@ -3,6 +3,7 @@
 x-lotwise: &lotwise
   build: .
   read_only: true
+  tmpfs: [/tmp]
   cap_drop: [ALL]
   environment:
     LOTWISE_KAFKA_BROKERS: kafka:19092

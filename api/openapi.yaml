@@ -2,7 +2,7 @@ openapi: 3.1.0
 info:
   title: Lotwise over HTTP
   version: "1"
-  description: Later releases only add fields. With a token set, every route but the two probes needs one. Any role may read. An operator may post reports from the floor as edits, and only a planner anything else.
+  description: Later releases only add fields. With a token set, every route but the two probes needs one. Any role may read. An operator may post reports from the floor as edits or events, and only a planner anything else.
   license: {name: Apache-2.0, identifier: Apache-2.0}
 servers: [{url: "http://127.0.0.1:8080"}]
 security: [{bearer: []}, {basic: []}, {}]
@@ -17,6 +17,7 @@ paths:
     get:
       summary: Whether it reaches Redis, is in its Kafka group and can read its partitions
       security: []
+      parameters: [{name: for, in: query, description: "With board, only Redis counts", schema: {enum: [board]}}]
       responses: {"200": {description: It is ready}, "503": {description: "What is missing, as text"}}
   /metrics:
     get:
@@ -39,6 +40,9 @@ paths:
         - &whatIf {name: what_if, in: query, description: The id of a what-if, schema: {type: string}}
         - &alternative {name: alternative, in: query, description: A plan of the latest front, schema: {type: integer}}
         - {name: against, in: query, description: "What to compare with: a version, draft, what_if:ID or none", schema: {type: [integer, string]}}
+        - {name: orders, in: query, description: The most orders to send of those that are neither late nor at risk, schema: {type: integer}}
+        - {name: find, in: query, description: A text that such orders must have in their number or item, schema: {type: string}}
+        - {name: stock, in: query, description: "With false, each item has only its stock now", schema: {type: boolean}}
       responses:
         "200": {description: "By default, the published one", content: {application/json: {schema: {$ref: "schemas.json#/definitions/AreaView"}}}}
         default: *fault
@@ -53,7 +57,7 @@ paths:
         - *whatIf
         - *alternative
         - {name: format, in: query, required: true, schema: {enum: [csv, xlsx, html, json]}}
-        - {name: list, in: query, description: "One list alone, as csv or xlsx", schema: {enum: [lots, work_orders, purchases, releases, dispatch, standards, capacity, weeks]}}
+        - {name: list, in: query, description: "One list alone, as csv or xlsx. buying is the whole plant's, and takes the parameters of /api/v1/purchases", schema: {enum: [lots, work_orders, purchases, buying, releases, dispatch, standards, capacity, weeks]}}
         - &machine {name: machine, in: query, description: The only machine of a dispatch list, schema: {type: string}}
         - &day {name: day, in: query, description: "The date of a dispatch list, or all. By default it is the next with work", schema: {type: string}}
       responses: {"200": &file {description: The file, content: {application/octet-stream: {}}}, default: *fault}
@@ -99,6 +103,38 @@ paths:
       responses:
         "200": {description: The rows as text, content: {application/json: {schema: {$ref: "schemas.json#/definitions/TableView"}}}}
         default: *fault
+  /api/v1/search:
+    get:
+      summary: Orders, work orders, items, lots and purchases of all areas, by name
+      parameters: [*plant, {name: for, in: query, required: true, schema: {type: string}}]
+      responses:
+        "200": {description: The best eight, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Matches"}}}}
+        default: *fault
+  /api/v1/purchases:
+    get:
+      summary: What the whole plant has to order, and what is on order
+      parameters: [*plant, {name: find, in: query, schema: {type: string}}, {name: only, in: query, schema: {enum: [proposed, ordered, marked]}}]
+      responses:
+        "200": {description: The most urgent first, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Buying"}}}}
+        default: *fault
+  /api/v1/feed:
+    get:
+      summary: The schedules and releases since a program last asked
+      parameters: [*plant, {name: after, in: query, description: The next of the last answer, schema: {type: string}}, {name: only, in: query, schema: {enum: [schedules, releases]}}]
+      responses:
+        "200": {description: "Up to five schedules, with their releases", content: {application/json: {schema: {$ref: "schemas.json#/definitions/Feed"}}}}
+        default: *fault
+  /api/v1/pulse:
+    get:
+      summary: The plant's time, a value that changes when anything has, and who asks
+      responses:
+        "200": {description: What an open page asks for each second, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Beat"}}}}
+        default: *fault
+  /api/v1/workbook:
+    get:
+      summary: All of a plant's tables, as an upload takes them
+      parameters: [*plant]
+      responses: {"200": *file, default: *fault}
   /api/v1/user:
     get:
       summary: The name and the role of the token
@@ -112,12 +148,14 @@ paths:
       responses: {"200": *file, default: *fault}
   /api/v1/uploads:
     post:
-      summary: Say what a workbook of at most 16 MiB would change, or apply it and request a plan
+      summary: Say what a workbook or CSV files of at most 16 MiB would change, or apply it and request a plan
       parameters:
         - {name: replace, in: query, description: Remove the rows that its tables lack, schema: {type: boolean}}
         - {name: apply, in: query, description: The digest of the preview, schema: {type: string}}
         - {name: by, in: query, description: A name for the log, schema: {type: string}}
-      requestBody: {required: true, content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}}
+        - {name: plant, in: query, description: "For files that name none, where there are several", schema: {type: string}}
+        - {name: table, in: query, description: The one that a text/csv body holds, schema: {type: string}}
+      requestBody: {required: true, content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}, text/csv: {}, multipart/form-data: {}}}
       responses:
         "200": {description: "Its faults, or else its changes", content: {application/json: {schema: {$ref: "schemas.json#/definitions/Upload"}}}}
         default: *fault
@@ -162,6 +200,12 @@ paths:
         "202": *accepted
         default: *fault
   /api/v1/events:
+    post:
+      summary: Store events of at most 16 MiB, all or none. They are as on Kafka, in an array or one to a line
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "schemas.json#/definitions/PostedEvents"}}, application/x-ndjson: {}}}
+      responses:
+        "200": {description: They are stored, content: {application/json: {schema: {$ref: "schemas.json#/definitions/Posted"}}}}
+        default: *fault
     get:
       summary: Server-sent events, twice a second
       responses:

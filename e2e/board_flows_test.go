@@ -70,7 +70,7 @@ func TestBoardTriesAppliesAndBringsBack(t *testing.T) {
 	b.sees("What-if “Large order”")
 	b.click("#tab-what-ifs")
 	b.click("a.compare")
-	b.sees("Against the what-if Small order: late orders +1")
+	b.sees("Against the what-if “Small order”: late orders +1")
 	b.shoot("compared")
 	b.click("#tab-what-ifs")
 	b.until(`((a) => a && (a.click(), true))([...document.querySelectorAll("a.reopen")].find((a) => a.text === "Small order"))`)
@@ -272,6 +272,8 @@ func TestBoardEditsAnyTable(t *testing.T) {
 	b.shoot("table")
 	b.click(".change")
 	b.click("#other")
+	b.shows("#doubts", "This deletes order")
+	b.click("#confirm")
 	wantOrders(t, s.schedule(3), "O1")
 
 	b.fill("#table", "route")

@@ -9,12 +9,14 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/lotwise/lotwise/connectors/kafka"
 	"github.com/lotwise/lotwise/internal/figures"
 	"github.com/lotwise/lotwise/internal/testbed"
 	"github.com/lotwise/lotwise/plant"
@@ -110,10 +112,12 @@ func checkRoutes(t *testing.T, d *testbed.Process, area string, plan func() *pla
 	schedule := plan()
 	try(202, "POST", "/api/v1/requests", "", `{"id": "w", "plant": "p", "action": "what_if"}`)
 	testbed.Eventually(t, "the what-if", func() bool { status, _ := get(d, "/api/v1/answer?plant=p&id=w"); return status == http.StatusOK })
-	for _, path := range []string{"overview", "area", "log", "dead-letters", "answer", "user", "standing", "dispatch", "table", "trace"} {
+	for _, path := range []string{"overview", "area", "log", "dead-letters", "answer", "user", "standing", "dispatch", "table", "trace", "review", "search", "purchases", "feed", "pulse"} {
 		try(200, "GET", "/api/v1/"+path, here+"&id=w&what_if=w&type=item&day=all&order="+url.QueryEscape(schedule.Orders[0].Order), "")
 	}
 	try(200, "POST", "/api/v1/edits", "", fmt.Sprintf(`{"plant": "p", "changes": [{"type": "stock_count", "item": %q, "quantity": "1"}]}`, schedule.Orders[0].Item))
+	try(200, "POST", "/api/v1/events", "", fmt.Sprintf(`[{"plant": "p", "type": "stock_movement", "item": %q, "quantity": 1}]`, schedule.Orders[0].Item))
+	try(200, "GET", "/api/v1/promise", "plant=p&quantity=10&item="+url.QueryEscape(schedule.Orders[0].Item), "")
 	try(404, "POST", "/api/v1/edits", "", `{"plant": "p", "undo": "none"}`)
 	if schedule.Front != nil {
 		try(200, "GET", "/api/v1/area", here+"&alternative=1", "")
@@ -139,6 +143,9 @@ func checkForms(t *testing.T, s *site, schedule *plant.Schedule) {
 		}
 	}
 	for _, m := range s.messages("b2mml") {
+		if slices.ContainsFunc(s.messages("schedules"), func(other kafka.Message) bool { return other.Header("ce_id") == m.Header("ce_id") }) {
+			t.Errorf("a schedule and its B2MML form are both %s", m.Header("ce_id"))
+		}
 		if folder := os.Getenv("LOTWISE_TEST_B2MML"); folder != "" {
 			if output, err := validateB2MML(t, folder, string(m.Value)); err != nil {
 				t.Fatalf("%v\n%s", err, output)

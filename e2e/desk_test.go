@@ -15,10 +15,14 @@ import (
 
 func onApproval(a *plant.Area) { a.Publish = "on-approval" }
 
+// state leaves out what Redis alone remembers of earlier plans.
 func (s *site) state() plant.State {
 	s.t.Helper()
 	view, err := s.store().View(s.t.Context(), "p")
 	testbed.Must(s.t, err)
+	maps.DeleteFunc(view.State, func(key, _ string) bool {
+		return strings.HasPrefix(key, "first_promise") || strings.HasPrefix(key, "day_plan")
+	})
 	return view.State
 }
 

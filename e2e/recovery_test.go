@@ -86,24 +86,28 @@ func TestFormat1Opens(t *testing.T) {
 // Each fixture was written by the release of its format, in the middle of a morning: one lot runs, one is frozen,
 // 30 of O1 are shipped and O3 is deleted. Planning must go on from there.
 func TestPlanningGoesOnFromEveryFormat(t *testing.T) {
-	for _, fixture := range []string{"format1-floor", "format2"} {
+	for _, fixture := range []string{"format1-floor", "format2", "format3"} {
 		t.Run(fixture, func(t *testing.T) {
 			s := newSite(t)
 			s.run("restore", "testdata/"+fixture+".backup")
 			s.serve("2027-03-01T08:41:00+01:00")
-			next := s.replan("next")
-			got := fmt.Sprint("version ", next.Version)
-			for _, lot := range next.Lots {
-				got += fmt.Sprintf(", %s %s %g", lot.ID, lot.Status, lot.Remaining)
-			}
-			for _, o := range next.Orders {
-				got += fmt.Sprintf(", %s %g from stock %g", o.Order, o.Quantity, o.Stock)
-			}
-			const want = "version 2, line-1-1 running 235, line-1-2 frozen 200, O1 270 from stock 35, O2 200 from stock 0"
-			if got != want {
-				t.Errorf(" got %s\nwant %s", got, want)
-			}
+			wantMorningToGoOn(t, s.replan("next"))
 		})
+	}
+}
+
+func wantMorningToGoOn(t *testing.T, next *plant.Schedule) {
+	t.Helper()
+	got := fmt.Sprint("version ", next.Version)
+	for _, lot := range next.Lots {
+		got += fmt.Sprintf(", %s %s %g", lot.ID, lot.Status, lot.Remaining)
+	}
+	for _, o := range next.Orders {
+		got += fmt.Sprintf(", %s %g from stock %g", o.Order, o.Quantity, o.Stock)
+	}
+	const want = "version 2, line-1-1 running 235, line-1-2 frozen 200, O1 270 from stock 35, O2 200 from stock 0"
+	if got != want {
+		t.Errorf(" got %s\nwant %s", got, want)
 	}
 }
 

@@ -35,7 +35,7 @@ func (s *Snapshot) TriggerScope() string {
 	if planned == nil || planned.Basis == nil || s.Draft != nil || s.Area.OnEvents == "replan" {
 		return ""
 	}
-	for _, find := range [...]func(*Schedule) string{s.changedLinks, s.changedMasters, s.changedOrder, s.releasedPin} {
+	for _, find := range [...]func(*Schedule) string{s.changedLinks, s.changedMasters, s.changedOrder, s.releasedPin, s.stockCorrection} {
 		if find(planned) != "" {
 			return ""
 		}

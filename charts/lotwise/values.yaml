@@ -19,6 +19,7 @@ config:
 # A Secret of yours, mounted at /run/secrets/lotwise. It must have the key http-token,
 # unless config.http.allow_anonymous is true. Name its other keys in config, as in
 # kafka.sasl.password_file: /run/secrets/lotwise/kafka-password
+# The daemon follows a change to its tokens by itself. A change to any other key replaces the pods at the next `helm upgrade`.
 secretName: lotwise
 
 # Run `lotwise topics create` before each pod starts.
@@ -38,7 +39,8 @@ tolerations: []
 disruptionBudget:
   enabled: true
 
-# These two need the Prometheus operator.
+# These two need the Prometheus operator. It scrapes with the Secret's key metrics-token, which must
+# be a viewer's token in the list under its key http-tokens: [{name: prometheus, role: viewer, token: ...}]
 serviceMonitor:
   enabled: false
   interval: 30s

@@ -8,7 +8,7 @@ areas:
     period: day
     horizon: 10
     freeze: 2h
-    safety_time: 2h
+    safety_time: 0h # each load ends hours before its day does
     time_limit: 3s
     buffer: 500
     priority: oven, setup, holding

@@ -8,7 +8,7 @@ areas:
     period: day
     horizon: 6
     freeze: 3h
-    safety_time: 2h
+    safety_time: 0h # the minimum stocks are its margin
     time_limit: 3s
     priority: deviation, cost, weight
     max_shade_step: 1

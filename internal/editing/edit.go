@@ -129,7 +129,7 @@ func (d Editor) Expect(events []plant.Event, seen []map[string]string) error {
 		switch is := Fields(d.State[entry.Key]); {
 		case was == nil || maps.Equal(was, is):
 		case len(was) == 0:
-			return fmt.Errorf("there is already a record of %s; somebody may have entered it just now", About(entry.Key, d.State[entry.Key]))
+			return fmt.Errorf("%s exists already; somebody may have entered it just now", About(entry.Key, d.State[entry.Key]))
 		case is == nil:
 			return fmt.Errorf("%s has been deleted since you opened it", strings.TrimSpace(words(entry.Type())+" "+describe(events[n].Kind(), was, nil).Key))
 		default:

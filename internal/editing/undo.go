@@ -119,7 +119,7 @@ func (d Editor) closings(events []plant.Event, was, is *levels) (closings []plan
 // KeptBasis is what a what-if needs for its outlook, and to be restored.
 func KeptBasis(s *plant.Schedule) *plant.Basis {
 	basis := cmp.Or(s.Basis, &plant.Basis{})
-	return &plant.Basis{Claims: basis.Claims, Problems: basis.Problems}
+	return &plant.Basis{Claims: basis.Claims, Problems: basis.Problems, Alternatives: basis.Alternatives}
 }
 
 // Rest is a digest of what a plan rests on, but for the floor's reports and the records of some revisions.

@@ -25,6 +25,9 @@ env:
   - {name: LOTWISE_CONFIG, value: /etc/lotwise/lotwise.yaml}
   {{- if include "lotwise.needsToken" . }}
   - {name: LOTWISE_HTTP_TOKEN_FILE, value: /run/secrets/lotwise/http-token}
+  {{- if and .Values.serviceMonitor.enabled (not (dig "http" "tokens_file" "" .Values.config)) }}
+  - {name: LOTWISE_HTTP_TOKENS_FILE, value: /run/secrets/lotwise/http-tokens}
+  {{- end }}
   {{- $_ := required "secretName must name a Secret with the key http-token" .Values.secretName }}
   {{- end }}
   {{- with .Values.env }}{{ toYaml . | nindent 2 }}{{ end }}

@@ -3,6 +3,7 @@ kind: Deployment
 metadata: {{- include "lotwise.metadata" . | nindent 2 }}
 spec:
   replicas: {{ .Values.replicas }}
+  strategy: {type: Recreate} # an earlier release refuses what a later one has written
   selector:
     matchLabels: {{- include "lotwise.selector" . | nindent 6 }}
   template:
@@ -10,6 +11,9 @@ spec:
       labels: {{- include "lotwise.selector" . | nindent 8 }}
       annotations:
         checksum/config: {{ toYaml .Values.config | sha256sum | quote }}
+        {{- with .Values.secretName }}
+        checksum/secret: {{ lookup "v1" "Secret" $.Release.Namespace . | dig "data" dict | toJson | sha256sum | quote }}
+        {{- end }}
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false # they would set variables that start with LOTWISE_
@@ -42,7 +46,8 @@ spec:
           ports: [{name: http, containerPort: 8080}]
           startupProbe: {httpGet: {path: /healthz, port: http}, periodSeconds: 2, failureThreshold: 30}
           livenessProbe: {httpGet: {path: /healthz, port: http}, timeoutSeconds: 5}
-          readinessProbe: {httpGet: {path: /readyz, port: http}, timeoutSeconds: 5}
+          # While Kafka is away, the board still shows what Redis has.
+          readinessProbe: {httpGet: {path: "/readyz?for=board", port: http}, timeoutSeconds: 5}
       volumes:
         - {name: config, configMap: {name: {{ include "lotwise.name" . }}}}
         - {name: tmp, emptyDir: {}}

@@ -11,6 +11,6 @@ spec:
       interval: {{ .Values.serviceMonitor.interval }}
       {{- if include "lotwise.needsToken" . }}
       authorization:
-        credentials: {name: {{ quote .Values.secretName }}, key: http-token}
+        credentials: {name: {{ quote .Values.secretName }}, key: metrics-token}
       {{- end }}
 {{- end }}

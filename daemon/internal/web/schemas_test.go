@@ -143,6 +143,7 @@ func allSchemas() definitions {
 	cloudEvent["properties"].(schema)["data"] = schema{"type": "object", "description": "The flat event's fields."}
 	maps.Copy(d, schema{
 		"MachineSchedule": object(machine, "plant", "area", "machine", "version", "planned_at", "lots"), "CloudEvent": cloudEvent, "Error": texts("error"),
+		"PostedEvents":  schema{"type": "array", "items": schema{"anyOf": []schema{ref("OrdersEvent"), ref("StockEvent"), ref("ProductionEvent"), ref("MasterEvent"), ref("CloudEvent")}}},
 		"PostedRequest": object(d.properties("Request"), "plant"), "PostedPin": object(pin, "plant", "area"),
 		"ScheduleHeaders":   texts("ce_specversion", "ce_id", "ce_source", "ce_type", "ce_subject", "ce_time", "ce_version", "content-type"),
 		"DeadLetterHeaders": texts("lotwise_reason", "lotwise_topic", "lotwise_partition", "lotwise_offset"),

@@ -60,11 +60,11 @@ func (g *Group) withFronts(schedules []*plant.Schedule) []*plant.Schedule {
 	for n, s := range schedules {
 		was, e := g.Editions[n].Published(), g.Editions[n]
 		s.Bound, s.Gap = nil, nil
-		s.Front = was.Front
 		s.Basis.Alternatives = cmp.Or(was.Basis, &plant.Basis{}).Alternatives
 		if rater, ok := e.model.(areas.Rater); ok {
 			s.Objectives = rater.Rate(plannedIn(s))
 		}
+		s.Front = withValues(was.Front, s.Objectives)
 	}
 	return schedules
 }

@@ -26,6 +26,9 @@ func (g *Group) Restore(earlier []*plant.Schedule) ([]*plant.Schedule, error) {
 		if rater, ok := e.model.(areas.Rater); ok {
 			proposals[n].Objectives = rater.Rate(work)
 		}
+		if proposals[n].Alternatives = cmp.Or(earlier[n].Basis, &plant.Basis{}).Alternatives; proposals[n].Alternatives != nil {
+			proposals[n].Front = earlier[n].Front
+		}
 	}
 	return g.write(proposals), nil
 }

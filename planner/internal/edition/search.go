@@ -120,7 +120,8 @@ func (j *joint) improve(ctx context.Context) error {
 	if j.solver.IsOptimal() && !keepsMethod && !slices.ContainsFunc(asked, j.leads) {
 		return nil
 	}
-	if err := j.consult(ctx, asked); err != nil || keepsMethod {
+	// An alternative must come out as it was previewed, so no search goes on from it.
+	if err := j.consult(ctx, asked); err != nil || keepsMethod || len(j.Editions) == 1 && j.Editions[0].Options.Alternative != 0 {
 		return err
 	}
 	if buckets.Helps(j.problem) && !j.hasSteps() {

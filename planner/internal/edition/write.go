@@ -72,7 +72,7 @@ func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedu
 		Costs:         map[string]float64{},
 		CommittedCost: e.committedCost(),
 		Objectives:    p.Objectives,
-		Front:         p.Front,
+		Front:         withValues(p.Front, p.Objectives),
 	}
 	slices.SortStableFunc(s.Lots, func(a, b plant.Lot) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
 	slices.SortStableFunc(s.Loads, func(a, b plant.Load) int { return timeline.ByPlace(a.Machine, b.Machine, a.Start, b.Start) })
@@ -92,6 +92,21 @@ func (e *Edition) layOut(planned situation.Work, p areas.Proposal) *plant.Schedu
 		s.Melts, s.Basis.Alloy = melter.Melts(s.Lots)
 	}
 	return s
+}
+
+// withValues has a front say of its chosen plan what that has come to, once it was fitted to all rules, repaired or moved.
+func withValues(front *plant.Front, values map[string]float64) *plant.Front {
+	if front == nil || values == nil {
+		return front
+	}
+	own := *front
+	own.Alternatives = slices.Clone(front.Alternatives)
+	for n, a := range own.Alternatives {
+		if a.ID == own.Chosen {
+			own.Alternatives[n].Values = values
+		}
+	}
+	return &own
 }
 
 // complete gives a pegged schedule its costs and its basis.
