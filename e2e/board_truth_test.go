@@ -213,7 +213,7 @@ func TestBoardShowsLinkedAreasAndServesBuyersAndSales(t *testing.T) {
 func TestBoardsDispatchListSaysWhatIsWrong(t *testing.T) {
 	d := singleWith(t, workshop, "-- machines.csv --\nmachine,calendar\nM1,day\n")
 	b := openBoard(t, d.Process, "#/dispatch?plant=p&area=line")
-	b.shows(".other-day", "This is the list for Thu 4 Mar")
+	b.shows(".other-day", "Nothing is left for today")
 	lot := d.schedule("line").Lots[0].ID
 	d.send(fmt.Sprintf(`"type": "lot_started", "lot": %q`, lot), `"type": "machine_down", "machine": "M1"`)
 	b.shows(".old", "out of date")

@@ -46,7 +46,7 @@ func TestCommandsReachADataFolderAndItsBackupGrowsIntoKafkaAndRedis(t *testing.T
 	grown.serve(monday)
 	grown.send("stock", `{"plant": "p", "type": "stock_movement", "item": "A", "quantity": 5}`)
 	for _, next := range []*plant.Schedule{other.schedule("line"), grown.replan("next")} {
-		equal(t, []any{next.Version, next.Orders[0].Stock, next.Problems}, "[3 35 []]")
+		equal(t, []any{next.Version, next.Orders[0].Stock, problemsOf(next)}, "[3 35 []]")
 	}
 }
 
@@ -61,7 +61,7 @@ func TestKeptDataFolderOpens(t *testing.T) {
 	testbed.Must(t, os.CopyFS(d.dir, kept))
 	d.start().ask("")
 	wantMorningToGoOn(t, d.schedule("line"))
-	equal(t, d.schedule("line").Problems, "[]")
+	equal(t, problemsOf(d.schedule("line")), "[]")
 	testbed.Contains(t, d.text("area?area=line"), `"name":"kept"`, `"last_edit"`)
 	testbed.Contains(t, d.command("topics"), "mes.schedules")
 	equal(t, d.topic("mes.schedules", 2)[0].Header("ce_version"), 1)
@@ -153,7 +153,7 @@ func (l *ledger) check(d *single) {
 	}
 	stock := decoded[struct{ Items []struct{ Stock []float64 } }](d.t, d.text("area?area=line")).Items
 	equal(d.t, []any{int(stock[0].Stock[0]), int(stock[1].Stock[0]), len(d.table("order").Rows)}, []any{l.moved.Load(), l.produced.Load(), 1 + l.edited.Load()})
-	equal(d.t, d.schedule("line").Problems, "[]")
+	equal(d.t, problemsOf(d.schedule("line")), "[]")
 	contents := map[int]string{}
 	for _, m := range d.topic("mes.schedules", last) {
 		if was, repeats := contents[message.ScheduleVersion(&m)]; repeats && was != string(m.Value) {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -180,6 +181,11 @@ func (d *single) send(events ...string) {
 func (d *single) schedule(query string, args ...any) *plant.Schedule {
 	d.t.Helper()
 	return decoded[struct{ Schedules []*plant.Schedule }](d.t, d.text("export?format=json&area="+query, args...)).Schedules[0]
+}
+
+// problemsOf leaves out that there is no HiGHS.
+func problemsOf(s *plant.Schedule) []plant.Problem {
+	return slices.DeleteFunc(slices.Clone(s.Problems), func(p plant.Problem) bool { return p.Kind == "solver" })
 }
 
 type tableRows struct{ Rows, Derived []map[string]string }

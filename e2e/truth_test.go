@@ -88,7 +88,8 @@ func TestFrontSaysWhatIsPublishedAndOutlastsAMove(t *testing.T) {
 	for _, a := range front.Alternatives[:min(3, len(front.Alternatives))] {
 		shown := d.schedule("burn-in&alternative=%d", a.ID)
 		d.ask(`, "alternative": %d`, a.ID)
-		equal(t, []any{workIn(d.schedule("burn-in")), d.schedule("burn-in").Costs}, []any{workIn(shown), a.Values})
+		equal(t, []any{workIn(d.schedule("burn-in")), d.schedule("burn-in").Costs}, []any{workIn(shown), shown.Front.Alternatives[a.ID-1].Values})
+		equal(t, d.schedule("burn-in&alternative=1").Costs, shown.Front.Alternatives[0].Values)
 	}
 	lots := d.schedule("burn-in").Lots
 	last := lots[len(lots)-1]
@@ -102,15 +103,15 @@ func TestFrontSaysWhatIsPublishedAndOutlastsAMove(t *testing.T) {
 func TestRefusedMoveNamesWhatIsInTheWay(t *testing.T) {
 	const both = "-- orders.csv --\norder,item,quantity,due\nO1,A,100,2027-03-04\nO2,B,100,2027-03-04\n"
 	for obstacle, tables := range map[string]string{
-		"its part bolt":        "-- items.csv --\nitem,unit,lead_days\nA,pcs,\nB,kg,\nbolt,pcs,2\n-- components.csv --\nitem,component,quantity\nA,bolt,1\n",
-		"the pin on mine":      "-- pins.csv --\nlot,item,machine,start,quantity\nmine,B,M1,2027-03-02T09:00,600\n",
-		"fitter, which is not": "-- resources.csv --\nresource,calendar\nfitter,late\n-- needs.csv --\nresource,during\nfitter,production\n-- calendars.csv --\ncalendar,days,start,end\nday,Mon-Fri,08:00,16:00\nlate,Mon-Fri,12:00,16:00\n",
-		"F, which does not melt": "-- plant.yaml --\nplant: p\ntimezone: Europe/Berlin\nareas: [{id: line, planner: foundry, horizon: 6, iterations: 1}]\n-- alloys.csv --\nitem,alloy\nA,grey\nB,grey\n" +
+		"its part bolt":            "-- items.csv --\nitem,unit,lead_days\nA,pcs,\nB,kg,\nbolt,pcs,2\n-- components.csv --\nitem,component,quantity\nA,bolt,1\n",
+		"in the way is the pin on": "-- pins.csv --\nlot,item,machine,start,quantity\nmine,B,M1,2027-03-02T09:00,600\n",
+		"fitter, which is not":     "-- resources.csv --\nresource,calendar\nfitter,late\n-- needs.csv --\nresource,during\nfitter,production\n-- calendars.csv --\ncalendar,days,start,end\nday,Mon-Fri,08:00,16:00\nlate,Mon-Fri,12:00,16:00\n",
+		"F is down then": "-- plant.yaml --\nplant: p\ntimezone: Europe/Berlin\nareas: [{id: line, planner: foundry, horizon: 6, iterations: 1}]\n-- alloys.csv --\nitem,alloy\nA,grey\nB,grey\n" +
 			"-- items.csv --\nitem,unit,weight\nA,pcs,1\nB,pcs,1\n-- machines.csv --\nmachine,calendar,kg_per_hour,alloy\nM1,day\nM2,day\nF,day,500,grey\n-- downtime.csv --\nmachine,start,end\nF,2027-03-02,2027-03-02\n",
 	} {
 		t.Run(obstacle, func(t *testing.T) {
 			d := singleWith(t, workshop, both, tables)
-			testbed.Contains(t, d.move("line", lotOf(t, d.schedule("line"), "A"), "M1", testbed.Time("2027-03-02T10:00:00+01:00")).Problems, "in the way is "+obstacle)
+			testbed.Contains(t, d.move("line", lotOf(t, d.schedule("line"), "A"), "M1", testbed.Time("2027-03-02T10:00:00+01:00")).Problems, obstacle)
 		})
 	}
 }
@@ -197,9 +198,9 @@ func TestProblemsTellOfWhatHasBeenDeleted(t *testing.T) {
 		d.edit(`"undo": %q`, done.Edit)
 	}
 	d.edit(`"replan": true, "changes": [{"type": "route", "item": "A", "machine": "M1", "deleted": "true"}, {"type": "route", "item": "A", "machine": "M2", "deleted": "true"}]`)
-	testbed.Contains(t, d.schedule("line").Problems, "A")
+	testbed.Contains(t, decoded[figures.Standing](t, d.text("standing?area=line")).Problems, "order O1 cannot be planned")
 	d.edit(`"replan": true, "changes": [{"type": "item", "item": "A", "deleted": "true"}]`)
-	testbed.Contains(t, d.schedule("line").Problems, "A")
+	testbed.Contains(t, decoded[figures.Standing](t, d.text("standing?area=line")).Problems, "order O1 cannot be planned")
 }
 
 func TestDispatchListAddsUpAndHasEverySheet(t *testing.T) {

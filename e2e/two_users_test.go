@@ -204,7 +204,7 @@ func (o *office) check() {
 		schedule, due, late := o.schedule("%s", area), map[string]bool{}, map[string]bool{}
 		for _, row := range slices.Concat(rows, o.table("work_order").Rows) {
 			isInHorizon := row["work_order"] != "" || !plant.Moment(row["due"]).End(figures.ZoneOf(schedule)).After(schedule.HorizonEnd)
-			if areaOf[row["item"]] == area && row["due"] != "" && isInHorizon {
+			if cmp.Or(areaOf[row["item"]], o.areas[0]) == area && row["due"] != "" && isInHorizon {
 				due[row["order"]+row["work_order"]] = true
 			}
 		}

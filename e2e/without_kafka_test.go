@@ -15,7 +15,7 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-func (d *single) stockOf(item string) string {
+func (d *single) stockOfA() string {
 	d.t.Helper()
 	for _, own := range decoded[struct {
 		Items []struct {
@@ -23,7 +23,7 @@ func (d *single) stockOf(item string) string {
 			Stock []float64
 		}
 	}](d.t, d.text("area?area=line")).Items {
-		if own.ID == item {
+		if own.ID == "A" {
 			return fmt.Sprint(own.Stock[0])
 		}
 	}
@@ -35,16 +35,16 @@ func TestEventsOverHTTPCountOnceAndAFaultyCallNotAtAll(t *testing.T) {
 	const movement = `"id": "m1", "type": "stock_movement", "item": "A", "quantity": 30`
 	d.send(movement, movement)
 	d.edit(`"changes": [{%s}]`, movement)
-	equal(t, d.stockOf("A"), 30)
+	equal(t, d.stockOfA(), 30)
 	d.send(`"type": "stock_count", "item": "A", "quantity": 7`)
 	d.restart()
 	d.send(movement) // with a later time, it would add to the count
-	equal(t, d.stockOf("A"), 7)
+	equal(t, d.stockOfA(), 7)
 
 	const good = `{"plant": "p", "type": "stock_movement", "item": "A", "quantity": 1}`
 	for body, fault := range map[string]string{
 		`[` + good + `, {"plant": "p", "type": "stock_movement", "item": "A", "quantity": "many"}, {"type": "guess"}]`: `event 2: quantity: \"many\"`,
-		good + `{"type": "guess"}`: "event 2: type", `[` + good: "event 2", `[` + good + `]]`: "one JSON array", good + "\n{": "event 2: it is no JSON", " ": "one JSON array",
+		good + `{"type": "guess"}`: "event 2: type", `[` + good: "not closed", `[` + good + `]]`: "one JSON array", good + "\n{": "event 2: it is no JSON", " ": "one JSON array",
 		good + strings.Repeat(" ", 16<<20): "more than 16777216 bytes",
 	} {
 		status, text := d.post("events", "%s", body)
@@ -52,7 +52,7 @@ func TestEventsOverHTTPCountOnceAndAFaultyCallNotAtAll(t *testing.T) {
 			t.Errorf("%.100s gave %d", body, status)
 		}
 	}
-	equal(t, d.stockOf("A"), 7)
+	equal(t, d.stockOfA(), 7)
 }
 
 func TestFeedGoesOnFromWhereItLeftOff(t *testing.T) {
@@ -98,7 +98,7 @@ func TestWatchedFolderIsTakenOnlyWholeAndOnlyOnce(t *testing.T) {
 	fmt.Fprint(orders, "27\n")
 	testbed.Must(t, orders.Close())
 	pulse(`"faults":[]`)
-	equal(t, []any{d.table("order").Rows, d.stockOf("A")}, "[[map[due:2027-03-05 item:B order:O2 quantity:45]] 42]")
+	equal(t, []any{d.table("order").Rows, d.stockOfA()}, "[[map[due:2027-03-05 item:B order:O2 quantity:45]] 42]")
 	testbed.Eventually(t, "its plan", func() bool { return d.schedule("line").Orders[0].Order == "O2" })
 }
 
@@ -132,7 +132,7 @@ func TestSomeTablesAreUploadedBesideThePlantsOwn(t *testing.T) {
 	done := d.apply(some, "")
 	equal(t, d.table("order").Rows[1]["quantity"], 1250.5)
 	d.edit(`"undo": %q`, done.Edit)
-	equal(t, []any{placesOf(d.schedule("line")), d.table("stock_count").Rows, d.schedule("line").Problems}, []any{before, "[map[item:A quantity:40]]", "[]"})
+	equal(t, []any{placesOf(d.schedule("line")), d.table("stock_count").Rows, problemsOf(d.schedule("line"))}, []any{before, "[map[item:A quantity:40]]", "[]"})
 
 	faulty := d.upload(testbed.Folder(t, "-- orders.csv --\norder,item,quantity,due\nO3,A,six,2027-03-04\n-- machines.csv --\nmachine,calendar\nM3,nights\n-- routes.csv --\nitem,machine,minutes_per_unit\nA,M9,1\n"), "")
 	testbed.Contains(t, faulty.Errors, "six", "nights")
@@ -181,7 +181,7 @@ func TestChangesPassThroughNginx(t *testing.T) {
 		status, _ := call(nginx, http.MethodPost, "/api/v1/events", body, "Content-Type", "application/json", "Host", "planning.example", "Origin", origin)
 		equal(t, status, want)
 	}
-	equal(t, d.stockOf("A"), 1)
+	equal(t, d.stockOfA(), 1)
 }
 
 func TestBoardStaysWhileKafkaIsAway(t *testing.T) {

@@ -61,11 +61,13 @@ func (r *rolling) addPast(now time.Time, random *rand.Rand) {
 		records.Machines[0].ID, now.AddDate(0, 0, -2).Format(time.RFC3339), now.AddDate(0, 0, -2).Add(3*time.Hour).Format(time.RFC3339))
 }
 
-func (r *rolling) repair(now time.Time) *plant.Schedule {
+func (r *rolling) repair(now time.Time) {
 	r.t.Helper()
 	r.options.Scope = plant.Repair
 	defer func() { r.options.Scope = "" }()
-	return r.plan(now)
+	if s := r.plan(now); s.Bound != nil {
+		r.t.Error("the repair has failed, and a search has taken its place")
+	}
 }
 
 // outline has each lot and load, with its place and its time.
@@ -137,6 +139,21 @@ func TestEveryRepairOnALivingFloorPassesItsCheck(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestRepairKeepsAnOrderOnItsOwnMachineWhenThatIsDown(t *testing.T) {
+	r := rollExample(t, "batches")
+	r.plan(exampleStart)
+	r.Apply(exampleStart, `"type": "machine_down", "machine": "chamber-1", "until": "2027-03-06T00:00:00+01:00"`)
+	r.repair(exampleStart)
+}
+
+func TestPromiseMayTakeAComponentThatIsAlsoSold(t *testing.T) {
+	r := rollExample(t, "furniture")
+	r.plan(exampleStart)
+	if promise := r.promise(exampleStart, "chair", 500); promise.Ready.IsZero() {
+		t.Error(promise.Reason)
+	}
 }
 
 func (r *rolling) promise(now time.Time, item string, quantity float64) plant.Promise {

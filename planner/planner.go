@@ -120,8 +120,8 @@ func plan(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot,
 	}
 	if scope := snapshots[0].Options.Scope; (scope == plant.Repair || scope == plant.RepairFirst) && next.CanRepair() {
 		schedules, err := repair(ctx, next, snapshots)
-		if scope == plant.Repair || err == nil && !next.Worsens(schedules) {
-			return schedules, err
+		if err == nil && (scope == plant.Repair || !next.Worsens(schedules)) {
+			return schedules, nil
 		}
 	}
 	next.FindMargins(ctx)
@@ -136,16 +136,24 @@ func plan(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot,
 	return next.Steadier(repaired, searched), nil
 }
 
+// repair gives only plans that pass their check, so that a search can still take the place of one that does not.
 func repair(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot) ([]*plant.Schedule, error) {
 	if schedules := next.Leave(); schedules != nil && CheckLinked(snapshots, schedules) == nil {
 		return schedules, nil
 	}
-	if snapshots[0].Search().Iterations > 0 { // time must not decide the result
-		return next.Repair(ctx)
+	if snapshots[0].Search().Iterations == 0 { // otherwise time must not decide the result
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, longestRepair)
+		defer cancel()
 	}
-	ctx, cancel := context.WithTimeout(ctx, longestRepair)
-	defer cancel()
-	return next.Repair(ctx)
+	schedules, err := next.Repair(ctx)
+	if err == nil {
+		err = CheckLinked(snapshots, schedules)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return schedules, nil
 }
 
 // validated returns the planners of areas that can be planned as they are given.

@@ -70,7 +70,7 @@ func (s *Snapshot) readFinishedLate(l *ledger) {
 	outputs, wanted := map[string][]sample{}, map[string]float64{}
 	for _, h := range l.lots {
 		if h.isStock {
-			outputs[l.shelf(h.Item)] = append(outputs[l.shelf(h.Item)], h.yield.steps()...)
+			outputs[l.shelf(h.Item)] = append(outputs[l.shelf(h.Item)], h.steps()...)
 		}
 	}
 	for _, load := range l.loads {

@@ -21,6 +21,11 @@ func (s *Standing) AddProblems(records *plant.Records, snapshot *plant.Snapshot,
 	for _, p := range snapshot.Problems {
 		add(p)
 	}
+	for _, late := range schedule.LateOrders {
+		if late.Cause == plant.CauseRefused || late.Cause == plant.CauseNoRoute {
+			add(plant.Problem{Kind: "cannot_plan", Item: late.Item, Message: fmt.Sprintf("order %s cannot be planned: %s", late.Order, late.Reason)})
+		}
+	}
 	for _, p := range orphans(records, snapshot, schedule) {
 		add(p)
 	}

@@ -51,7 +51,7 @@ export function frontTab(view) {
       label(340, 340, titles[second], "middle"), label(-155, 12, titles[first], "middle", { transform: "rotate(-90)" }),
       front.alternatives.toReversed().map((a) => svg("a", { href: href(a), tabindex: -1, "aria-current": isChosen(a) && "true" },
         svg("circle", { cx: x(a.values[second]), cy: y(a.values[first]), r: 8, "fill-opacity": shade(a.values[third]) }, svg("title", {}, describe(a)))))),
-      h("figcaption", { class: "soft" }, `No plan here beats another in all three. A stronger colour is a higher ${titles[third].toLowerCase()}. Choose one to preview it.`)),
+      h("figcaption", { class: "soft" }, `No plan here beats another in all three. A stronger colour is a higher ${titles[third].toLowerCase()}. Choose one to preview it, with these figures worked out again around what has frozen since.`)),
     table(["Rank", "Score", ...front.objectives.map((name) => `${titles[name]} · ${percent(front.weights[name])}`), ""], front.alternatives,
       (a) => [a.rank, a.score.toFixed(3), ...front.objectives.map((name) => number(a.values[name])),
         isChosen(a) ? chip("shown", "info") : href(a) && h("a", { class: "preview", href: href(a), "aria-label": `Preview. ${describe(a)}` }, "Preview")], isChosen));

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/areas"
 	"github.com/lotwise/lotwise/planner/internal/choice"
@@ -40,7 +41,22 @@ func (e *Edition) choose(ctx context.Context) (p areas.Proposal, from *plant.Sch
 	if err != nil {
 		return p, nil, err
 	}
+	if wanted != 0 {
+		front.Alternatives = ratedAnew(ctx, chooser, front.Alternatives, latest.Basis.Alternatives)
+	}
 	p.Front = &front
 	p.Alternatives = latest.Basis.Alternatives
 	return p, latest, nil
+}
+
+// ratedAnew gives each alternative the values that it has beside the work that has frozen since its search.
+func ratedAnew(ctx context.Context, chooser areas.Chooser, alternatives []plant.Alternative, packed [][]byte) []plant.Alternative {
+	alternatives = slices.Clone(alternatives)
+	for n := 0; n < len(alternatives) && ctx.Err() == nil; n++ {
+		work, _ := choice.Unpack(packed[alternatives[n].ID-1]) // a damaged one is refused when it is chosen
+		if p, err := chooser.Adopt(ctx, work); err == nil && p.Objectives != nil {
+			alternatives[n].Values = p.Objectives
+		}
+	}
+	return alternatives
 }

@@ -66,7 +66,7 @@ func Promise(ctx context.Context, snapshots []*plant.Snapshot, planners []areas.
 			promise.Odds = pegging.Odds
 		}
 		if !promise.Ready.IsZero() || isLongest || ctx.Err() != nil || len(g.Editions[area].Makers(item)) == 0 {
-			return promise, nil
+			return promise, nil //nolint:nilerr // out of time, the answer is that no date was found
 		}
 	}
 }

@@ -57,6 +57,9 @@ func (m *mover) wishesOf(sketch []Lot) (wishes []wish) {
 		w := wish{item: it, quantity: l.Quantity, at: max(0, l.Start), route: r, pin: None, purpose: purpose{aim: l.End + r.Wait}}
 		if it.Exact {
 			w.quantity = m.exactPart(content{item: it, route: r, quantity: l.Quantity}, taken)
+			if len(it.wants) > 0 {
+				w.tie = it.wants[0].tie
+			}
 		}
 		if !slices.Contains(it.routesOn(r.Machine), r) {
 			w.route = nil

@@ -42,6 +42,8 @@ type temper struct {
 	startsEarly bool
 	// hurries meets every need in time if it can, and keeps meets only the draws, and moves no lot that it need not.
 	hurries, keeps bool
+	// With restocks, keeps also makes again what the draws take from a demand.
+	restocks bool
 }
 
 func newMover(d *draft, random *rand.Rand) *mover {

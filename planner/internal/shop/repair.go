@@ -252,10 +252,11 @@ func (m *mover) addSoonest(it *item, quantity float64) {
 	type way struct {
 		lots      int
 		partShare float64
+		restocks  bool
 	}
 	try := func(w way) (made float64, ready int) {
 		before := m.stocks[it.index].balance
-		m.temper = temper{keeps: true, startsEarly: true, partShare: w.partShare}
+		m.temper = temper{keeps: true, startsEarly: true, partShare: w.partShare, restocks: w.restocks}
 		for n := range w.lots {
 			if share := (quantity - (m.stocks[it.index].balance - before)) / float64(w.lots-n); share > speck {
 				m.placeLate(wish{item: it, quantity: share, purpose: purpose{due: it.area.end(), priority: -2}, pin: None})
@@ -281,6 +282,11 @@ func (m *mover) addSoonest(it *item, quantity float64) {
 	for _, w := range slices.Compact([]way{{lots: 1}, {lots: machines}, {lots: machines, partShare: leastPart}}) {
 		made, ready := try(w)
 		m.undo()
+		if made == 0 && len(it.Components) > 0 { // it may have taken a component that is also sold
+			w.restocks = true
+			made, ready = try(w)
+			m.undo()
+		}
 		if made > most+speck || made > most-speck && ready < soonest {
 			best, most, soonest = w, made, ready
 		}

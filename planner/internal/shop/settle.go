@@ -85,7 +85,7 @@ func byUrgency(a, b wish) int { return cmp.Or(b.priority-a.priority, a.due-b.due
 
 // refit takes out an item's lots that are too large, too late or needlessly early, and wishes for what its needs then lack.
 func (m *mover) refit(i int) {
-	needs := m.needsOf(i, !m.keeps)
+	needs := m.needsOf(i, !m.keeps || m.restocks)
 	free := m.net(i, needs)
 	if !m.keeps {
 		free = m.assign(i, needs)

@@ -67,7 +67,8 @@ func (h *handover) workBefore(index int) int {
 // latestBetween raises a start to what the batches between two need. Where neither step pauses, none needs more than those two.
 func (h *handover) latestBetween(a, b batch, start int) int {
 	elapsed := b.ready - a.ready
-	if b.index-a.index < 2 || elapsed == b.done-a.done && elapsed == b.open-a.open || b.open+1-h.workBefore(a.index) <= start {
+	pauses := elapsed != b.done-a.done || elapsed != b.open-a.open
+	if b.index-a.index < 2 || !pauses || b.open+1-h.workBefore(a.index) <= start {
 		return start
 	}
 	middle := h.at((a.index + b.index) / 2)

@@ -16,7 +16,7 @@ func (p *Network) ForRepair(isFree bool) {
 		}
 	}
 	p.Areas = slices.Clone(p.Areas)
-	for a := 0; a < len(p.Areas); a++ {
+	for a := range p.Areas {
 		p.Areas[a].ChangeCost, p.Areas[a].ShiftCost = dearest, dearest/20
 		if isFree {
 			p.Areas[a].ChangeCost, p.Areas[a].ShiftCost = 0, 0

@@ -90,6 +90,11 @@ func (f *Floor) PinObstacle(pin situation.Pin) string {
 		}
 		return ""
 	case len(m.Down.Within(pin.Window)) > 0:
+		for _, other := range f.Machines { // a machine also stands while its furnace does
+			if other.KgPerHour > 0 && len(f.Down[m.ID].Within(pin.Window)) == 0 && len(f.Down[other.ID].Within(pin.Window)) > 0 {
+				return other.ID + " is down then"
+			}
+		}
 		return m.ID + " is down then"
 	}
 	return m.ID + " is closed then"
