@@ -125,15 +125,7 @@ func plan(ctx context.Context, next *edition.Group, snapshots []*plant.Snapshot,
 		}
 	}
 	next.FindMargins(ctx)
-	var repaired []*plant.Schedule
-	if next.PrefersSteady() {
-		repaired, _ = repair(ctx, next, snapshots) // the search says what is wrong
-	}
-	searched, err := next.Search(ctx, improved)
-	if err != nil || repaired == nil {
-		return searched, err
-	}
-	return next.Steadier(repaired, searched), nil
+	return next.Search(ctx, improved)
 }
 
 // repair gives only plans that pass their check, so that a search can still take the place of one that does not.

@@ -80,8 +80,16 @@ func (s *Snapshot) plannedSupply(planned *Schedule) map[string][]move {
 			add(item, a.Ready, a.Quantity, a.Expires)
 		}
 	}
+	shares := sharesByLot(planned)
 	for _, lot := range s.toCome(planned.Supply()) {
-		add(lot.Item, lot.Usable(), lot.Output(), items[lot.Item].Expiry(lot.Ready()))
+		left := lot.Output()
+		for _, share := range shares[lot.ID] {
+			if share.time.Before(lot.Usable()) { // the order has its part while the lot is running
+				add(lot.Item, share.time, min(left, share.quantity), time.Time{})
+				left -= min(left, share.quantity)
+			}
+		}
+		add(lot.Item, lot.Usable(), left, items[lot.Item].Expiry(lot.Ready()))
 	}
 	for _, p := range planned.Purchases {
 		// One that is not on order a day after its time will not come as planned.
@@ -90,6 +98,17 @@ func (s *Snapshot) plannedSupply(planned *Schedule) map[string][]move {
 		}
 	}
 	return supply
+}
+
+// sharesByLot has what each lot gives to orders, with when those are expected.
+func sharesByLot(planned *Schedule) map[string][]sample {
+	shares := map[string][]sample{}
+	for _, p := range planned.Orders {
+		for n := 0; n < len(p.Lots) && p.Expected != nil; n++ {
+			shares[p.Lots[n].Lot] = append(shares[p.Lots[n].Lot], sample{time: *p.Expected, quantity: p.Lots[n].Quantity})
+		}
+	}
+	return shares
 }
 
 func (s *Snapshot) promisedDemand(planned *Schedule) map[string][]move {

@@ -301,17 +301,20 @@ func (f *floor) start(m *machine, t task) {
 
 // tally puts on the shelf what a divisible job has made since it was last looked at.
 func (f *floor) tally(m *machine) {
-	j, open := &m.job, f.openFrom(m, m.job.tallied)
-	passed := open.Within(plant.Span{Start: j.tallied, End: f.now}).Length()
-	whole := open.Within(plant.Span{Start: j.tallied, End: f.endOf(m)}).Length()
-	lot := j.contents[0]
-	made := math.Floor((lot.Quantity - j.good) * float64(passed) / float64(max(1, whole, j.work)))
+	j, lot, made := &m.job, m.job.contents[0], f.untallied(m)
 	j.good += made
 	f.shelf(j.task)[lot.Item] += made
 	f.rest(m, made)
 	j.tallied = f.now
 	j.stall = 0
 	j.work = minutes((lot.Quantity - j.good) * f.route(m, lot.Item).MinutesPerUnit)
+}
+
+func (f *floor) untallied(m *machine) float64 {
+	j, open := &m.job, f.openFrom(m, m.job.tallied)
+	passed := open.Within(plant.Span{Start: j.tallied, End: f.now}).Length()
+	whole := open.Within(plant.Span{Start: j.tallied, End: f.endOf(m)}).Length()
+	return math.Floor((j.contents[0].Quantity - j.good) * float64(passed) / float64(max(1, whole, j.work)))
 }
 
 func (f *floor) finish(m *machine) {

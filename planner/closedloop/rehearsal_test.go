@@ -14,7 +14,8 @@ const leeway = 21 * time.Minute
 // rehearsal is a copy of the floor that obeys a schedule, with no mishap, and notes where it cannot.
 type rehearsal struct {
 	*floor
-	faults []string
+	underWay map[string]bool
+	faults   []string
 }
 
 func (r *rehearsal) fault(format string, args ...any) {
@@ -35,7 +36,7 @@ func (r *rehearsal) delivered(pending) {}
 
 // rehearse lists the tasks that do not end in their time, and the orders that cannot leave when they were promised.
 func rehearse(f *floor, schedules []*plant.Schedule) []string {
-	r := &rehearsal{floor: f.clone()}
+	r := &rehearsal{floor: f.clone(), underWay: f.begun}
 	r.watcher = r
 	r.receive(schedules...)
 	type deadline struct {
@@ -86,7 +87,13 @@ func (r *rehearsal) wantDone(t task) {
 func (r *rehearsal) ship(order string) {
 	o := r.orders[order]
 	r.stock[o.Item] -= o.Quantity
-	if o.Quantity > 0 && r.stock[o.Item] < -1e-6 {
-		r.fault("%s was called on time, and is %g short", order, -r.stock[o.Item])
+	lack := -r.stock[o.Item]
+	for _, m := range r.machines { // a lot that was under way gives its units as they are made
+		if r.underWay[m.job.id] && r.divisible(m.job.task) && m.job.contents[0].Item == o.Item {
+			lack -= r.untallied(&m)
+		}
+	}
+	if o.Quantity > 0 && lack > 1e-6 {
+		r.fault("%s was called on time, and is %g short", order, lack)
 	}
 }

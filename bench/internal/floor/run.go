@@ -280,6 +280,7 @@ func (r *run) places(before time.Time) (all []place) {
 			if !j.run().Start.Before(before) {
 				break
 			}
+			first := len(all)
 			for _, c := range j.contents {
 				own := place{id: j.ID, machine: m.ID, quantity: c.Quantity}
 				if j.isLoad {
@@ -287,6 +288,7 @@ func (r *run) places(before time.Time) (all []place) {
 				}
 				all = append(all, own)
 			}
+			slices.SortFunc(all[first:], func(a, b place) int { return cmp.Compare(a.id, b.id) }) // a load has no order within it
 		}
 	}
 	return all

@@ -75,6 +75,8 @@ func (s *sequencing) begin(ctx context.Context, offer func(func() []*plant.Sched
 		s.network = network
 		if s.allowed != nil {
 			network.Problem().ForRepair(s.enquiry != nil)
+		} else if s.isSteady() {
+			network.Problem().Steady()
 		}
 		s.sequencer = shop.NewSequencer(network.Problem(), s.options, func(timing func() shop.Timing) {
 			if s.isAllSteps() {
@@ -176,7 +178,9 @@ func (s *sequencing) around(ctx context.Context, proposals []areas.Proposal) (*s
 	}
 	problem := stated.Problem(s.own)
 	if s.allowed != nil {
-		problem.ForRepair()
+		problem.ForRepair(s.isSteady())
+	} else if s.isSteady() {
+		problem.Steady()
 	}
 	solver := shop.New(problem, s.options, func(func() shop.Plan) {})
 	if s.allowed != nil {

@@ -1,13 +1,20 @@
 package shop
 
-func init() { rules = append(rules, changeCosts) }
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+func init() { rules = append(rules, changeCosts, alterCosts) }
 
 // anchor is a lot that a plan should keep.
 type anchor struct {
-	machine, alloy, period int
-	run                    Window
+	assignment
+	alloy, period int
+	run           Window
 	// beside is the quantity of all of its item's anchors on that machine in that period.
-	quantity, beside float64
+	beside float64
 }
 
 func (m *model) readAnchors() {
@@ -15,11 +22,12 @@ func (m *model) readAnchors() {
 	cells := map[cell]float64{}
 	for _, l := range m.Anchors {
 		r, it := &m.routes[l.Route], &m.items[l.Item]
-		a := anchor{machine: r.Machine, alloy: r.Alloy, period: r.area.periodAt(l.Start), run: l.Window, quantity: l.Quantity}
+		a := anchor{assignment: assignment{machine: r.Machine, quantity: l.Quantity}, alloy: r.Alloy, period: r.area.periodAt(l.Start), run: l.Window}
 		it.anchors = append(it.anchors, a)
 		cells[cell{item: l.Item, machine: a.machine, period: a.period}] += a.quantity
 	}
 	for i := range m.items {
+		slices.SortStableFunc(m.items[i].anchors, func(a, b anchor) int { return a.compare(b.assignment) })
 		for n := range m.items[i].anchors {
 			a := &m.items[i].anchors[n]
 			a.beside = cells[cell{item: i, machine: a.machine, period: a.period}]
@@ -45,6 +53,46 @@ func changeCosts(d *draft) {
 			v.cost += it.area.ChangeCost * max(0, 1-made/a.beside) * a.quantity / a.beside
 			if !stays {
 				v.cost += it.area.ShiftCost
+			}
+		}
+		return v
+	})
+}
+
+// assignment is what the floor has been told of a lot, but for its time.
+type assignment struct {
+	machine  int
+	quantity float64
+}
+
+func (b assignment) compare(other assignment) int {
+	if b.machine == other.machine && math.Abs(b.quantity-other.quantity) <= speck {
+		return 0
+	}
+	return cmp.Or(b.machine-other.machine, cmp.Compare(b.quantity, other.quantity))
+}
+
+// alterCosts: each anchor needs a lot of its own with its machine and quantity, at any time.
+func alterCosts(d *draft) {
+	if len(d.Anchors) == 0 || !slices.ContainsFunc(d.Areas, func(a Area) bool { return a.AlterCost > 0 }) {
+		return
+	}
+	var made []assignment
+	d.judges = append(d.judges, func(it *item, v verdict) verdict {
+		made = made[:0]
+		for _, supply := range d.stocks[it.index].supplies {
+			if supply.lot != nil {
+				made = append(made, assignment{machine: supply.machine, quantity: supply.quantity})
+			}
+		}
+		slices.SortFunc(made, assignment.compare)
+		left := made
+		for _, a := range it.anchors {
+			n, found := slices.BinarySearchFunc(left, a.assignment, assignment.compare)
+			if left = left[n:]; found {
+				left = left[1:]
+			} else {
+				v.cost += it.area.AlterCost
 			}
 		}
 		return v

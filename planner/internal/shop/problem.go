@@ -56,6 +56,8 @@ type Area struct {
 	Dispatches bool
 	// Taking an anchor off its machine and period costs ChangeCost, and giving it other times ShiftCost.
 	ChangeCost, ShiftCost float64
+	// AlterCost is paid besides for an anchor that gets another quantity or machine, and for a step that is overtaken.
+	AlterCost float64
 	// Furnace is nil unless one feeds its machines.
 	Furnace *Furnace
 	// Vouched is true if its anchors are known to suit the furnace, since its own model has just chosen them.

@@ -11,17 +11,34 @@ import (
 
 // ForRepair turns a problem into that of a repair. Only orders count in it, what the anchors make beyond those
 // stays, and leaving an anchor costs more than any changeover that this could save.
-func (p *Problem) ForRepair() {
-	const lateChanges = 20
-	dearest := 1.0
+func (p *Problem) ForRepair(isSteady bool) {
+	dearest, growth := 1.0, 1.0
+	if isSteady {
+		growth = steadyTopUp
+	}
 	for _, r := range p.Routes {
 		dearest = max(dearest, r.Usual.Cost+p.Machines[r.Machine].LoadCost)
 	}
 	for a := range p.Areas {
 		p.Areas[a].ChangeCost = 2 * dearest
 		p.Areas[a].ShiftCost = dearest / 2
+		p.Areas[a].AlterCost = 2 * dearest
 	}
-	p.lateCharge = lateChanges * 2 * dearest
+	p.lateCharge = lateAlterations * 2 * dearest
+	p.eachBalance(func(it *Item, flows []flow) {
+		it.Holding, it.SafetyStock, it.Closing, it.Renewals = 0, 0, 0, nil
+		it.Demands = slices.Clone(it.Demands)
+		balance := p.topUp(it, flows, growth)
+		balance -= it.keepForecasts(flows, p.Areas[it.Area].Room != nil || !math.IsInf(it.Ceiling, 1))
+		if !it.Exact {
+			it.Spare = max(speck, balance)
+			it.Ceiling = max(it.Ceiling, balance)
+		}
+	})
+}
+
+// eachBalance goes down the levels, and gives each item with its flows.
+func (p *Problem) eachBalance(visit func(*Item, []flow)) {
 	makers, takers := make([][]int, len(p.Items)), make([][]int, len(p.Items))
 	for n, l := range p.Anchors {
 		makers[l.Item] = append(makers[l.Item], n)
@@ -32,16 +49,7 @@ func (p *Problem) ForRepair() {
 	_, order := p.Levels()
 	pinned := p.pinnedFlows()
 	for _, i := range order {
-		it := &p.Items[i]
-		it.Holding, it.SafetyStock, it.Closing, it.Renewals = 0, 0, 0, nil
-		it.Demands = slices.Clone(it.Demands)
-		flows := p.flowsOf(i, makers[i], takers[i], pinned[i])
-		balance := p.topUp(it, flows)
-		balance -= it.keepForecasts(flows, p.Areas[it.Area].Room != nil || !math.IsInf(it.Ceiling, 1))
-		if !it.Exact {
-			it.Spare = max(speck, balance)
-			it.Ceiling = max(it.Ceiling, balance)
-		}
+		visit(&p.Items[i], p.flowsOf(i, makers[i], takers[i], pinned[i]))
 	}
 }
 
@@ -107,8 +115,9 @@ func (p *Problem) flowsOf(i int, makers, takers []int, pinned []flow) []flow {
 	return flows
 }
 
-// topUp adds what an item lacks in all to the last anchor that is ready before it first runs short. It returns what is then left over.
-func (p *Problem) topUp(it *Item, flows []flow) (balance float64) {
+// topUp adds what an item lacks in all to the last anchor that is ready before it first runs short, if that grows by at most a share.
+// It returns what is then left over.
+func (p *Problem) topUp(it *Item, flows []flow, growth float64) (balance float64) {
 	last, isShort := None, false
 	for n, f := range flows {
 		balance += f.quantity
@@ -123,7 +132,7 @@ func (p *Problem) topUp(it *Item, flows []flow) (balance float64) {
 	l := &p.Anchors[flows[last].anchor]
 	r := route{Route: p.Routes[l.Route]}
 	more := tidy(r.roundUp(l.Quantity-balance) - l.Quantity)
-	if l.Quantity+more > r.MaxLot || more > l.Quantity || p.Machines[r.Machine].Space > 0 {
+	if l.Quantity+more > r.MaxLot || more > growth*l.Quantity || p.Machines[r.Machine].Space > 0 {
 		return balance
 	}
 	l.Quantity = tidy(l.Quantity + more)

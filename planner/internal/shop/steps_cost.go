@@ -39,6 +39,9 @@ func (t *timetable) priceStep(v int, moved bool) {
 			now.cost += area.ChangeCost
 		}
 	}
+	if price := t.Areas[machine.Area].AlterCost; price > 0 && t.isAltered(v) {
+		now.cost += price
+	}
 	latest, expire := t.limitsOn(v)
 	now.strain = strainOf(s.run.Start-latest) + strainOf(s.run.Start-expire)
 	if s.run.Start > expire {

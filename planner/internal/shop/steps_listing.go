@@ -237,11 +237,12 @@ func (n *network) firstOf(job int, times func(v int) int) int {
 }
 
 // resume keeps the published steps in their order. New ones come in at the last times that latest has for them, or with nil as soon as they can.
-func (b *builder) resume(latest []int) {
+// Unless all keep their turn, one that can no longer start at its time lets others pass.
+func (b *builder) resume(latest []int, inTurn bool) {
 	at := func(v int) int {
 		s := &b.steps[v]
 		switch {
-		case s.Latest != Never && s.Anchor.Start > s.Latest || s.Anchor.Machine != None && s.Anchor.Start < s.Earliest:
+		case s.Latest != Never && s.Anchor.Start > s.Latest || s.Anchor.Machine != None && s.Anchor.Start < s.Earliest && !inTurn:
 			return s.Earliest
 		case s.Anchor.Machine != None:
 			return s.Anchor.Start

@@ -8,7 +8,7 @@ import (
 // ForRepair turns a network into that of a repair, in which only lateness is a reason to leave an anchor. With isFree it is for
 // an enquiry, which is due at once: steps may then move at no cost, but no other job may become late.
 func (p *Network) ForRepair(isFree bool) {
-	const lateChanges, outweighs, traceOfHolding = 20, 1e6, 1e-9 // a trace still keeps a job from starting before its period
+	const outweighs, traceOfHolding = 1e6, 1e-9 // a trace still keeps a job from starting before its period
 	dearest := 1.0
 	for _, s := range p.Steps {
 		if len(s.Modes) > 0 {
@@ -17,9 +17,9 @@ func (p *Network) ForRepair(isFree bool) {
 	}
 	p.Areas = slices.Clone(p.Areas)
 	for a := range p.Areas {
-		p.Areas[a].ChangeCost, p.Areas[a].ShiftCost = dearest, dearest/20
+		p.Areas[a].ChangeCost, p.Areas[a].ShiftCost, p.Areas[a].AlterCost = dearest, dearest/20, 2*dearest
 		if isFree {
-			p.Areas[a].ChangeCost, p.Areas[a].ShiftCost = 0, 0
+			p.Areas[a].ChangeCost, p.Areas[a].ShiftCost, p.Areas[a].AlterCost = 0, 0, 0
 		}
 	}
 	p.Early = false
@@ -34,7 +34,7 @@ func (p *Network) ForRepair(isFree bool) {
 			if due := &job.Dues[n]; due.At > 0 && isFree {
 				due.Once += outweighs * dearest
 			} else if due.At > 0 {
-				due.Once += lateChanges * dearest
+				due.Once += lateAlterations * dearest
 				if !isPublished[j] { // it may have been promised, by moving other steps as freely
 					due.PerSecond = max(due.PerSecond, dearest/60)
 				}
@@ -53,9 +53,19 @@ func (s *Sequencer) Repair(ctx context.Context, mayPush bool) {
 		starts = append(starts, s.latestStarts(forDueDates.weights[holding]))
 	}
 	for _, latest := range starts {
-		first.resume(latest)
-		s.mend(ctx, first.layout())
+		for _, inTurn := range s.turnRules() {
+			first.resume(latest, inTurn)
+			s.mend(ctx, first.layout())
+		}
 	}
+}
+
+// turnRules has the ways to resume that differ.
+func (n *network) turnRules() []bool {
+	if slices.ContainsFunc(n.Steps, func(s Step) bool { return s.Anchor.Machine != None && s.Anchor.Start < s.Earliest }) {
+		return []bool{true, false}
+	}
+	return []bool{true}
 }
 
 // Mend is what a repair does for late jobs, from the best plan.
@@ -75,4 +85,34 @@ func (s *Sequencer) mend(ctx context.Context, from *layout) {
 		}
 	}
 	s.offer(c.layout())
+}
+
+// mostBetween is how many new steps in a row are looked past, for the order of the published ones.
+const mostBetween = 8
+
+// isAltered reports whether a published step has left its machine, or follows one that was to come after it.
+func (t *timetable) isAltered(v int) bool {
+	was := t.steps[v].Anchor
+	if !t.isAtHome(v) {
+		return was.Machine != None
+	}
+	before := int(t.spots[v].prev)
+	for n := 0; n < mostBetween && before != None && !t.isAtHome(before); n++ {
+		before = int(t.spots[before].prev)
+	}
+	return before != None && t.isAtHome(before) && t.steps[before].Anchor.Start > was.Start
+}
+
+func (t *timetable) isAtHome(v int) bool { return t.steps[v].Anchor.Machine == t.spots[v].mode.Machine }
+
+// wakeFollower is for a step that has another before it now. That may also alter the next published one.
+func (t *timetable) wakeFollower(v int) {
+	t.wake(v)
+	if t.Areas[t.Machines[t.spots[v].mode.Machine].Area].AlterCost == 0 {
+		return
+	}
+	for n := 0; n < mostBetween && !t.isAtHome(v) && t.spots[v].next != None; n++ {
+		v = int(t.spots[v].next)
+		t.wake(v)
+	}
 }

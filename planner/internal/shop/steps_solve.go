@@ -75,8 +75,10 @@ func (s *Sequencer) Construct() {
 	first := s.workers[0]
 	if slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Anchor.Machine != None }) {
 		for _, latest := range [][]int{s.latestStarts(forDueDates.weights[holding]), nil} {
-			first.resume(latest)
-			s.offer(first.layout())
+			for _, inTurn := range s.turnRules() {
+				first.resume(latest, inTurn)
+				s.offer(first.layout())
+			}
 		}
 	}
 	s.tryPolicy(first, s.policy)

@@ -230,7 +230,7 @@ func (t *timetable) takeOut(v int) {
 		next := t.edit(int(s.next))
 		next.prev = s.prev
 		next.joins = next.joins && s.joins
-		t.wake(int(s.next))
+		t.wakeFollower(int(s.next))
 	}
 	t.total.replace(s.score, score{})
 	*s = spot{prev: None, next: None, run: s.run}
@@ -257,7 +257,7 @@ func (t *timetable) putIn(v int, mode *Mode, place int, joins bool) {
 		s.next = row[place]
 		t.edit(int(s.next)).prev = int32(v)
 		s.run.Start = min(s.run.Start, max(0, t.spots[s.next].run.Start-1))
-		t.wake(int(s.next))
+		t.wakeFollower(int(s.next))
 	}
 	s.joins = joins
 	s.run.End = s.run.Start

@@ -94,6 +94,8 @@ func (n *Network) Propose(timing shop.Timing) []areas.Proposal {
 				load.Pinned = true
 			}
 		}
+		// The order within a load means nothing, and must not look like a change.
+		slices.SortStableFunc(load.Contents, func(x, y plant.Content) int { return cmp.Compare(x.WorkOrder, y.WorkOrder) })
 		load.Fill = a.Fill(load)
 		load.WaitMinutes = a.LoadWait(load)
 		proposal.Loads = append(proposal.Loads, load)

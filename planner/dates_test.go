@@ -1,0 +1,134 @@
+package planner_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/lotwise/lotwise/internal/testbed"
+	"github.com/lotwise/lotwise/plant"
+)
+
+// past is twelve lots of 100 A, which the tables give 100 minutes each.
+func past(good, minutes int) string {
+	rows := "history: item,machine,good,scrap,minutes,end"
+	for day := 1; day <= 12; day++ {
+		rows += fmt.Sprintf(" | A,M1,%d,%d,%d,2027-02-%02d", good+day%3-1, 100-good-day%3+1, minutes+day%3-1, day+10)
+	}
+	return tables(rows)
+}
+
+func (r *rolling) problem(kind string) string {
+	n := slices.IndexFunc(r.last.Problems, func(p plant.Problem) bool { return p.Kind == kind })
+	if n < 0 {
+		return ""
+	}
+	return r.last.Problems[n].Message
+}
+
+func minutesAUnit(lot plant.Lot) float64 {
+	return (lot.Length() - lot.Pauses.Length()).Minutes() / lot.Quantity
+}
+
+func TestMarginIsInWorkingTime(t *testing.T) {
+	r := roll(t, workshop, lineWith("safety_time: 4h"), orders("O1,A,60,2027-03-08 10:00"))
+	s := r.plan(monday)
+	if friday := testbed.Time("2027-03-05T14:00:00+01:00"); s.Lots[0].End.After(friday) || *s.Orders[0].Slack < 240 {
+		t.Errorf("the slack is %g minutes: %v", *s.Orders[0].Slack, spans(s.Lots))
+	}
+}
+
+func TestMarginIsGivenUpBeforeAnOrderIsLate(t *testing.T) {
+	r := roll(t, workshop, lineWith("safety_time: 4h"), orders("O1,A,220,2027-03-01 16:00\nO2,B,440,2027-03-01 16:00"))
+	r.plan(monday)
+	r.wantLateOrders()
+}
+
+func TestLearntStandardsFollowTheFloorAndStatedOnesAreQuestioned(t *testing.T) {
+	for standards, want := range map[string]struct{ minutes, quantity float64 }{"stated": {1, 90}, "learnt": {1.3, 100}} {
+		r := roll(t, workshop, lineWith("standards: "+standards), orders("O1,A,90,2027-03-03"), past(90, 130))
+		lot := r.plan(monday).Lots[0]
+		if math.Abs(minutesAUnit(lot)-want.minutes) > 0.04 || math.Abs(lot.Quantity-want.quantity) > 2 {
+			t.Errorf("%s: %g units take %.2f minutes each", standards, lot.Quantity, minutesAUnit(lot))
+		}
+		testbed.Contains(t, r.problem("standard"), "A", "M1", "12 lots")
+	}
+}
+
+func TestLotThatWasNotClockedOffTeachesNothing(t *testing.T) {
+	r := roll(t, workshop, lineWith("standards: learnt"), orders("O1,A,90,2027-03-03"), past(99, 100))
+	r.Apply(monday, `"type": "history", "item": "A", "machine": "M1", "good": 100, "minutes": 4000, "end": "2027-02-26"`)
+	if lot := r.plan(monday).Lots[0]; math.Abs(minutesAUnit(lot)-1) > 0.03 || r.problem("standard") != "" {
+		t.Errorf("a unit takes %.2f minutes. %s", minutesAUnit(lot), r.problem("standard"))
+	}
+}
+
+func TestWhatIsLearntOutlastsPruning(t *testing.T) {
+	r := roll(t, workshop, lineWith("standards: learnt"), orders("O1,A,900,2027-03-09"))
+	for day := range 5 {
+		start := monday.AddDate(0, 0, day-7).Add(2 * time.Hour)
+		r.Apply(start, `"type": "lot_started", "lot": "old-%d", "item": "A", "machine": "M1", "quantity": 100`, day)
+		r.Apply(start.Add(150*time.Minute), `"type": "lot_finished", "lot": "old-%d", "good": 100`, day)
+	}
+	before := minutesAUnit(r.plan(monday).Lots[0])
+	if r.prune(monday) == 0 {
+		t.Fatal("nothing was pruned")
+	}
+	r.last = nil
+	if after := minutesAUnit(r.plan(monday).Lots[0]); before < 1.3 || math.Abs(after-before) > 1e-3 {
+		t.Errorf("a unit took %.3f minutes, and now takes %.3f", before, after)
+	}
+}
+
+func TestConfidenceBuysTheMarginThatAChanceTakes(t *testing.T) {
+	chance := func(keys string) float64 {
+		r := roll(t, workshop, lineWith("standards: learnt"+keys), orders("O1,A,360,2027-03-04 16:00"), past(95, 130))
+		return *r.plan(monday).Orders[0].Chance
+	}
+	if without, with := chance(""), chance(", confidence: 0.9"); without > 0.8 || with < 0.85 {
+		t.Errorf("the chance is %g with no confidence, and %g with 0.9", without, with)
+	}
+}
+
+func TestAdviceNamesTheOvertimeThatSavesAnOrder(t *testing.T) {
+	r := roll(t, workshop, orders("O1,A,540,2027-03-01"))
+	s := r.plan(monday)
+	r.wantLateOrders("O1")
+	if len(s.Advice) == 0 || s.Advice[0].Machine != "M1" || !slices.Equal(s.Advice[0].Saves, []string{"O1"}) {
+		t.Fatalf("got %+v", s.Advice)
+	}
+}
+
+func TestOrderThatHasItsPartOfARunningLotCallsForNoReplan(t *testing.T) {
+	r := roll(t, workshop, orders("O1,A,120,2027-03-01 11:00\nO2,A,300,2027-03-01"))
+	start, now := onMonday("08:00"), onMonday("09:00")
+	r.Apply(start, `"type": "lot_started", "lot": "long", "item": "A", "machine": "M1", "quantity": 420`)
+	r.Apply(now, `"type": "lot_progress", "lot": "long", "good": 60`)
+	r.plan(now)
+	r.wantLateOrders()
+	if reason := r.disruption(now); reason != "" {
+		t.Error(reason)
+	}
+}
+
+func TestSteadyPlanGivesANewOrderItsOwnLot(t *testing.T) {
+	const cheapStock = "items: item,holding_cost,backlog_cost | A,0.01,5 | B,0.01,5"
+	for keys, want := range map[string][]float64{"on_events: repair": {150, 80}, "confidence: 0.9": {100, 50, 80}} {
+		r := roll(t, workshop, lineWith(keys), tables(cheapStock), orders("O1,A,100,2027-03-02\nO2,B,80,2027-03-03"))
+		r.plan(monday)
+		r.Apply(monday, `"type": "order", "order": "O3", "item": "A", "quantity": 50, "due": "2027-03-09"`)
+		r.plan(monday)
+		r.wantQuantities(want...)
+	}
+}
+
+func TestSteadyPlanKeepsASmallSurplusAndDropsWhatIsCancelled(t *testing.T) {
+	r := roll(t, workshop, lineWith("confidence: 0.9"), orders("O1,A,100,2027-03-02\nO2,B,80,2027-03-03"))
+	r.plan(monday)
+	r.Apply(monday, `"type": "stock_count", "item": "A", "quantity": 4`)
+	r.Apply(monday, `"type": "order", "order": "O2", "deleted": true`)
+	r.plan(monday)
+	r.wantQuantities(100)
+}
