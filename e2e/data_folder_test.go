@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -33,6 +34,10 @@ func TestCommandsReachADataFolderAndItsBackupGrowsIntoKafkaAndRedis(t *testing.T
 	testbed.Contains(t, (&site{t: t}).fails("show", "p", "--data", t.TempDir()), "no data folder")
 	testbed.Contains(t, (&site{t: t}).fails("serve", "--data", t.TempDir(), "--kafka-listen", "0.0.0.0:0"), "--kafka-anonymous")
 	testbed.Contains(t, d.command("replan", "p"), "version 2")
+	testbed.Eventually(t, "the plan to be sent, since the topics will have other names", func() bool {
+		_, metrics := get(d.Process, "/metrics")
+		return strings.Contains(metrics, `lotwise_outbox_messages{outbox="plans"} 0`)
+	})
 	d.Stop(syscall.SIGKILL)
 	backup := filepath.Join(t.TempDir(), "backup")
 	d.command("backup", backup)

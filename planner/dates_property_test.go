@@ -32,7 +32,7 @@ func inEveryKindOfPlant(t *testing.T, test func(r *rolling, start time.Time, ran
 			return strings.ReplaceAll(newWitness(random.Uint64()).archive(nil), "iterations: 3", "iterations: 1, freeze: 4h")
 		}, witnessStart},
 	} {
-		for seed := range *stageSeeds / 3 {
+		for seed := range *stageSeeds/2 + 1 {
 			t.Run(fmt.Sprint(name, seed), func(t *testing.T) {
 				t.Parallel()
 				random := rand.New(rand.NewPCG(seed, 6))

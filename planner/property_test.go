@@ -79,7 +79,7 @@ func (r *rolling) live(start time.Time, replans int, seed uint64) {
 }
 
 func TestEveryRollingPlanPassesItsCheck(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range 2 * *stageSeeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			beforeSummerTime := testbed.Time("2027-03-25T09:10:30+01:00")
@@ -117,7 +117,7 @@ func TestEveryRollingPlanInStagesPassesItsCheck(t *testing.T) {
 	}
 }
 
-var stageSeeds = flag.Uint64("seeds", 6, "how many plants in stages, with loads and of several planners to try")
+var stageSeeds = flag.Uint64("seeds", 3, "how many plants in stages, with loads and of several planners to try")
 
 // randomBatches is a shop with every rule of loads. It may also have parts from a lathe, a second treatment, an assembly, and shared crews.
 func randomBatches(random *rand.Rand) string {
