@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"fmt"
+	"io"
 	"net/http"
 	"slices"
 	"strings"
@@ -42,6 +43,7 @@ func userOf(r *http.Request) access.User {
 func (srv *server) guard(next http.Handler) http.Handler {
 	sameSite := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		defer drain(r)
 		allowed, origin := srv.Access(), r.Header.Get("Origin")
 		switch who, known := identify(r, allowed.Tokens); {
 		case !known:
@@ -60,4 +62,11 @@ func (srv *server) guard(next http.Handler) http.Handler {
 			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), userKey{}, who)))
 		}
 	})
+}
+
+// drain reads the rest of a call that was refused. A proxy that is cut off while it sends would show its own error in place of ours.
+func drain(r *http.Request) {
+	if r.ContentLength > 0 && r.ContentLength <= maxUploadBytes && r.Header.Get("Expect") == "" {
+		_, _ = io.Copy(io.Discard, r.Body)
+	}
 }
