@@ -45,7 +45,7 @@ func compareCommand() *cobra.Command {
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")
 	cmd.Flags().StringVar(&c.lotwise, "lotwise", "bin/lotwise", "the `command` that plans a catalogue")
 	cmd.Flags().DurationVar(&c.limit, "time-limit", 0, "time for each run (default each table's own)")
-	cmd.Flags().IntVar(&c.seeds, "seeds", 12, "how many simulated floors each example is run on")
+	cmd.Flags().IntVar(&c.seeds, "seeds", 5, "how many simulated floors each example is run on")
 	cmd.Flags().IntVar(&c.firstSeed, "first-seed", 1, "the seed of the first of those")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if c.ctx, c.out = cmd.Context(), cmd.OutOrStdout(); len(args) == 0 {

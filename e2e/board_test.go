@@ -32,7 +32,7 @@ func TestPlannerWorksFromTheBoard(t *testing.T) {
 	b.fill("dialog [name=quantity]", "30")
 	b.shoot("what-if-dialog")
 	b.click("#submit")
-	b.sees("Order what-if-1 could be ready on", "Nothing has changed")
+	b.sees("Order what-if-1 could be ready on", "It is not applied yet")
 	b.shoot("what-if")
 	b.click("#back")
 	b.sees("version 1, approved")

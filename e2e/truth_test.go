@@ -176,7 +176,7 @@ func TestImplausibleEditsAndDeletionsAreQuestioned(t *testing.T) {
 	lot := d.schedule("line").Lots[0].ID
 	d.edit(`"changes": [{"type": "lot_started", "lot": %q, "time": "2027-03-01T05:20"}]`, lot)
 	for change, doubt := range map[string]string{
-		`"type": "lot_finished", "lot": "` + lot + `", "good": 1000`:               "was planned with 100, and this reports 1000",
+		`"type": "lot_finished", "lot": "` + lot + `", "good": 1000`:               "the plan has 100 for " + lot + ", and this reports 1000",
 		`"type": "lot_finished", "lot": "` + lot + `", "time": "2027-03-01T05:00"`: "before its start",
 		`"type": "shipment", "order": "O7", "quantity": 1`:                         "there is no order O7",
 		`"type": "stock_movement", "item": "A", "quantity": 1, "receipt": "P7"`:    "there is no receipt P7",

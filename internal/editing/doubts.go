@@ -76,7 +76,7 @@ func (j judge) ofOutput(id, item string, quantity float64) string {
 		}
 	}
 	if planned > 0 && quantity > mostOverMade*planned {
-		return fmt.Sprintf("%s was planned with %s, and this reports %s", id, plain(planned), plain(quantity))
+		return fmt.Sprintf("the plan has %s for %s, and this reports %s", plain(planned), id, plain(quantity))
 	}
 	return ""
 }

@@ -172,7 +172,9 @@ func dispatchRows(s *plant.Snapshot, schedule *plant.Schedule) map[string][]time
 			Status:     t.Status,
 		}}
 		row.making = slices.Clone(row.worked)
-		if t.Changeover != nil {
+		if t.Changeover != nil && t.Changeover.Start.After(row.Start) { // the lot was started early
+			row.Changeover = nil
+		} else if t.Changeover != nil {
 			row.worked = plant.Union(append(row.worked, plant.Spans{t.Changeover.Span}.Without(*cmp.Or(t.Changeover.Pauses, &plant.Spans{}))...)...)
 		}
 		if p, reported := reports[t.ID]; reported {

@@ -16,10 +16,13 @@ const hasRows = (kind) => Boolean(kind.table) && (kind.type === "plant" || kind.
 /** What the daemon adds to each row, which is no part of it. @type {WeakMap<Fields, Fields>} */
 const derivedOf = new WeakMap();
 
+/** The tables that a daemon is started with are dated 1970, so that every event is newer. @param {string} time */
+const timeText = (time) => (new Date(time).getUTCFullYear() <= 1970 ? "before the first event" : clock(time));
+
 /** @param {Kind} kind @param {string} name @returns {import("./grid.js").GridColumn<Fields>} */
 function derivedColumn(kind, name) {
   const raw = (/** @type {Fields} */ row) => derivedOf.get(row)?.[name] ?? "";
-  if (name === "time") return { title: kind.table && isReport(kind) ? "Counted on" : "When", text: (row) => clock(raw(row)), key: (row) => Date.parse(raw(row)), grow: 1.5 };
+  if (name === "time") return { title: kind.table && isReport(kind) ? "Counted on" : "When", text: (row) => timeText(raw(row)), key: (row) => Date.parse(raw(row)), grow: 1.5 };
   return { title: name === "open" ? "Still open" : "The item's stock now", text: (row) => raw(row) && number(Number(raw(row))), key: (row) => Number(raw(row)) };
 }
 

@@ -42,7 +42,7 @@ async function matchesElsewhere({ place, params }, typed) {
 export function finder(current) {
   const list = h("div", { class: "found card", hidden: true });
   /** @type {HTMLInputElement} */
-  const box = h("input", { id: "find", type: "search", placeholder: "Find an order, item, lot or purchase", "aria-label": "Find an order, item, lot or purchase", autocomplete: "off", size: 30 });
+  const box = h("input", { id: "find", type: "search", placeholder: "Find an order, item or lot", "aria-label": "Find an order, item, lot or purchase", autocomplete: "off", size: 30 });
   const node = h("div", { class: "finder" }, box, list);
   /** @param {Match} match */
   function choose(match) {

@@ -78,7 +78,7 @@ export function notice(view) {
   if (s && view.showing === "what_if") {
     const supposed = view.supposes?.map(changeText).join("; ") || "other settings";
     const replaces = view.replaces?.map((told) => h("b", {}, ` ${capital(told)}.`));
-    return say("info", view.name ? `What-if “${view.name}”` : "What-if", [`: ${supposed}. Nothing has changed.`, replaces], button("Apply it", () => apply(view, s.draft), primary("apply")));
+    return say("info", view.name ? `What-if “${view.name}”` : "What-if", [`: ${supposed}. It is not applied yet.`, replaces], button("Apply it", () => apply(view, s.draft), primary("apply")));
   }
   if (s?.front && view.showing === "alternative") {
     const verb = view.publish === "on-approval" ? "Make it the draft" : "Publish it";

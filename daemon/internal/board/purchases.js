@@ -50,7 +50,7 @@ function cells(plant, row) {
 
 /** @returns {Page} */
 export function purchasesPage() {
-  const card = h("section", { class: "card", id: "content" });
+  const card = h("section", { class: "card purchases", id: "content" });
   let drawn = "";
   document.title = "Purchases · Lotwise";
 
