@@ -1,73 +1,91 @@
 package buckets
 
 import (
+	"context"
+	"maps"
 	"math"
 	"math/rand/v2"
-	"sync"
+	"slices"
+	"time"
+
+	"github.com/lotwise/lotwise/planner/internal/budget"
 )
 
-// chain is the one run of annealing that all cores work on. Most moves are refused, so
-// each core tries its own on a copy of the state, and only one that is taken makes the others follow.
-type chain struct {
-	sync.Mutex
-	current *state
-	version int
-	best    solution
-	// effort counts the trials of this run.
-	effort float64
-	// refused has, by a hash of the setups, a cost that they were found not to be below.
-	refused map[uint64]float64
-	records []record // by kind of move
-}
+// course is how a run cools. Its temperatures are shares of the cost for each cell, and it is tied for a first share of its length.
+type course struct{ hot, cold, tiedShare, trialsPerCell float64 }
 
-// record is what a kind of move has lately brought, and the pivots that it took. A kind is a move with a reach.
-type record struct{ gain, work float64 }
+var (
+	exploring = course{hot: 2, cold: 0.4, tiedShare: 0.85, trialsPerCell: 30}
+	stirring  = course{hot: 2, cold: 0.15, tiedShare: 0.6, trialsPerCell: 20}
+	polishing = course{hot: 0.6, cold: 0.03, tiedShare: 0.2, trialsPerCell: 15}
+)
 
-// annealer is one core's part in a chain.
+// span is the periods from first to before end.
+type span struct{ first, end int }
+
+// annealer makes runs on one model and one core.
 type annealer struct {
 	*state
-	chain   *chain
-	version int
-	random  *rand.Rand
+	lore   *lore
+	random *rand.Rand
+	// timed is false where the result must not depend on the clock.
+	timed bool
+	// refused has, by a hash of the setups, a cost that they were found not to be below. It is infinite for those that this run has been at.
+	refused map[uint64]float64
 
-	// Most moves are made from the period focus on. While it is tied, a head's own parts change only with it.
-	focus int
+	// Most moves are made within the focus. While it is tied, a head's own parts change only with it.
+	focus span
 	tied  bool
 	reach reach
+
+	// These are kept to save their memory.
+	trial         trial
+	before, after []uint64
 }
 
 // trial is a move, by how much it may raise the cost, and what came of it.
 type trial struct {
 	kind            int
-	flips           []cell
-	hash            uint64
-	before, allowed float64
+	traits          []trait
+	allowed, change float64
 	taken           bool
 	work            int
 }
 
-// follow takes the chain's state, and must hold its lock.
-func (a *annealer) follow() {
-	if a.version != a.chain.version {
-		a.copyFrom(a.chain.current)
-		a.version = a.chain.version
+// run returns the best solution that it passes, and after it the best of each other way to set up the heads before the last periods.
+// It returns none if the setups to start from leave no plan. It cools faster if ctx is about to end.
+func (a *annealer) run(ctx context.Context, from setups, focus span, how course) pool {
+	if !a.load(from) {
+		return nil
 	}
-}
-
-// choose picks a kind of move by how much it has brought for its work, and must hold the lock.
-func (a *annealer) choose() int {
-	const trust, workToGain = 0.6, 1000
-	var weights [len(moves) * int(reaches)]float64
-	total := 0.0
-	for kind, r := range a.chain.records {
-		weights[kind] = math.Pow((r.gain+1)/(r.work+workToGain), trust)
-		total += weights[kind]
+	maps.DeleteFunc(a.refused, func(_ uint64, cost float64) bool { return math.IsInf(cost, 1) })
+	a.focus = focus
+	best, passed := a.solution(), pool{}
+	begun, allowed := time.Now(), float64(budget.Left(ctx))
+	length := how.trialsPerCell * float64(len(a.families)*(focus.end-focus.first))
+	for effort := 0.0; effort < length && ctx.Err() == nil; {
+		progress := effort / length
+		if a.timed {
+			progress = max(progress, float64(time.Since(begun))/allowed)
+		}
+		a.tied = progress < how.tiedShare
+		scale := a.tolerance + math.Abs(best.cost)/float64(len(a.families)*a.periods)
+		effort += a.step(scale, how.hot*math.Pow(how.cold/how.hot, progress))
+		if !a.trial.taken {
+			continue
+		}
+		if !a.refresh() {
+			break
+		}
+		passed = append(passed, solution{made: a.made.over(a.periods, 0), cost: a.cost})
+		if len(passed) > 8*mostKept {
+			passed = a.gather(passed)
+		}
+		if a.cost < best.cost-a.tolerance {
+			best = a.solution()
+		}
 	}
-	kind, point := 0, total*a.random.Float64()
-	for ; kind < len(weights)-1 && point > weights[kind]; kind++ {
-		point -= weights[kind]
-	}
-	return kind
+	return a.gather(pool{best}, passed)
 }
 
 // somewhere picks a cell that a move with the present reach can change.
@@ -81,84 +99,52 @@ func (a *annealer) somewhere() cell {
 	}
 	c := cell{family: families[a.random.IntN(len(families))], period: a.random.IntN(a.periods)}
 	if a.random.Float64() < focusShare {
-		c.period = a.focus + a.random.IntN(a.periods-a.focus)
+		c.period = a.focus.first + a.random.IntN(a.focus.end-a.focus.first)
 	}
 	return c
 }
 
-// voidEffort is that of a move which needs no trial.
-const voidEffort = 0.05
-
-// propose makes a move, and reports whether it is worth a trial.
-func (a *annealer) propose(t *trial) bool {
-	a.chain.Lock()
-	defer a.chain.Unlock()
-	a.follow()
-	t.kind = a.choose()
+// step makes one move, and returns its effort: 1 for a trial, and less for a move that is known or likely to fail.
+func (a *annealer) step(scale, temperature float64) (effort float64) {
+	const knownEffort, unlikelyEffort = 0.05, 0.3
+	t := &a.trial
+	*t = trial{kind: a.lore.choose(a.random), traits: t.traits, allowed: a.tolerance + scale*temperature*a.random.ExpFloat64()}
 	a.reach = reach(t.kind / len(moves))
 	moves[t.kind%len(moves)](a, a.somewhere(), 1-2*a.random.IntN(2))
-	if known, tried := a.chain.refused[a.hash]; len(a.flipped) == 0 || tried && known >= a.cost+t.allowed {
+	if known, tried := a.refused[a.hash]; len(a.flipped) == 0 || slices.ContainsFunc(a.flipped, a.isSettled) || tried && known >= a.cost+t.allowed {
 		a.undo()
-		a.chain.effort += voidEffort
-		return false
+		return knownEffort
 	}
-	return true
+	a.describe(t, scale)
+	if !a.lore.backs(t, a.random) {
+		a.undo()
+		return unlikelyEffort
+	}
+	a.try(t)
+	a.lore.learn(t)
+	return 1
 }
 
-// step tries one move.
-func (a *annealer) step(temperature float64) {
-	t := trial{allowed: a.tolerance + temperature*a.random.ExpFloat64()}
-	for again := a.propose(&t); again; again = a.report(&t) {
-		work := a.work
-		t.flips = append(t.flips[:0], a.flipped...)
-		t.hash = a.hash
-		t.before = a.cost
-		t.taken = a.attempt(t.before + t.allowed)
-		if t.taken {
-			a.dropIdleSetups()
-		}
-		if t.taken && !a.refresh() {
-			t.taken = false
-			a.version = none
-		}
-		t.work = a.work - work
-	}
+// isSettled is true of a head's setups further than a period from the focus. A run that changed them would lose what sets it apart from the others.
+func (a *annealer) isSettled(c cell) bool {
+	return (c.period < a.focus.first-1 || c.period > a.focus.end) && slices.Contains(a.heads, c.family)
 }
 
 // mostRefused bounds the memory for setups that have been tried.
 const mostRefused = 1 << 18
 
-// report tells the chain of a trial. If another core's move was taken meanwhile, it makes a good one again after that, and returns true.
-func (a *annealer) report(t *trial) (again bool) {
-	// A move gains in full if it changes the cost by telling of what was allowed.
-	const memory, telling = 0.998, 0.3
-	c := a.chain
-	c.Lock()
-	defer c.Unlock()
-	c.effort++
-	r := &c.records[t.kind]
-	r.work = memory*r.work + float64(t.work)
-	r.gain *= memory
-	if !t.taken {
-		if len(c.refused) == mostRefused {
-			clear(c.refused)
-		}
-		c.refused[t.hash] = t.before + t.allowed
-		return false
+// try solves the programme for the flipped setups. A move that is taken costs most, so a run never takes the same setups twice.
+func (a *annealer) try(t *trial) {
+	if len(a.refused) == mostRefused {
+		clear(a.refused)
 	}
-	if a.cost < c.best.cost-a.tolerance {
-		c.best = a.solution()
+	hash, cost, work := a.hash, a.cost, a.work
+	a.refused[hash] = cost + t.allowed
+	t.taken = a.attempt(cost + t.allowed)
+	if t.taken {
+		a.refused[hash] = math.Inf(1)
+		a.dropIdleSetups()
 	}
-	if a.version != c.version {
-		a.follow()
-		for _, flipped := range t.flips {
-			a.set(flipped, !a.isMade(flipped))
-		}
-		return true
-	}
-	r.gain += min(1, math.Abs(a.cost-t.before)/(telling*t.allowed))
-	c.current.copyFrom(a.state)
-	c.version++
-	a.version = c.version
-	return false
+	t.change = a.cost - cost
+	t.work = a.work - work
 }

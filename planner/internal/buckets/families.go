@@ -37,6 +37,12 @@ func (m *model) findFamilies() {
 			}
 		}
 	}
+	m.byMachine = make([][]int, len(m.Machines))
+	for f := range m.families {
+		k := m.families[f].machine
+		m.byMachine[k] = append(m.byMachine[k], f)
+	}
+	m.byMachine = slices.DeleteFunc(m.byMachine, func(families []int) bool { return len(families) == 0 })
 	m.findHeads(ofItem)
 	for f := range m.families {
 		m.allFamilies = append(m.allFamilies, f)

@@ -80,6 +80,8 @@ type model struct {
 	families  []family
 	// loose are the families that several heads share, or all if there are none such.
 	allFamilies, heads, loose []int
+	// byMachine has the families of each machine that has any.
+	byMachine [][]int
 
 	// The first timeRows limits are those of the machines, by machine and period. The first columns are their idle time.
 	limits   []float64

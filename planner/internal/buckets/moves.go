@@ -23,7 +23,7 @@ type move func(a *annealer, c cell, step int)
 
 var moves = [...]move{
 	(*annealer).toggle, (*annealer).shift, (*annealer).exchange, (*annealer).replace, (*annealer).split, (*annealer).swapPeriods, (*annealer).slide,
-	(*annealer).movePeriod, (*annealer).copyPeriod,
+	(*annealer).movePeriod, (*annealer).copyPeriod, (*annealer).borrow,
 }
 
 func (a *annealer) few() int { return budget.Few(a.random) }
@@ -147,5 +147,34 @@ func (a *annealer) slide(c cell, step int) {
 	for n := 0; n < length && c.period >= 0 && c.period < a.periods; n++ {
 		a.swap(c, c.period+step)
 		c.period += step
+	}
+}
+
+// borrow takes all setups of a few periods from an earlier run, where they are known to go together.
+// Alone it changes no head. With a head's own parts it takes the same periods, and with all parts any that follow the same heads.
+func (a *annealer) borrow(c cell, _ int) {
+	const looks = 20
+	lender := a.lore.lender(a.random)
+	if lender == nil || a.reach != alone && c.period < a.focus.first {
+		return
+	}
+	source := c.period
+	headsAgree := func(n int) bool {
+		return lender.pattern(a.heads, source+n, source+n) == a.made.pattern(a.heads, c.period+n, c.period+n)
+	}
+	for range looks {
+		if a.reach == ownParts {
+			break
+		}
+		source = a.random.IntN(len(lender[0]))
+		if a.reach == alone && headsAgree(0) || a.reach == allParts && headsAgree(-1) {
+			break
+		}
+	}
+	length := min(1+a.few()+a.few()+a.few(), len(lender[0])-source)
+	for n := 0; n < length && (a.reach != alone || headsAgree(n)); n++ {
+		for f := range lender {
+			a.set(cell{family: f, period: c.period + n}, lender[f][source+n])
+		}
 	}
 }

@@ -5,12 +5,15 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/lotwise/lotwise/planner/internal/budget"
 )
 
 // solution is setups with their cost and what is made.
 type solution struct {
-	made  setups
-	cost  float64
+	made setups
+	cost float64
+	// steps are left out of those that a run only passed.
 	steps []step
 }
 
@@ -24,50 +27,32 @@ func (s solution) costsAsMuchAs(other solution) bool {
 	return math.Abs(s.cost-other.cost) <= alike*math.Abs(s.cost)
 }
 
-func (p pool) with(s solution) pool {
-	if !slices.ContainsFunc(p, s.costsAsMuchAs) {
-		p = append(p, s)
-		slices.SortStableFunc(p, func(a, b solution) int { return cmp.Compare(a.cost, b.cost) })
-	}
-	return p
-}
-
-// distinct keeps the cheapest of those whose heads have the same setups in some first periods.
-func (p pool) distinct(heads []int, periods int) (kept pool) {
-	for _, s := range p {
-		beginsAlike := func(other solution) bool {
-			return !slices.ContainsFunc(heads, func(f int) bool { return !slices.Equal(s.made[f][:periods], other.made[f][:periods]) })
+// gather keeps, of all solutions whose heads are set up alike before the last periods, the cheapest. It prefers one that has its steps.
+func (m *model) gather(pools ...pool) (kept pool) {
+	all := slices.Concat(pools...)
+	rank := func(s solution) float64 {
+		if s.steps == nil {
+			return s.cost + alike*math.Abs(s.cost) + m.tolerance
 		}
-		if !slices.ContainsFunc(kept, beginsAlike) {
+		return s.cost
+	}
+	slices.SortStableFunc(all, func(a, b solution) int { return cmp.Compare(rank(a), rank(b)) })
+	seen := map[uint64]bool{}
+	for _, s := range all {
+		if beginning := m.beginning(s.made, m.periods-overlap); !seen[beginning] && len(kept) < mostKept {
+			seen[beginning] = true
 			kept = append(kept, s)
 		}
 	}
 	return kept
 }
 
-// spliced is the best solution and another good one, joined at some period.
-func (p pool) spliced(random *rand.Rand) setups {
-	const partners = 4
-	first, second := p[0].made, p[1+random.IntN(min(partners, len(p)-1))].made
-	if random.IntN(2) == 0 {
-		first, second = second, first
-	}
-	periods := len(first[0])
-	at, made := periods/4+random.IntN(periods/2+1), make(setups, len(first))
-	for f := range made {
-		made[f] = slices.Concat(first[f][:at], second[f][at:])
-	}
-	return made
+const mostKept = 32
+
+// beginning is a hash of the heads in some first periods.
+func (m *model) beginning(made setups, periods int) uint64 {
+	return mix(uint64(periods), made.pattern(m.heads, 0, periods-1))
 }
 
-// over gives setups another number of periods. New periods repeat those that lie a cycle before them.
-func (s setups) over(periods, cycle int) setups {
-	made := make(setups, len(s))
-	for f := range made {
-		made[f] = make([]bool, periods)
-		for t := copy(made[f], s[f]); t < periods; t++ {
-			made[f][t] = made[f][max(0, t-cycle)]
-		}
-	}
-	return made
-}
+// pick mostly returns one of the first few.
+func (p pool) pick(random *rand.Rand) solution { return p[budget.Few(random)%len(p)] }

@@ -90,23 +90,6 @@ func (p *programme) commit() {
 	p.savedFixed = p.fixed
 }
 
-// copyFrom takes another programme's committed solution.
-func (p *programme) copyFrom(other *programme) {
-	copy(p.basics, other.basics)
-	copy(p.duals, other.duals)
-	for row := range p.inverse {
-		copy(p.inverse[row], other.inverse[row])
-	}
-	for f := range p.tolls {
-		copy(p.tolls[f], other.tolls[f])
-	}
-	copy(p.limits, other.limits)
-	copy(p.stances, other.stances)
-	p.fixed = other.fixed
-	p.pivots = other.pivots
-	p.commit()
-}
-
 func (p *programme) rollback() {
 	p.basis.rollback()
 	copy(p.limits, p.savedLimits)
@@ -205,7 +188,7 @@ const (
 	// A raised penalty puts the cost penaltyMargin above the limit, and is at least penaltyGrowth times the last.
 	penaltyMargin, penaltyGrowth = 0.01, 2
 	// optimism is the share of what all reduced costs promise that a solution may still be expected to gain.
-	optimism = 0.5
+	optimism = 0.3
 	// pivotsPerRow bounds a solve, in case it cycles.
 	pivotsPerRow = 50
 	// With no limit, the penalty is as if the limit were unlimitedFactor times what it costs to make nothing.

@@ -6,12 +6,6 @@ import (
 	"slices"
 )
 
-// cell is a family in a period.
-type cell struct{ family, period int }
-
-// setups says, by family and period, which are made.
-type setups [][]bool
-
 // state is setups with the best quantities for them, open to trial changes.
 type state struct {
 	*model
@@ -32,19 +26,6 @@ func newState(m *model) *state {
 		s.made = append(s.made, make([]bool, m.periods))
 	}
 	return s
-}
-
-func (s *state) copyFrom(other *state) {
-	s.lp.copyFrom(other.lp)
-	for f := range s.made {
-		copy(s.made[f], other.made[f])
-	}
-	for k := range s.used {
-		copy(s.used[k], other.used[k])
-	}
-	s.setupCost = other.setupCost
-	s.cost = other.cost
-	s.hash = other.hash
 }
 
 // load takes other setups, and reports whether they leave any plan.
