@@ -132,3 +132,39 @@ func TestSteadyPlanKeepsASmallSurplusAndDropsWhatIsCancelled(t *testing.T) {
 	r.plan(monday)
 	r.wantQuantities(100)
 }
+
+func TestRepairGivesANewOrderAWorkOrder(t *testing.T) {
+	r := roll(t, workshop, machineShop)
+	r.plan(monday)
+	r.Apply(monday, `"type": "order", "order": "O1", "item": "shaft", "quantity": 100, "due": "2027-03-05"`)
+	r.repair(monday)
+	r.wantLateOrders()
+	if w := r.last.WorkOrders; len(w) != 2 || w[1].Quantity != 40 {
+		t.Errorf("want a proposal for the 40 that W1 leaves open: %+v", w)
+	}
+}
+
+func TestLotThatIsOnlyShiftedKeepsItsID(t *testing.T) {
+	r := roll(t, workshop, lineWith("confidence: 0.9"), tables("items: item,holding_cost,backlog_cost | A,5,50 | B,5,50"), orders("O1,A,400,2027-03-03"))
+	was := r.plan(monday).Lots[0]
+	r.Apply(monday, `"type": "machine_down", "machine": "M1", "until": "2027-03-02T08:00:00+01:00"`)
+	r.Apply(monday, `"type": "order", "order": "O1", "item": "A", "quantity": 400, "due": "2027-03-05"`)
+	r.Apply(monday, `"type": "order", "order": "O2", "item": "A", "quantity": 300, "due": "2027-03-03"`)
+	r.plan(monday)
+	r.wantQuantities(300, 400)
+	if is := r.lot(was.ID); is.Quantity != 400 {
+		t.Errorf("%s was 400, and is now %g", was.ID, is.Quantity)
+	}
+}
+
+func TestPurchaseThatIsOrderedAsProposedCallsForNoSearch(t *testing.T) {
+	for more, want := range map[float64]string{0: plant.Repair, 50: ""} {
+		r := roll(t, takesBolts(2, "seed: 1"), orders("O1,A,100,2027-03-01"))
+		p := r.plan(monday).Purchases[0]
+		r.wantLateOrders("O1")
+		r.Apply(monday, `"type": "receipt", "receipt": "PO-1", "item": "bolt", "quantity": %g, "due": %q`, p.Quantity+more, p.Due.Format(time.RFC3339))
+		if scope := r.snapshots(monday)[0].TriggerScope(); scope != want {
+			t.Errorf("with %g more than was proposed, the scope is %q, and not %q", more, scope, want)
+		}
+	}
+}

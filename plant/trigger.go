@@ -41,7 +41,7 @@ func (s *Snapshot) TriggerScope() string {
 		}
 	}
 	// A repair leaves late what was late, and time that has come back may mend that.
-	if len(planned.LateOrders) > 0 && (s.changedReceipts(planned) != "" || slices.ContainsFunc(s.Machines, func(m Machine) bool {
+	if len(planned.LateOrders) > 0 && (s.unforeseenReceipt(planned) || slices.ContainsFunc(s.Machines, func(m Machine) bool {
 		return planned.Basis.Down[m.ID].Within(Span{Start: s.Now, End: planned.HorizonEnd}).Without(s.Down[m.ID]).Length() > time.Minute
 	})) {
 		return ""
@@ -54,7 +54,7 @@ func (s *Snapshot) TriggerScope() string {
 			scope = RepairFirst
 		}
 	}
-	if s.rushOrder(planned)+s.changedReceipts(planned) != "" {
+	if s.rushOrder(planned) != "" || s.unforeseenReceipt(planned) {
 		return RepairFirst
 	}
 	return scope

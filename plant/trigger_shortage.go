@@ -138,14 +138,36 @@ func (s *Snapshot) Outstanding(planned *Schedule) []Claim {
 
 // changedReceipts finds a receipt that is new or other than the plan knew it. One that has gone matters only if it is missed.
 func (s *Snapshot) changedReceipts(planned *Schedule) string {
+	if news := s.newReceipts(planned); len(news) > 0 {
+		return "receipt " + news[0].ID
+	}
+	return ""
+}
+
+func (s *Snapshot) newReceipts(planned *Schedule) []Receipt {
 	known := make(map[Receipt]bool, len(planned.Basis.Receipts))
 	for _, r := range planned.Basis.Receipts {
 		known[r] = true
 	}
-	if i := slices.IndexFunc(s.stated.receipts, func(r Receipt) bool { return !known[r] }); i >= 0 {
-		return "receipt " + s.stated.receipts[i].ID
+	return keep(s.stated.receipts, func(r Receipt) bool { return !known[r] })
+}
+
+// unforeseenReceipt is false if each new one is a purchase that the plan proposed, under any number. The plan has counted on those.
+func (s *Snapshot) unforeseenReceipt(planned *Schedule) bool {
+	type delivery struct {
+		item     string
+		quantity float64
+		due      int64
 	}
-	return ""
+	proposed := map[delivery]int{}
+	for _, p := range planned.Purchases {
+		proposed[delivery{item: p.Item, quantity: p.Quantity, due: p.Due.Unix()}]++
+	}
+	return slices.ContainsFunc(s.newReceipts(planned), func(r Receipt) bool {
+		ordered := delivery{item: r.Item, quantity: r.Quantity, due: s.During(r.Due).End.Unix()}
+		proposed[ordered]--
+		return proposed[ordered] < 0
+	})
 }
 
 func (s *Snapshot) changedLinks(planned *Schedule) string {

@@ -199,10 +199,14 @@ func (e *edit) write(ctx context.Context, count int, next func() (plant.Event, e
 		mark := plant.Edit{ID: e.ID, By: e.posted.By, Note: e.note, Undoes: e.undoes}
 		err := e.sendSet(ctx, count, func() (plant.Event, error) {
 			event, err := next()
-			if event.Edit, mark = mark, (plant.Edit{}); err == nil && event.Validate() != nil {
-				err = invalid(event.Validate())
+			if err != nil {
+				return event, err
 			}
-			return event, err
+			event.Edit, mark = mark, plant.Edit{}
+			if err := event.Validate(); err != nil {
+				return event, invalid(err)
+			}
+			return event, nil
 		})
 		if err != nil {
 			return Edited{}, err

@@ -48,22 +48,27 @@ func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
 			published[lot.Item] = append(published[lot.Item], lot)
 		}
 	}
-	if e.isRepaired {
-		ids.takeInTurn(lots, published)
-	}
-	samePeriod := func(a, b *plant.Lot) bool { return e.PeriodAt(a.Start) == e.PeriodAt(b.Start) }
-	for _, matches := range []func(a, b *plant.Lot) bool{
-		func(a, b *plant.Lot) bool { return a.Machine == b.Machine && a.Start.Equal(b.Start) },
-		func(a, b *plant.Lot) bool { return a.Machine == b.Machine && samePeriod(a, b) },
-		func(a, b *plant.Lot) bool { return a.Quantity == b.Quantity },
-		samePeriod,
-	} {
+	match := func(matches func(a, b *plant.Lot) bool) {
 		for i := range lots {
 			if lot := &lots[i]; lot.ID == "" {
 				lot.ID = ids.nearest(lot, published[lot.Item], matches)
 			}
 		}
 	}
+	samePeriod := func(a, b *plant.Lot) bool { return e.PeriodAt(a.Start) == e.PeriodAt(b.Start) }
+	unaltered := func(a, b *plant.Lot) bool { return a.Machine == b.Machine && a.Quantity == b.Quantity }
+	// Such plans shift lots rather than alter them, so the nearest in time may be another lot.
+	if e.sparesLots {
+		ids.takeInTurn(lots, published, unaltered)
+		match(func(a, b *plant.Lot) bool { return unaltered(a, b) && a.Start.Equal(b.Start) })
+		match(func(a, b *plant.Lot) bool { return unaltered(a, b) && samePeriod(a, b) })
+		match(unaltered)
+		ids.takeInTurn(lots, published, func(a, b *plant.Lot) bool { return a.Machine == b.Machine })
+	}
+	match(func(a, b *plant.Lot) bool { return a.Machine == b.Machine && a.Start.Equal(b.Start) })
+	match(func(a, b *plant.Lot) bool { return a.Machine == b.Machine && samePeriod(a, b) })
+	match(func(a, b *plant.Lot) bool { return a.Quantity == b.Quantity })
+	match(samePeriod)
 	for i := range lots {
 		lot := &lots[i]
 		if lot.ID == "" {
@@ -75,19 +80,32 @@ func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
 	return lots
 }
 
-// takeInTurn gives ids by their order to the lots of an item on a machine, if that has as many as were published. A repair shifts lots, so the nearest may be another.
-func (i *ids) takeInTurn(lots []plant.Lot, published map[string][]plant.Lot) {
-	rows := map[[2]string][]*plant.Lot{}
-	for n, lot := range lots {
-		if lot.ID == "" {
-			rows[[2]string{lot.Item, lot.Machine}] = append(rows[[2]string{lot.Item, lot.Machine}], &lots[n])
+// takeInTurn gives ids by their order to an item's lots that are alike, if there are as many of them as were published.
+func (i *ids) takeInTurn(lots []plant.Lot, published map[string][]plant.Lot, alike func(a, b *plant.Lot) bool) {
+	rows := map[string][][]*plant.Lot{}
+	for n := range lots {
+		lot := &lots[n]
+		if lot.ID != "" {
+			continue
+		}
+		if k := slices.IndexFunc(rows[lot.Item], func(row []*plant.Lot) bool { return alike(row[0], lot) }); k >= 0 {
+			rows[lot.Item][k] = append(rows[lot.Item][k], lot)
+		} else {
+			rows[lot.Item] = append(rows[lot.Item], []*plant.Lot{lot})
 		}
 	}
-	for place, row := range rows {
-		was := slices.DeleteFunc(slices.Clone(published[place[0]]), func(lot plant.Lot) bool { return lot.Machine != place[1] || i.taken[lot.ID] })
-		for n := 0; n < len(row) && len(row) == len(was); n++ {
-			row[n].ID = was[n].ID
-			i.taken[was[n].ID] = true
+	for item, itemRows := range rows {
+		for _, row := range itemRows {
+			var was []string
+			for n := range published[item] {
+				if lot := &published[item][n]; alike(row[0], lot) && !i.taken[lot.ID] {
+					was = append(was, lot.ID)
+				}
+			}
+			for n := 0; n < len(row) && len(row) == len(was); n++ {
+				row[n].ID = was[n]
+				i.taken[was[n]] = true
+			}
 		}
 	}
 }

@@ -144,10 +144,8 @@ func (j *joint) wantsALook(n int) bool {
 
 func (j *joint) newSolver() {
 	j.problem = j.plant.Problem(j.own)
-	if j.allowed != nil {
-		j.problem.ForRepair(j.isSteady())
-	} else if j.isSteady() && !j.hasSteps() { // there, a lot more is a whole work order more
-		j.problem.Steady()
+	if j.allowed != nil || !j.hasSteps() { // a search sizes work orders freely, since a lot more is a whole routing more
+		j.priceChanges(j.problem)
 	}
 	j.solver = shop.New(j.problem, j.options, func(plan func() shop.Plan) {
 		write := j.writer()

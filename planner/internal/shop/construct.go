@@ -76,14 +76,17 @@ func (m *mover) latestFirst() []*lot {
 const mendTrials = 12
 
 // mend meets the needs that a draft leaves short, where that pays. The gentlest ways come first.
-func (m *mover) mend(ctx context.Context) {
+func (m *mover) mend(ctx context.Context) { m.mendAfter(ctx, 0) }
+
+// mendAfter plans an item anew only after some smaller moves have failed.
+func (m *mover) mendAfter(ctx context.Context, smaller int) {
 	for _, i := range m.demanded {
 		for futile := 0; futile < mendTrials && m.stocks[i].short && ctx.Err() == nil; futile++ {
 			m.temper = m.anyTemper()
 			if futile < mendTrials/3 {
 				m.temper = temper{setupWeight: 1, keeps: true}
 			}
-			if futile == 0 {
+			if futile == smaller {
 				m.keeps = false
 				m.review(i, true)
 			} else {

@@ -167,14 +167,22 @@ func (it *Item) keepForecasts(flows []flow, isCapped bool) (kept float64) {
 }
 
 // Repair is for a problem that is ForRepair. With mends, it also moves work for the orders that are late.
+// The first way that brings an order in may alter far more than another, so a small plan is mended several times.
 func (s *Solver) Repair(ctx context.Context, mends bool) {
+	const mostTries, mostLots = 8, 2000 // in all tries
 	s.keepsTimes = true
-	m := s.mover(nil, 0)
-	m.keep(s.Anchors)
-	if mends {
-		m.mend(ctx)
+	for try := range max(1, min(mostTries, mostLots/(1+len(s.Anchors)))) {
+		m := s.mover(nil, 0)
+		m.keep(s.Anchors)
+		mends = mends && m.isShort()
+		if mends {
+			m.mendAfter(ctx, min(try, 1)*mendTrials/3)
+		}
+		s.offerDraft(m.draft)
+		if !mends || ctx.Err() != nil {
+			return
+		}
 	}
-	s.offerDraft(m.draft)
 }
 
 // keep is adopt, in which no lot overtakes another on its machine.

@@ -7,9 +7,10 @@ import "slices"
 
 // These were chosen on other seeds of the simulated floor than those that are reported.
 const (
-	// The prices of altering a lot, of shifting one, and of altering a step, in mean changeovers. A lot bears loadShare of its load's cost.
-	alterSetups, shiftSetups, stepSetups = 3, 0.3, 0.75
-	loadShare                            = 0.3
+	// The prices of altering a lot, of moving one to another period, of shifting one, and of altering a step, in mean changeovers.
+	alterSetups, moveSetups, shiftSetups, stepSetups = 3, 2, 0.3, 0.75
+	// A lot bears loadShare of its load's cost.
+	loadShare = 0.3
 	// A surplus stays if it is at most spareShare of what an item's anchors make.
 	spareShare = 0.3
 	// steadyTopUp is the largest share by which a repair of a steady plan lets a lot grow.
@@ -33,6 +34,7 @@ func (p *Problem) Steady() {
 		setup := max(area.ChangeCost, sums[a]/max(1, counts[a]))
 		area.AlterCost = alterSetups * setup
 		area.ShiftCost = max(area.ShiftCost, shiftSetups*setup)
+		area.ChangeCost = max(area.ChangeCost, moveSetups*setup)
 		p.lateCharge = max(p.lateCharge, lateAlterations*area.AlterCost)
 	}
 	p.eachBalance(func(it *Item, flows []flow) {
@@ -70,7 +72,7 @@ func (p *Network) Steady() {
 	for j := range p.Jobs {
 		job := &p.Jobs[j]
 		for n := range job.Dues {
-			if due := &job.Dues[n]; due.At > 0 && due.Once > 0 {
+			if due := &job.Dues[n]; due.At > 0 && !due.Margin {
 				due.Once += lateAlterations * p.Areas[job.Area].AlterCost
 			}
 		}

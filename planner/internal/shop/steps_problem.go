@@ -27,11 +27,11 @@ type Job struct {
 	Wanted  int
 }
 
-// Due is a time by which a job should be ready. A plan that misses a Hard one cannot be used.
+// Due is a time by which a job should be ready. A plan that misses a Hard one cannot be used, and one that misses a Margin is not yet late.
 type Due struct {
 	At              int
 	Once, PerSecond float64
-	Hard            bool
+	Hard, Margin    bool
 }
 
 // Step is a lot on one machine, or as much of a step in an oven as one load holds.

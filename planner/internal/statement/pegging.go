@@ -106,10 +106,11 @@ func (j *job) needsParts() int {
 }
 
 // topUp makes more where steps take more than the draft has reckoned with, as whole units and scrap at each step can.
+// In a repair the draft adds no lot, so there it also makes what orders lack.
 func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
 	const mostLots = 200
 	a, lack := p.Areas[p.item.Area], p.item.Owed
-	if !isDrawn || !a.HasSteps || !p.isMakeable(a, p.names[p.index].Item) {
+	if !isDrawn && a.Allowed == nil || !a.HasSteps || !p.isMakeable(a, p.names[p.index].Item) {
 		return makers
 	}
 	for _, c := range draws {
@@ -127,7 +128,7 @@ func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
 		lack -= j.goodLeft(len(j.Steps) - 1)
 	}
 	ready := p.second(a.Horizon.End)
-	if last := len(makers) - 1; lack > situation.Crumb/10 && last >= 0 && makers[last].isOpen {
+	if last := len(makers) - 1; isDrawn && lack > situation.Crumb/10 && last >= 0 && makers[last].isOpen {
 		lack += makers[last].Quantity
 		ready = makers[last].ready
 		makers = makers[:last]
@@ -312,7 +313,7 @@ func (p *pegging) addDue(j *job, due shop.Due, margin int, quantity float64) {
 	if margin > 0 {
 		period := j.area.Periods[0].Length().Seconds()
 		price := shop.MarginPrice(p.item.Holding*quantity, due.PerSecond*period, j.area.Terms.ChangeCost, margin, period)
-		j.dues = append(j.dues, shop.Due{At: due.At - margin, PerSecond: price / float64(margin)})
+		j.dues = append(j.dues, shop.Due{At: due.At - margin, PerSecond: price / float64(margin), Margin: true})
 		due.Once += shop.LateMargins * price
 	}
 	j.dues = append(j.dues, due)
