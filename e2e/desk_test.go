@@ -21,7 +21,7 @@ func (s *site) state() plant.State {
 	view, err := s.store().View(s.t.Context(), "p")
 	testbed.Must(s.t, err)
 	maps.DeleteFunc(view.State, func(key, _ string) bool {
-		return strings.HasPrefix(key, "first_promise") || strings.HasPrefix(key, "day_plan")
+		return strings.HasPrefix(key, "first_promise") || strings.HasPrefix(key, "day_plan") || strings.HasPrefix(key, "held_yield")
 	})
 	return view.State
 }

@@ -168,3 +168,21 @@ func TestPurchaseThatIsOrderedAsProposedCallsForNoSearch(t *testing.T) {
 		}
 	}
 }
+
+func TestLearntYieldIsHeldUntilTheFloorShowsAnother(t *testing.T) {
+	r := roll(t, workshop, lineWith("standards: learnt, confidence: 0.9"), past(95, 100), orders("O1,A,1000,2027-03-10"))
+	yieldAfter := func(lots, good int) float64 {
+		for n := range lots {
+			r.Apply(monday, `"type": "history", "item": "A", "machine": "M1", "good": %d, "scrap": %d, "minutes": 100, "end": "2027-02-25T%02d:%02d"`, good, 100-good, n, good-50)
+		}
+		r.plan(monday)
+		return r.snapshots(monday)[0].Routes[0].Yield
+	}
+	first := yieldAfter(0, 0)
+	if held := yieldAfter(20, 96); held != first {
+		t.Errorf("lots that were a point better have moved the yield from %g to %g", first, held)
+	}
+	if moved := yieldAfter(20, 88); moved > first-0.02 {
+		t.Errorf("lots that were seven points worse have moved the yield only from %g to %g", first, moved)
+	}
+}

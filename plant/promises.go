@@ -91,7 +91,7 @@ func (s *Snapshot) daysOf(published *Schedule) (days []DayPlan) {
 	return days
 }
 
-// memories are the records by which a schedule can later be looked back on.
+// memories are the records by which a schedule can later be looked back on, and the yields that the next one keeps.
 func (s *Schedule) memories() (records []any) {
 	basis := cmp.Or(s.Basis, &Basis{})
 	for _, n := range basis.Unpromised {
@@ -101,12 +101,19 @@ func (s *Schedule) memories() (records []any) {
 	for n := range basis.Days {
 		records = append(records, &basis.Days[n])
 	}
+	for n := range basis.Yields {
+		records = append(records, &basis.Yields[n])
+	}
 	return records
 }
 
 func (p *pruner) oldMemories() {
 	dropWhere(p, p.FirstPromises, func(r *FirstPromise) bool { return !p.liveLines[orderLine{r.Order, r.Line}] })
 	dropWhere(p, p.DayPlans, func(r *DayPlan) bool { return r.Date.Start(p.zone).Add(-day).Before(p.cutoff) })
+	dropWhere(p, p.HeldYields, func(r *HeldYield) bool {
+		_, hasItem := p.items[r.Item]
+		return p.machines[r.Machine].ID == "" || r.Item != "" && !hasItem
+	})
 }
 
 // AreaOfItem is the area that makes or buys an item, or "" if there is none.

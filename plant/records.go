@@ -68,6 +68,7 @@ type Records struct {
 	PastStops     []PastStop     `type:"past_stop"`
 	FirstPromises []FirstPromise `type:"first_promise"`
 	DayPlans      []DayPlan      `type:"day_plan"`
+	HeldYields    []HeldYield    `type:"held_yield"`
 
 	deletedReceipts map[orderLine]bool // by id and line, and by id alone
 

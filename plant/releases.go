@@ -126,7 +126,7 @@ func (s *Schedule) Release(ids []string, until, now time.Time, by string) *Sched
 	next.markReleased(released)
 	if s.Basis != nil {
 		next.Basis = new(*s.Basis)
-		next.Basis.Unpromised, next.Basis.Days = nil, nil
+		next.Basis.Unpromised, next.Basis.Days, next.Basis.Yields = nil, nil, nil
 	}
 	next.Changes = next.Compare(s, func(string) bool { return false })
 	return &next

@@ -85,6 +85,8 @@ type Basis struct {
 	// Unpromised are the places of the orders that it is the first to cover, and Days the plans of the days that have begun since the version before.
 	Unpromised []int     `json:"unpromised,omitempty"`
 	Days       []DayPlan `json:"days,omitempty"`
+	// Yields are the learnt ones that it is the first to plan with.
+	Yields []HeldYield `json:"yields,omitempty"`
 }
 
 // IsBuffered reports whether its lots fill a buffer and its loads test what waits there, so that only the loads yield stock.

@@ -85,6 +85,7 @@ type Snapshot struct {
 	}
 	experience    *experience
 	learntRecipes []Recipe
+	newYields     []HeldYield
 	promised      map[orderLine]bool
 	routesOf      map[string][]Route // by item, where there are steps
 	ordered       map[string]bool    // the purchases that receipts stand for

@@ -15,6 +15,7 @@ type standardBook struct {
 	snapshot *Snapshot
 	routes   map[work]Route
 	recipe   func(item string, vat *Machine) (Recipe, bool)
+	yields   map[work]HeldYield
 }
 
 func (s *Snapshot) newStandardBook(l *ledger) *standardBook {
@@ -102,6 +103,7 @@ func (b *standardBook) change(way Route, m *Machine, pace, yield float64) Change
 // takeLearnt puts what the floor has shown in place of the stated speeds and yields. An oven keeps its time, which the process demands.
 func (b *standardBook) takeLearnt(e *experience) {
 	s := b.snapshot
+	b.yields = s.holdYields(e, b.HeldYields)
 	for _, w := range b.book.orders {
 		if w.own {
 			w.stated = slices.Clone(w.steps)
@@ -151,9 +153,10 @@ func (b *standardBook) learnStep(e *experience, step *Step, steps int) {
 	}
 }
 
-// learnt is a route as the floor runs it. With a confidence, it counts on a yield that is so often reached. The steps of a routing share that margin.
+// learnt is a route as the floor runs it.
 func (b *standardBook) learnt(e *experience, way Route, steps int) Route {
-	h := e.of(workOf(way.Item, way.Machine, way.Step))
+	key := workOf(way.Item, way.Machine, way.Step)
+	h := e.of(key)
 	if b.machines[way.Machine].Space == 0 {
 		way.MinutesPerUnit *= h.roundedPace()
 		way.Minutes *= h.roundedPace()
@@ -162,10 +165,6 @@ func (b *standardBook) learnt(e *experience, way Route, steps int) Route {
 	if h.yieldSpread() == 0 || way.Step != "" && b.machines[way.Machine].Space > 0 {
 		return way
 	}
-	spreads := math.Sqrt2 * math.Erfinv(2*cmp.Or(b.snapshot.Area.Confidence, 0.5)-1)
-	yield := h.yieldFrom(cmp.Or(way.Yield, 1)) - spreads*h.yieldSpread()/math.Sqrt(float64(steps))
-	if way.Yield = max(0.05, math.Round(100*yield)/100); way.Yield >= 1 {
-		way.Yield = 0
-	}
+	way.Yield = b.snapshot.plannedYield(way.Yield, cmp.Or(b.yields[key], b.yields[work{machine: key.machine}]), steps)
 	return way
 }

@@ -12,7 +12,7 @@ import (
 func (s *Snapshot) BasisOf(schedule *Schedule) *Basis {
 	b := &Basis{
 		Search: s.Search(), Down: s.Down, Unexplained: s.Unexplained, Pins: s.Pins, Masters: s.masterDigests(schedule),
-		Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests(), Unpromised: s.unpromised(schedule), Days: s.daysOf(s.Previous),
+		Receipts: s.stated.receipts, WorkOrders: s.workOrderDigests(), Unpromised: s.unpromised(schedule), Days: s.daysOf(s.Previous), Yields: s.newYields,
 	}
 	for _, p := range s.Lots {
 		if p.Unknown && s.Now.Sub(p.Started) < time.Hour { // an older one is taken for no lot of this plan
