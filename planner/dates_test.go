@@ -144,6 +144,54 @@ func TestRepairGivesANewOrderAWorkOrder(t *testing.T) {
 	}
 }
 
+func TestRepairAddsANewOrderToTheLastProposal(t *testing.T) {
+	r := roll(t, workshop, machineShop, orders("O1,shaft,100,2027-03-05"))
+	was := r.plan(monday).WorkOrders[1]
+	r.Apply(monday, `"type": "order", "order": "O2", "item": "shaft", "quantity": 30, "due": "2027-03-05"`)
+	r.repair(monday)
+	if w := r.last.WorkOrders; len(w) != 2 || w[1].ID != was.ID || w[1].Quantity != 70 {
+		t.Errorf("want %s to grow to 70: %+v", was.ID, w)
+	}
+}
+
+func TestSteadyPlanKeepsAProposalThatANewWorkOrderIsTooLateToReplace(t *testing.T) {
+	for release, want := range map[string]int{"2027-03-01": 2, "2027-03-08": 3} {
+		r := roll(t, workshop, machineShop, lineWith("confidence: 0.9"), orders("O1,shaft,100,2027-03-05"))
+		r.plan(monday)
+		r.Apply(monday, `"type": "work_order", "work_order": "W2", "item": "shaft", "quantity": 40, "release": %q`, release)
+		r.plan(monday)
+		r.wantLateOrders()
+		if w := r.last.WorkOrders; len(w) != want {
+			t.Errorf("with W2 released on %s, want %d work orders: %+v", release, want, w)
+		}
+	}
+}
+
+func TestSteadyPlanCutsAProposalOnlyByMuch(t *testing.T) {
+	for stock, want := range map[int]float64{10: 240, 200: 40} {
+		r := roll(t, workshop, machineShop, lineWith("confidence: 0.9"), orders("O1,shaft,300,2027-03-10"))
+		r.plan(monday)
+		r.Apply(monday, `"type": "stock_count", "item": "shaft", "quantity": %d`, stock)
+		if w := r.plan(monday).WorkOrders[1]; w.Quantity != want {
+			t.Errorf("with %d more in stock, the proposal is for %g, and not %g", stock, w.Quantity, want)
+		}
+	}
+}
+
+// W2 is due first, but was published behind W1, and waits for the steel that comes on Wednesday.
+func TestRepairLeavesEachStepItsOwnComponents(t *testing.T) {
+	r := roll(t, workshop, machineShop, tables("items: item,unit,lead_days | shaft,pcs | steel,kg,9", "components: item,component,quantity | shaft,steel,1",
+		"stock: item,quantity | steel,60", "receipts: receipt,item,quantity,due | PO,steel,120,2027-03-03T06:00"))
+	r.plan(monday)
+	r.Apply(monday, `"type": "work_order", "work_order": "W2", "item": "shaft", "quantity": 60, "due": "2027-03-04"`)
+	r.plan(monday)
+	r.Apply(monday, `"type": "work_order", "work_order": "W1", "item": "shaft", "quantity": 60, "due": "2027-03-10"`)
+	r.Apply(monday, `"type": "work_order", "work_order": "W3", "item": "shaft", "quantity": 60, "due": "2027-03-11"`)
+	r.repair(monday)
+	r.wantEnd("W1", "1 12:00")
+	r.wantEnd("W2", "3 12:00")
+}
+
 func TestLotThatIsOnlyShiftedKeepsItsID(t *testing.T) {
 	r := roll(t, workshop, lineWith("confidence: 0.9"), tables("items: item,holding_cost,backlog_cost | A,5,50 | B,5,50"), orders("O1,A,400,2027-03-03"))
 	was := r.plan(monday).Lots[0]

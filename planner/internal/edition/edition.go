@@ -23,8 +23,6 @@ type Edition struct {
 	ranking choice.Ranking
 	// fingerprint is equal for two floors that differ only by time having passed within a period.
 	fingerprint string
-	// sparesLots is true of a repair and of a steady search.
-	sparesLots bool
 }
 
 // FloorOf states the facts, and puts the kept work on the clock.

@@ -37,7 +37,7 @@ func (i *ids) fresh(prefix string) string {
 
 // identifyLots gives each new lot the id of the published lot that it replaces, or
 // a fresh one. The closest matches are made first.
-func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
+func (e *Edition) identifyLots(lots []plant.Lot, sparesLots bool) []plant.Lot {
 	lots = slices.Clone(lots)
 	ids, published := e.newIDs(), map[string][]plant.Lot{}
 	for _, lot := range lots {
@@ -58,7 +58,7 @@ func (e *Edition) identifyLots(lots []plant.Lot) []plant.Lot {
 	samePeriod := func(a, b *plant.Lot) bool { return e.PeriodAt(a.Start) == e.PeriodAt(b.Start) }
 	unaltered := func(a, b *plant.Lot) bool { return a.Machine == b.Machine && a.Quantity == b.Quantity }
 	// Such plans shift lots rather than alter them, so the nearest in time may be another lot.
-	if e.sparesLots {
+	if sparesLots {
 		ids.takeInTurn(lots, published, unaltered)
 		match(func(a, b *plant.Lot) bool { return unaltered(a, b) && a.Start.Equal(b.Start) })
 		match(func(a, b *plant.Lot) bool { return unaltered(a, b) && samePeriod(a, b) })

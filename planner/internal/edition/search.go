@@ -97,7 +97,7 @@ func (j *joint) firstPlan(ctx context.Context) error {
 func (g *Group) areas() []*statement.Area {
 	all := make([]*statement.Area, len(g.Editions))
 	for n, e := range g.Editions {
-		all[n] = &statement.Area{Floor: e.Floor, Terms: e.model.Terms(), Leads: e.planner.Leads, HasFront: e.planner.Objectives != nil}
+		all[n] = &statement.Area{Floor: e.Floor, Terms: e.model.Terms(), Leads: e.planner.Leads, HasFront: e.planner.Objectives != nil, SparesLots: g.sparesLots()}
 		if g.allowed != nil {
 			all[n].Allowed = g.allowed[n]
 		}
@@ -144,9 +144,7 @@ func (j *joint) wantsALook(n int) bool {
 
 func (j *joint) newSolver() {
 	j.problem = j.plant.Problem(j.own)
-	if j.allowed != nil || !j.hasSteps() { // a search sizes work orders freely, since a lot more is a whole routing more
-		j.priceChanges(j.problem)
-	}
+	j.priceChanges(j.problem, j.hasSteps())
 	j.solver = shop.New(j.problem, j.options, func(plan func() shop.Plan) {
 		write := j.writer()
 		j.offer(func() []*plant.Schedule { return write(plan()) })

@@ -14,11 +14,18 @@ func (g *Group) isSteady() bool {
 	})
 }
 
-// priceChanges makes a problem that of a repair or of a steady search, if this is one.
-func (g *Group) priceChanges(p *shop.Problem) {
-	if g.allowed != nil {
+// priceChanges makes a problem that of a repair or of a steady search, if this is one. A search that only sizes
+// lots for their steps does so freely, since a lot more is a whole routing more.
+func (g *Group) priceChanges(p *shop.Problem, onlySizes bool) {
+	switch {
+	case g.allowed != nil:
 		p.ForRepair(g.isSteady())
-	} else if g.isSteady() {
+	case g.isSteady() && onlySizes:
+		p.KeepSurplus()
+	case g.isSteady():
 		p.Steady()
 	}
 }
+
+// sparesLots is true of a plan that shifts the published lots rather than alter them.
+func (g *Group) sparesLots() bool { return g.allowed != nil || g.isSteady() }

@@ -177,7 +177,7 @@ func (s *sequencing) around(ctx context.Context, proposals []areas.Proposal) (*s
 		sketch = append(sketch, stated.Sketch(n, p.Work)...)
 	}
 	problem := stated.Problem(s.own)
-	s.priceChanges(problem)
+	s.priceChanges(problem, false)
 	solver := shop.New(problem, s.options, func(func() shop.Plan) {})
 	if s.allowed != nil {
 		solver.Repair(ctx, true)

@@ -14,13 +14,9 @@ import (
 // write makes each area's schedule of its kept work and a proposal.
 func (g *Group) write(proposals []areas.Proposal) []*plant.Schedule {
 	editions := slices.Clone(g.Editions)
-	for n := 0; (g.allowed != nil || g.isSteady()) && n < len(editions); n++ {
-		editions[n] = new(*editions[n])
-		editions[n].sparesLots = true
-	}
 	schedules, planned := make([]*plant.Schedule, len(editions)), make([]situation.Work, len(editions))
 	for n, e := range editions {
-		planned[n] = situation.Work{Lots: e.identifyLots(proposals[n].Lots), Loads: e.identifyLoads(proposals[n].Loads)}
+		planned[n] = situation.Work{Lots: e.identifyLots(proposals[n].Lots, g.sparesLots()), Loads: e.identifyLoads(proposals[n].Loads)}
 		schedules[n] = e.layOut(planned[n], proposals[n])
 	}
 	claims := make([][]plant.Claim, len(editions))

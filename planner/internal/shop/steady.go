@@ -11,8 +11,8 @@ const (
 	alterSetups, moveSetups, shiftSetups, stepSetups = 3, 2, 0.3, 0.75
 	// A lot bears loadShare of its load's cost.
 	loadShare = 0.3
-	// A surplus stays if it is at most spareShare of what an item's anchors make.
-	spareShare = 0.3
+	// A surplus stays if it is at most spareShare of an item's demand in the horizon, since the next orders will soon take it.
+	spareShare = 0.5
 	// steadyTopUp is the largest share by which a repair of a steady plan lets a lot grow.
 	steadyTopUp = 0.2
 )
@@ -37,23 +37,39 @@ func (p *Problem) Steady() {
 		area.ChangeCost = max(area.ChangeCost, moveSetups*setup)
 		p.lateCharge = max(p.lateCharge, lateAlterations*area.AlterCost)
 	}
+	p.KeepSurplus()
+}
+
+// KeepSurplus lets the anchors make more than is needed, within limits.
+func (p *Problem) KeepSurplus() {
 	p.eachBalance(func(it *Item, flows []flow) {
-		var balance, made float64
-		for _, f := range flows {
-			balance += f.quantity
-			if f.anchor != None {
-				made += f.quantity
-			}
-		}
-		for _, d := range it.Demands {
-			if d.Forecast {
-				balance -= d.Quantity
-			}
-		}
-		if !it.Exact && balance-it.Closing <= spareShare*made {
-			it.Spare = max(it.Spare, min(balance, it.Ceiling))
+		if !it.Exact {
+			it.Spare = max(it.Spare, min(it.surplusToKeep(flows), it.Ceiling))
 		}
 	})
+}
+
+// surplusToKeep is all that the anchors leave over, if little of it can go. What comes too late to take their place always stays.
+func (it *Item) surplusToKeep(flows []flow) float64 {
+	var balance, taken, needless float64
+	for _, f := range flows {
+		balance += f.quantity
+		if f.anchor != None {
+			needless += f.quantity
+		}
+		taken += max(0, -f.quantity)
+		needless = max(0, min(needless, balance))
+	}
+	for _, d := range it.Demands {
+		if d.Forecast {
+			balance -= d.Quantity
+			taken += d.Quantity
+		}
+	}
+	if needless = min(needless, balance-it.Closing); needless <= spareShare*taken {
+		return balance
+	}
+	return balance - needless
 }
 
 // Steady is as for a Problem.
@@ -77,4 +93,12 @@ func (p *Network) Steady() {
 			}
 		}
 	}
+}
+
+// MostSpared is the surplus that a steady plan keeps of a product.
+func (it *Item) MostSpared() (most float64) {
+	for _, d := range it.Demands {
+		most += spareShare * d.Quantity
+	}
+	return most
 }

@@ -119,33 +119,45 @@ func (s *Sequencer) isCheapest() bool {
 	return s.best.left == 0 && s.best.compare(score{cost: s.leastCost}) <= 0
 }
 
-// The shares of the time that is left: for trying out rules, for the jobs' own urgencies, and for the cost where the end matters too.
-const policyShare, biasShare, costShare = 0.1, 0.25, 0.95
+// The shares of the time that is left: for mending, for trying out rules, for the jobs' own urgencies, and for the cost where the end matters too.
+const mendShare, policyShare, biasShare, costShare = 0.15, 0.1, 0.25, 0.95
 
 // Improve searches until ctx ends, or until it finds nothing better.
 func (s *Sequencer) Improve(ctx context.Context) {
-	within := func(share float64, part func(context.Context)) {
-		ctx, cancel := budget.Step(ctx, s.search, share)
-		defer cancel()
-		part(ctx)
-	}
 	if len(s.steps) == 0 {
 		return
 	}
+	if slices.ContainsFunc(s.Areas, func(a Area) bool { return a.AlterCost > 0 }) {
+		// A dispatch rule would bring a late job in by altering everything, and annealing leaves alterations behind.
+		s.within(ctx, mendShare, func(ctx context.Context) { s.Repair(ctx, true) })
+		s.within(ctx, 1-mendShare, s.explore)
+		s.Mend(ctx)
+		return
+	}
+	s.explore(ctx)
+}
+
+func (s *Sequencer) within(ctx context.Context, share float64, part func(context.Context)) {
+	ctx, cancel := budget.Step(ctx, s.search, share)
+	defer cancel()
+	part(ctx)
+}
+
+func (s *Sequencer) explore(ctx context.Context) {
 	if s.ruled == nil {
 		s.tryPolicy(s.workers[0], s.policy)
 	}
-	within(policyShare, s.tunePolicy)
+	s.within(ctx, policyShare, s.tunePolicy)
 	if !s.isCheapest() {
-		within(biasShare, s.tuneBias)
+		s.within(ctx, biasShare, s.tuneBias)
 	}
 	if !s.Early {
-		within(1, s.anneal)
+		s.within(ctx, 1, s.anneal)
 		return
 	}
-	within(costShare, s.anneal)
+	s.within(ctx, costShare, s.anneal)
 	if s.best.left == 0 {
-		within(1, s.shorten)
+		s.within(ctx, 1, s.shorten)
 	}
 }
 

@@ -144,7 +144,7 @@ func (p *Plant) addWorkOrders(a *Area, items []shop.Item) {
 		release, last := min(end, max(0, p.second(j.Release))), len(j.Steps)-1
 		if good := j.goodLeft(last); good > 0 {
 			it := own(p.items[j.Item])
-			it.Supplies = append(it.Supplies, shop.Supply{At: release, Expires: shop.Never, Start: shop.Never, Machine: shop.None, Quantity: good})
+			it.Supplies = append(it.Supplies, shop.Supply{At: min(end, j.soonest), Expires: shop.Never, Start: shop.Never, Machine: shop.None, Quantity: good})
 		}
 		needed := release
 		if !j.Due.IsZero() && a.Area.Finish != "early" {

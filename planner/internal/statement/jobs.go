@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/lotwise/lotwise/planner/internal/shop"
 	"github.com/lotwise/lotwise/planner/internal/situation"
@@ -23,8 +24,10 @@ type job struct {
 	isOpen bool
 	// ready is about when its output will be there, and wanted when that is first needed.
 	ready, wanted int
-	dues          []shop.Due
-	waits         []waits // by step
+	// soonest is when the lots that are proposed reckon with the output of one that is decided.
+	soonest int
+	dues    []shop.Due
+	waits   []waits // by step
 	// parts has, by step, its first in the network, and then the end of the last.
 	parts []int
 }
@@ -151,7 +154,25 @@ func (p *Plant) decidedJobs(a *Area) (jobs []*job) {
 			jobs = append(jobs, plainJob(a, pin.Lot))
 		}
 	}
+	p.expect(a, jobs)
 	return jobs
+}
+
+// expect lets a job that may start serve any order, since it can be hurried. Where the published plan is to stay, it counts from
+// its published end: a proposal must not go that keeps a date which the job cannot.
+func (p *Plant) expect(a *Area, jobs []*job) {
+	ends := map[string]time.Time{}
+	for _, w := range a.Published().WorkOrders {
+		ends[w.ID] = w.End
+	}
+	for _, j := range jobs {
+		switch release := max(0, p.second(j.Release)); {
+		case a.SparesLots && !ends[j.ID].IsZero():
+			j.soonest = max(0, p.second(ends[j.ID]))
+		case a.SparesLots || release > 0:
+			j.soonest = release + j.lead()
+		}
+	}
 }
 
 // proposedJob is a lot that the draft has sized.
@@ -184,44 +205,76 @@ func (a *Area) newLot(id string, good float64) (lot plant.Lot, possible bool) {
 	return lot, lot.Quantity >= a.MinLot(route) && lot.Quantity > 0
 }
 
-// identify gives each proposal the id of the published one that it replaces, or a fresh one. A lot with no steps
-// gets its id when it is written down, and here only learns which published lot it should keep to.
-func (n *Network) identify(a *Area, jobs []*job) {
-	type published struct {
-		id       string
-		quantity float64
-		ready    int
-	}
-	open := map[string][]published{}
+// forerunner is a published proposal that may still change.
+type forerunner struct {
+	id       string
+	quantity float64
+	ready    int
+}
+
+// forerunners has them by item, in order of time.
+func (p *Plant) forerunners(a *Area) map[string][]forerunner {
+	open := map[string][]forerunner{}
 	for _, w := range a.Published().WorkOrders {
-		if job := a.Job(w.ID); job != nil && !n.isDecided(a)[job] {
-			open[w.Item] = append(open[w.Item], published{id: w.ID, quantity: w.Quantity, ready: n.second(w.End)})
+		if job := a.Job(w.ID); job != nil && !p.isDecided(a)[job] {
+			open[w.Item] = append(open[w.Item], forerunner{id: w.ID, quantity: w.Quantity, ready: p.second(w.End)})
 		}
 	}
 	for _, lot := range a.Open.Lots {
 		if lot.WorkOrder == "" && !a.isPinned(lot.ID) && a.Routings[lot.Item] == nil {
-			open[lot.Item] = append(open[lot.Item], published{id: lot.ID, quantity: lot.Quantity, ready: n.second(lot.Usable())})
+			open[lot.Item] = append(open[lot.Item], forerunner{id: lot.ID, quantity: lot.Quantity, ready: p.second(lot.Usable())})
 		}
 	}
 	for _, list := range open {
-		slices.SortStableFunc(list, func(x, y published) int { return x.ready - y.ready })
+		slices.SortStableFunc(list, func(x, y forerunner) int { return x.ready - y.ready })
 	}
+	return open
+}
+
+// identify gives each proposal the id of the published one that it replaces. A lot with no steps
+// gets its id when it is written down, and here only learns which published lot it should keep to.
+func (p *Plant) identify(a *Area, jobs []*job) {
+	open, spared := p.forerunners(a), map[string]float64{}
 	for _, alike := range [...]bool{true, false} {
 		for _, j := range jobs {
 			quantity := j.Quantity
 			if j.lot != nil {
 				quantity = j.lot.Quantity
 			}
-			k := slices.IndexFunc(open[j.Item], func(was published) bool { return !alike || was.quantity == quantity })
-			if j.isOpen && j.Root == "" && k >= 0 {
-				j.Root = open[j.Item][k].id
-				open[j.Item] = slices.Delete(open[j.Item], k, k+1)
+			k := slices.IndexFunc(open[j.Item], func(was forerunner) bool { return !alike || was.quantity == quantity })
+			if j.Root != "" || k < 0 {
+				continue
+			}
+			was := open[j.Item][k]
+			open[j.Item] = slices.Delete(open[j.Item], k, k+1)
+			j.Root = was.id
+			if a.SparesLots {
+				spared[j.Item] += p.keepTo(j, was, spared[j.Item])
 			}
 		}
 	}
+}
+
+// keepTo has a proposal serve the orders that it was published for. It also takes back a small cut, which would change each of its steps, and returns that.
+func (p *Plant) keepTo(j *job, was forerunner, spared float64) (cut float64) {
+	it := &p.problem.Items[p.items[j.Item]]
+	if cut = was.quantity - j.Quantity; j.lot != nil || cut <= 0 || spared+cut > it.MostSpared() {
+		cut = 0
+	} else {
+		j.OpenWorkOrder = j.area.Propose(j.area.Item(j.Item), was.quantity)
+		j.Root = was.id
+	}
+	if was.ready > 0 {
+		j.ready = was.ready
+	}
+	return cut
+}
+
+// number gives the area's new proposals with steps their ids.
+func (a *Area) number(jobs []*job) {
 	serial := 0
 	for _, j := range jobs {
-		if !j.isOpen || j.lot != nil {
+		if j.area != a || !j.isOpen || j.lot != nil {
 			continue
 		}
 		for j.Root == "" {

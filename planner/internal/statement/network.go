@@ -25,6 +25,8 @@ type Network struct {
 	kits  map[kitKey]int
 	kinds numbering
 	marks map[mark]int
+	// published has the open work by the ids of its steps, in order of time.
+	published map[string][]publication
 	// lacking has the frozen work that no job can supply, with what it lacks. promised has that which one must.
 	lacking  map[string]string
 	promised []promise
@@ -70,22 +72,21 @@ func (p *Plant) Network(plan shop.Plan) *Network {
 		}
 		n.network.Early = n.network.Early || a.Area.Finish == "early"
 		n.readMachines(a)
-		jobs = append(jobs, p.decidedJobs(a)...)
+		var proposed []*job
 		for _, lot := range slices.SortedStableFunc(slices.Values(n.sized[k].Lots), func(x, y plant.Lot) int { return x.Usable().Compare(y.Usable()) }) {
-			jobs = append(jobs, p.proposedJob(a, lot))
+			proposed = append(proposed, p.proposedJob(a, lot))
 		}
+		n.identify(a, proposed)
+		jobs = slices.Concat(jobs, p.decidedJobs(a), proposed)
 	}
+	n.readPublished()
 	n.jobs = n.peg(jobs, n.sized)
-	slices.Reverse(n.jobs) // what makes a component comes before what takes it
 	for _, a := range p.Areas {
-		if own := slices.DeleteFunc(slices.Clone(n.jobs), func(j *job) bool { return j.area != a }); len(own) > 0 {
-			slices.Reverse(own)
-			n.identify(a, own)
-		}
+		a.number(n.jobs)
 	}
-	published := n.readPublished()
+	slices.Reverse(n.jobs) // what makes a component comes before what takes it
 	for _, j := range n.jobs {
-		n.addJob(j, published)
+		n.addJob(j)
 	}
 	n.network.Calendars = p.problem.Calendars
 	return n
@@ -130,8 +131,7 @@ type publication struct {
 	pin *situation.Pin
 }
 
-// readPublished has them by the ids of their steps, in order of time.
-func (n *Network) readPublished() map[string][]publication {
+func (n *Network) readPublished() {
 	published := map[string][]publication{}
 	for _, a := range n.Areas {
 		if !a.HasSteps {
@@ -157,10 +157,14 @@ func (n *Network) readPublished() map[string][]publication {
 	for _, list := range published {
 		slices.SortStableFunc(list, func(a, b publication) int { return a.Start.Compare(b.Start) })
 	}
-	return published
+	n.published = published
 }
 
-func (n *Network) addJob(j *job, published map[string][]publication) {
+func (n *Network) publishedOf(j *job, step int) []publication {
+	return n.published[plant.StepID(j.Root, j.Steps[step].Name)]
+}
+
+func (n *Network) addJob(j *job) {
 	item := &n.problem.Items[n.items[j.Item]]
 	stated := shop.Job{Area: item.Area, First: len(n.parts), Dues: j.dues}
 	if j.area.Area.Finish != "early" && (j.wanted < shop.Never || j.area.Allowed != nil) && !j.hasBegun() {
@@ -169,7 +173,7 @@ func (n *Network) addJob(j *job, published map[string][]publication) {
 	}
 	for step := range j.Steps {
 		j.parts = append(j.parts, len(n.parts))
-		was := published[plant.StepID(j.Root, j.Steps[step].Name)]
+		was := n.publishedOf(j, step)
 		for k, p := range n.partsOf(j, step) {
 			s := shop.Step{Job: len(n.network.Jobs), Kind: n.kinds.of(situation.KindOf(p.name)), Space: p.quantity * j.area.Space(j.Item), Latest: shop.Never}
 			s.Anchor.Machine = shop.None

@@ -84,7 +84,8 @@ func (n *Network) peg(jobs []*job, proposals []areas.Proposal) []*job {
 		p.serve(timed[i], takers[i])
 		for _, j := range makers[i] {
 			for _, row := range j.area.ComponentsOf(j.Item) {
-				c := claim{at: j.needsParts(), quantity: j.takes(row), job: j, step: plant.TakingStep(j.Steps, row)}
+				step := plant.TakingStep(j.Steps, row)
+				c := claim{at: n.needsParts(j, step), quantity: j.takes(row), job: j, step: step}
 				if part, known := n.items[row.Component]; !known {
 					j.waits[c.step].lacks = row.Component
 				} else if c.quantity > 0 {
@@ -97,16 +98,19 @@ func (n *Network) peg(jobs []*job, proposals []areas.Proposal) []*job {
 	return jobs
 }
 
-// needsParts is about when. What has begun comes first.
-func (j *job) needsParts() int {
+// needsParts is about when. What has begun comes first, and a step that is to stay keeps its turn, or it would wait for another's parts.
+func (n *Network) needsParts(j *job, step int) int {
 	if j.hasBegun() {
 		return -shop.Never
+	}
+	if was := n.publishedOf(j, step); j.area.SparesLots && len(was) > 0 && was[0].Machine != "" {
+		return n.second(was[0].Start)
 	}
 	return min(j.wanted, j.ready) - j.lead()
 }
 
 // topUp makes more where steps take more than the draft has reckoned with, as whole units and scrap at each step can.
-// In a repair the draft adds no lot, so there it also makes what orders lack.
+// In a repair the draft adds no lot, so there it also makes what orders lack. It goes into the last proposal, if there is one.
 func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
 	const mostLots = 200
 	a, lack := p.Areas[p.item.Area], p.item.Owed
@@ -127,10 +131,10 @@ func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
 	for _, j := range makers {
 		lack -= j.goodLeft(len(j.Steps) - 1)
 	}
-	ready := p.second(a.Horizon.End)
-	if last := len(makers) - 1; isDrawn && lack > situation.Crumb/10 && last >= 0 && makers[last].isOpen {
+	ready, root := p.second(a.Horizon.End), ""
+	if last := len(makers) - 1; lack > situation.Crumb/10 && last >= 0 && makers[last].isOpen {
 		lack += makers[last].Quantity
-		ready = makers[last].ready
+		ready, root = makers[last].ready, makers[last].Root
 		makers = makers[:last]
 	}
 	for lots := 0; lack > situation.Crumb/10 && lots < mostLots; lots++ {
@@ -139,7 +143,8 @@ func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
 			break
 		}
 		j := p.proposedJob(a, lot)
-		j.ready = ready
+		j.ready, j.Root = ready, root
+		root = ""
 		makers = append(makers, j)
 		lack -= j.Quantity
 	}
@@ -167,7 +172,7 @@ func (p *pegging) addOutput(makers []*job) {
 		case s.job.isOpen:
 			return max(1, s.At)
 		}
-		return max(1, p.second(s.job.Release))
+		return max(1, s.job.soonest)
 	}
 	slices.SortStableFunc(makers, func(a, b *job) int { return cmp.Or(a.wanted-b.wanted, a.ready-b.ready) })
 	for _, j := range makers {

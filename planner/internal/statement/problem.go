@@ -23,6 +23,8 @@ type Area struct {
 
 	// With IsSequenced, its work is all among the kept, and only what it buys is still open.
 	IsSequenced bool
+	// SparesLots is true of a repair and of a steady search.
+	SparesLots bool
 	// Allowed is nil unless it is a repair. It has the orders and work orders that the published plan leaves late, which may stay so.
 	Allowed    map[situation.Line]Lateness
 	hasMargins bool
