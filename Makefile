@@ -48,7 +48,7 @@ dist:
 # TABLES picks some of: rush catalogue levels multilevel all-multilevel ovens all-ovens shops workshop floor scale foundry burnin dyehouse lots tables.
 bench: solver
 ifneq ($(if $(TABLES),$(filter rush,$(TABLES)),all),)
-	$(GO) test -run '^$$' -bench RushOrder -benchtime 1x ./e2e
+	$(GO) test -run '^$$' -bench 'RushOrder|Repair' -benchtime 1x ./e2e
 endif
 ifneq ($(TABLES),rush)
 	test -d bin/venv || python3 -m venv bin/venv

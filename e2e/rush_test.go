@@ -50,6 +50,35 @@ func BenchmarkRushOrder(b *testing.B) {
 	b.ReportMetric(moved[rushOrders-1], "moved-most")
 }
 
+// BenchmarkRepair times a repair in the same way, from the news that a machine is down until its first lot was to end. A full search of 3 s is its peer.
+func BenchmarkRepair(b *testing.B) {
+	const stops = 9
+	s := newSiteOn(b, broker, testbed.Redis(b), 2)
+	s.load(catalogue.New(2000, 1).Tables("time_limit: 3s"))
+	s.serve(monday)
+	s.awaitIngest()
+	schedules, begun := s.followSchedules(), time.Now()
+	s.send("replan", `{"id": "r", "plant": "p"}`)
+	first := <-schedules
+	b.ReportMetric(time.Since(begun).Seconds(), "s-search")
+	var seconds []float64
+	firstLots := slices.CompactFunc(slices.Clone(first.Lots), func(x, y plant.Lot) bool { return x.Machine == y.Machine })
+	for n, lot := range firstLots[:stops] {
+		begun = time.Now()
+		s.send("production", fmt.Sprintf(`{"plant": "p", "time": "2027-03-01T04:00:00Z", "type": "machine_down", "machine": %q, "until": %q}`, lot.Machine, lot.End.Format(time.RFC3339)))
+		s.send("replan", fmt.Sprintf(`{"id": "r%d", "plant": "p", "scope": "repair"}`, n))
+		next := <-schedules
+		seconds = append(seconds, time.Since(begun).Seconds())
+		if len(next.Changes.Changed) == 0 {
+			b.Fatalf("version %d has moved no lot for the stop", next.Version)
+		}
+	}
+	slices.Sort(seconds)
+	b.ReportMetric(seconds[stops/2], "s-median")
+	b.ReportMetric(seconds[stops-1], "s-slowest")
+	b.ReportMetric(float64(len(first.Lots)), "lots")
+}
+
 // followSchedules yields each schedule from now on, as its last part arrives.
 func (s *site) followSchedules() <-chan *plant.Schedule {
 	from, err := s.kafka.Offsets(s.t.Context(), kafka.End, s.prefix+"schedules")

@@ -145,7 +145,7 @@ func TestRepairGivesANewOrderAWorkOrder(t *testing.T) {
 }
 
 func TestRepairAddsANewOrderToTheLastProposal(t *testing.T) {
-	r := roll(t, workshop, machineShop, orders("O1,shaft,100,2027-03-05"))
+	r := roll(t, workshop, machineShop, lineWith("confidence: 0.9"), orders("O1,shaft,100,2027-03-05"))
 	was := r.plan(monday).WorkOrders[1]
 	r.Apply(monday, `"type": "order", "order": "O2", "item": "shaft", "quantity": 30, "due": "2027-03-05"`)
 	r.repair(monday)
@@ -155,7 +155,7 @@ func TestRepairAddsANewOrderToTheLastProposal(t *testing.T) {
 }
 
 func TestSteadyPlanKeepsAProposalThatANewWorkOrderIsTooLateToReplace(t *testing.T) {
-	for release, want := range map[string]int{"2027-03-01": 2, "2027-03-08": 3} {
+	for release, want := range map[string]int{"2027-03-01": 2, "2027-03-05T15:00": 3} {
 		r := roll(t, workshop, machineShop, lineWith("confidence: 0.9"), orders("O1,shaft,100,2027-03-05"))
 		r.plan(monday)
 		r.Apply(monday, `"type": "work_order", "work_order": "W2", "item": "shaft", "quantity": 40, "release": %q`, release)
