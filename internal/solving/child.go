@@ -3,7 +3,9 @@
 package solving
 
 import (
+	"bytes"
 	"context"
+	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,6 +23,8 @@ type Job struct {
 	Plant, Area string
 	Now         time.Time
 	State       plant.State
+	// Packed is the State on its way to the child. As JSON, each quote of each record would be escaped and unescaped.
+	Packed []byte `json:",omitempty"`
 	// Previous and Drafts are by area, for this one and those that are linked with it.
 	Previous, Drafts map[string]*plant.Schedule
 	Options          plant.Options
@@ -41,8 +45,22 @@ type update struct {
 	Refusal   Refusal           `json:",omitempty"`
 }
 
+func (j Job) writeTo(child io.Writer) error {
+	var packed bytes.Buffer
+	if err := gob.NewEncoder(&packed).Encode(j.State); err != nil {
+		return err
+	}
+	j.State, j.Packed = nil, packed.Bytes()
+	return json.NewEncoder(child).Encode(j)
+}
+
 // Snapshots are the job's area and those that are linked with it.
 func (j *Job) Snapshots() ([]*plant.Snapshot, error) {
+	if j.State == nil && j.Packed != nil {
+		if err := gob.NewDecoder(bytes.NewReader(j.Packed)).Decode(&j.State); err != nil {
+			return nil, fmt.Errorf("reading the job: %w", err)
+		}
+	}
 	records, err := j.State.Records()
 	if err != nil {
 		return nil, err

@@ -23,6 +23,9 @@ import (
 // overrun is what a child may take beyond its time limit, to start and to write its plan.
 const overrun = 3 * time.Second
 
+// childGC lets a child's heap grow fourfold between collections, up to its memory limit. It lives too briefly to gain by more of them.
+const childGC = 300
+
 // Child says how to run the solver's process.
 type Child struct {
 	Command     []string
@@ -41,7 +44,7 @@ func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 	if err != nil {
 		return nil, err
 	}
-	go func() { _ = json.NewEncoder(cmd.in).Encode(job) }() // a child that cannot read it says so itself
+	go func() { _ = job.writeTo(cmd.in) }() // a child that cannot read it says so itself
 
 	snapshots, err := job.Snapshots()
 	if err != nil {
@@ -125,6 +128,9 @@ func receive(out io.Reader, snapshots []*plant.Snapshot) (best []*plant.Schedule
 // environment leaves out Lotwise's settings, as the secrets among them are of no use to a solver.
 func (c Child) environment() []string {
 	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "LOTWISE_") })
+	if os.Getenv("GOGC") == "" {
+		env = append(env, fmt.Sprint("GOGC=", childGC))
+	}
 	return append(env, planner.SolverPathVariable+"="+c.HighsPath, fmt.Sprintf("GOMEMLIMIT=%d", c.MemoryLimit*6/10))
 }
 
