@@ -32,6 +32,9 @@ func (g *Group) Repair(ctx context.Context) ([]*plant.Schedule, error) {
 func (g *Group) Leave() []*plant.Schedule {
 	var published []*plant.Schedule
 	for _, e := range g.Editions {
+		if slices.ContainsFunc(e.Open.Lots, e.isInTheWay) { // which saves writing and checking a large plan
+			return nil
+		}
 		published = append(published, e.Published())
 	}
 	schedules, err := g.Restore(published)
@@ -39,6 +42,12 @@ func (g *Group) Leave() []*plant.Schedule {
 		return nil
 	}
 	return g.withFronts(schedules)
+}
+
+// isInTheWay reports whether a published lot is to run while its machine is down, or still busy.
+func (e *Edition) isInTheWay(lot plant.Lot) bool {
+	m := e.Machine(lot.Machine)
+	return m != nil && lot.Expected == nil && (lot.Start.Before(m.Free) || e.Down[m.ID].Within(lot.Span).Without(lot.Pauses).Length() > 0)
 }
 
 // Worsens reports whether an order is later in some schedules than it may be by the published ones.
