@@ -64,6 +64,7 @@ func BenchmarkRepair(b *testing.B) {
 	var seconds []float64
 	firstLots := slices.CompactFunc(slices.Clone(first.Lots), func(x, y plant.Lot) bool { return x.Machine == y.Machine })
 	for n, lot := range firstLots[:stops] {
+		time.Sleep(time.Second) // the daemon reads back what it has published
 		begun = time.Now()
 		s.send("production", fmt.Sprintf(`{"plant": "p", "time": "2027-03-01T04:00:00Z", "type": "machine_down", "machine": %q, "until": %q}`, lot.Machine, lot.End.Format(time.RFC3339)))
 		s.send("replan", fmt.Sprintf(`{"id": "r%d", "plant": "p", "scope": "repair"}`, n))
