@@ -3,9 +3,7 @@
 package solving
 
 import (
-	"bytes"
 	"context"
-	"encoding/gob"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,8 +21,6 @@ type Job struct {
 	Plant, Area string
 	Now         time.Time
 	State       plant.State
-	// Packed is the State on its way to the child. As JSON, each quote of each record would be escaped and unescaped.
-	Packed []byte `json:",omitempty"`
 	// Previous and Drafts are by area, for this one and those that are linked with it.
 	Previous, Drafts map[string]*plant.Schedule
 	Options          plant.Options
@@ -45,36 +41,28 @@ type update struct {
 	Refusal   Refusal           `json:",omitempty"`
 }
 
-func (j Job) writeTo(child io.Writer) error {
-	var packed bytes.Buffer
-	if err := gob.NewEncoder(&packed).Encode(j.State); err != nil {
-		return err
-	}
-	j.State, j.Packed = nil, packed.Bytes()
-	return json.NewEncoder(child).Encode(j)
-}
-
 // Snapshots are the job's area and those that are linked with it.
 func (j *Job) Snapshots() ([]*plant.Snapshot, error) {
-	if j.State == nil && j.Packed != nil {
-		if err := gob.NewDecoder(bytes.NewReader(j.Packed)).Decode(&j.State); err != nil {
-			return nil, fmt.Errorf("reading the job: %w", err)
-		}
-	}
 	records, err := j.State.Records()
 	if err != nil {
 		return nil, err
 	}
 	snapshots, err := records.Snapshots(j.Plant, j.Area, j.Now)
+	j.addPlans(snapshots)
 	for _, s := range snapshots {
-		s.Previous = j.Previous[s.Area.ID]
-		s.Draft = j.Drafts[s.Area.ID]
 		s.Options = j.Options
 		if s.Area.ID != j.Area {
 			s.Options = optionsBeside(s, j.Options)
 		}
 	}
 	return snapshots, err
+}
+
+func (j *Job) addPlans(snapshots []*plant.Snapshot) {
+	for _, s := range snapshots {
+		s.Previous = j.Previous[s.Area.ID]
+		s.Draft = j.Drafts[s.Area.ID]
+	}
 }
 
 // optionsBeside is what of a request for one area holds for another that is linked with it: the limits, and a method that its planner has too.
@@ -106,7 +94,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	if job.Tables != nil {
 		return intake.Serve(*job.Tables, lines, out)
 	}
-	snapshots, err := job.Snapshots()
+	snapshots, err := job.readRest(io.MultiReader(lines.Buffered(), in))
 	if err != nil {
 		return err
 	}

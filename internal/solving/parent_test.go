@@ -3,6 +3,7 @@ package solving
 import (
 	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"syscall"
 	"testing"
@@ -24,8 +25,9 @@ func TestMain(m *testing.M) {
 
 func misbehave(how string) {
 	var job Job
-	_ = json.NewDecoder(os.Stdin).Decode(&job)
-	snapshots, _ := job.Snapshots()
+	line := json.NewDecoder(os.Stdin)
+	_ = line.Decode(&job)
+	snapshots, _ := job.readRest(io.MultiReader(line.Buffered(), os.Stdin))
 	schedules, _ := planner.PlanLinked(context.Background(), snapshots, nil)
 	if how != "at once" {
 		_ = json.NewEncoder(os.Stdout).Encode(update{Schedules: schedules})
