@@ -44,7 +44,13 @@ func (c Child) Plan(ctx context.Context, job Job) ([]*plant.Schedule, error) {
 	if err != nil {
 		return nil, err
 	}
-	go func() { _ = job.writeTo(cmd.in) }() // a child that cannot read it says so itself
+	// The snapshots for the check are taken once the child has its job, so as not to hold it up. One that cannot read it says so itself.
+	written := make(chan error, 1)
+	go func() { written <- job.writeTo(cmd.in) }()
+	select {
+	case <-written:
+	case <-time.After(overrun):
+	}
 
 	snapshots, err := job.Snapshots()
 	if err != nil {
