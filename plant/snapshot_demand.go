@@ -9,6 +9,7 @@ func (s *Snapshot) readDemand(l *ledger) {
 	closedAt, ordered := l.closingTimes(), map[string][]sample{}
 	s.shipped, s.cancelled = l.shipped, map[orderLine]bool{}
 	made := l.madeForOrders()
+	s.Orders = slices.Grow(s.Orders, len(l.Orders))
 	for i := range l.Orders {
 		o := &l.Orders[i]
 		line := orderLine{o.ID, o.Line}

@@ -75,7 +75,9 @@ func (s State) records(added func(kind *Kind, key string)) (*Records, error) {
 		list := lists.Field(kind.list)
 		added(kind, key)
 		slots = append(slots, slot{Entry: entry, list: list, index: list.Len()})
-		list.Grow(1)
+		if list.Len() == list.Cap() { // by itself, a long list would grow by only a quarter
+			list.Grow(max(1, list.Len()))
+		}
 		list.SetLen(list.Len() + 1)
 	}
 	errs := make([]error, len(slots))

@@ -23,8 +23,8 @@ import (
 // overrun is what a child may take beyond its time limit, to start and to write its plan.
 const overrun = 3 * time.Second
 
-// childGC lets a child's heap grow fourfold between collections, up to its memory limit. It lives too briefly to gain by more of them.
-const childGC = 300
+// childGC lets a child's heap grow threefold between collections, up to its memory limit. It lives too briefly to gain by more of them.
+const childGC = 200
 
 // Child says how to run the solver's process.
 type Child struct {

@@ -192,14 +192,11 @@ func (a *Audit) EndPeriod(end time.Time) int { return a.Period(end.Add(-time.Nan
 func (a *Audit) Planned() []plant.Lot { return slices.Clip(a.planned) }
 
 // Changeable lists the lots of the previous schedule that this one was free to plan again.
-func (a *Audit) Changeable() (lots []plant.Lot) {
-	for _, was := range cmp.Or(a.Previous, &plant.Schedule{}).Lots {
+func (a *Audit) Changeable() []plant.Lot {
+	return slices.DeleteFunc(slices.Clone(cmp.Or(a.Previous, &plant.Schedule{}).Lots), func(was plant.Lot) bool {
 		_, knownItem := a.items[was.Item]
-		if knownItem && a.machines[was.Machine] != nil && !a.reported[was.ID] && a.lots[was.ID].Status != plant.Frozen && !a.isWithdrawn(was) {
-			lots = append(lots, was)
-		}
-	}
-	return lots
+		return !knownItem || a.machines[was.Machine] == nil || a.reported[was.ID] || a.lots[was.ID].Status == plant.Frozen || a.isWithdrawn(was)
+	})
 }
 
 // Given is a value of a table, or the default if the table has none.

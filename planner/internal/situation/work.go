@@ -135,6 +135,7 @@ func (s *Situation) readPublished() {
 		pinned[pin.ID] = true
 		moved[pin.Holder] = moved[pin.Holder] || pin.moves
 	}
+	s.Later.Lots = slices.Grow(s.Later.Lots, len(s.Published().Lots))
 	for _, lot := range s.Published().Lots {
 		_, knownItem := s.items[lot.Item]
 		_, knownMachine := s.machines[lot.Machine]

@@ -94,6 +94,8 @@ func (a *Area) setupOf(c timeline.Changeover) shop.Setup {
 }
 
 func (p *Plant) addRoutes(a *Area, index int) {
+	p.ways = slices.Grow(p.ways, len(a.Terms.Ways))
+	p.problem.Routes = slices.Grow(p.problem.Routes, len(a.Terms.Ways))
 	for _, w := range a.Terms.Ways {
 		item := p.made(a, w.Item)
 		if w.IsLoad {

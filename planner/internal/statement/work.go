@@ -118,6 +118,9 @@ func (p *Plant) Propose(plan shop.Plan) []areas.Proposal {
 	proposals, held := make([]areas.Proposal, len(p.Areas)), make([]bool, len(p.pins))
 	last := map[string]string{} // by machine
 	goods := p.wholeGoods(plan)
+	if len(p.Areas) == 1 && !p.Areas[0].InLoads {
+		proposals[0].Lots = slices.Grow(proposals[0].Lots, len(plan))
+	}
 	for n, l := range plan {
 		w := p.ways[l.Route]
 		a, proposal, lot := p.Areas[w.area], &proposals[w.area], p.lotOf(l)

@@ -16,6 +16,7 @@ func (a *area) Terms() areas.Terms {
 		t.LotsPerPeriod = a.Area.LotsPerPeriod
 	}
 	a.offerHelp(&t)
+	t.Ways = make([]areas.Way, 0, len(a.Routes))
 	for k, routes := range a.routes {
 		for r, route := range routes {
 			t.Ways = append(t.Ways, a.wayOf(route, &a.approaches[k][r]))

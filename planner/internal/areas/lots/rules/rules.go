@@ -52,7 +52,7 @@ func runMinimums(a *audit.Audit) error {
 		first    plant.Lot
 		quantity float64
 	}
-	var runs []run
+	runs := make([]run, 0, len(a.Schedule.Lots))
 	for step := range a.Steps() {
 		if step.After != step.Item {
 			runs = append(runs, run{first: step.Lot})
