@@ -1,6 +1,7 @@
 package planner_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -25,6 +26,28 @@ func (r *rolling) wantEnd(id, want string) {
 	n := slices.IndexFunc(r.last.WorkOrders, func(w plant.PlannedWorkOrder) bool { return w.ID == id })
 	if n < 0 || r.last.WorkOrders[n].End.Format("2 15:04") != want {
 		r.t.Errorf("want %s to end on %s: %+v\n%v", id, want, r.last.WorkOrders, spans(figures.Work(r.last)))
+	}
+}
+
+// Whichever work order leads a load, the changeovers before and after it must be those of its first content.
+func TestLoadOfSeveralItemsHasTheChangeoversOfItsFirst(t *testing.T) {
+	for _, ids := range [][]any{{"W1", "W2"}, {"W2", "W1"}} {
+		r := roll(t, workshop, machineShop, tables("items: item | shaft | gear", "machines: machine,space,load_cost | oven,60,20",
+			"routes: item,step,machine,minutes,setup_minutes,setup_cost,family | shaft,10,oven,90,15,5,hard | gear,10,oven,90,15,5,hard",
+			fmt.Sprintf("work_orders: work_order,item,quantity | %s,shaft,20 | %s,gear,100", ids...)))
+		r.plan(monday)
+		r.wantLoads(2)
+		r.wantCost("setup", 5)
+	}
+}
+
+// Alone, each would end on Monday at 12:00, two hours late. On the one saw, the second ends an hour after that.
+func TestBoundOfWorkOrdersHasTheirOwnDelaysAndOneChangeoverForEachStep(t *testing.T) {
+	r := roll(t, workshop, machineShop, tables("routes: item,step,machine,minutes_per_unit,setup_cost,unit_cost | shaft,10,saw,1,7,0.5 | shaft,20,plater,3",
+		"machines: machine,calendar,unlimited | saw,day | plater,,true",
+		"work_orders: work_order,item,quantity,due,delay_cost | W1,shaft,60,2027-03-01T10:00,240 | W2,shaft,60,2027-03-01T10:00,240"))
+	if s := r.plan(monday); s.Bound == nil || *s.Bound != 7+2*(30+20) || s.Cost != *s.Bound+10 {
+		t.Errorf("the cost is %g, %v, and the bound %v", s.Cost, s.Costs, *cmp.Or(s.Bound, new(math.NaN())))
 	}
 }
 

@@ -10,11 +10,18 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// bound gives each area with one objective a bound by prices, unless its terms have one.
+// bound leaves a plan with steps to its sequencer, since the draft then only sizes its lots.
 func (j *joint) bound(ctx context.Context) {
-	for n, a := range j.plant.Areas {
-		if !a.HasFront && a.Terms.Bound == nil && !j.hasSteps() && canBeBounded(a) {
-			j.step(ctx, 1/float64(len(j.plant.Areas)-n), func(step context.Context) { j.bounds[n] = append(j.bounds[n], j.solver.Bound(step, n)) })
+	if !j.hasSteps() {
+		j.boundEach(ctx, j.plant, j.solver, j.bounds)
+	}
+}
+
+// boundEach gives each area of lots with one objective a bound by prices, unless its terms have one.
+func (j *joint) boundEach(ctx context.Context, stated *statement.Plant, solver *shop.Solver, bounds [][]shop.Bound) {
+	for n, a := range stated.Areas {
+		if !a.HasFront && a.Terms.Bound == nil && !a.HasSteps {
+			j.step(ctx, 1/float64(len(stated.Areas)-n), func(step context.Context) { bounds[n] = append(bounds[n], solver.Bound(step, n)) })
 		}
 	}
 }
@@ -42,17 +49,17 @@ func (j *joint) isRelaxedByModel() bool {
 	e := j.Editions[0]
 	onlyMaterials := !slices.ContainsFunc(e.Components, func(row plant.Component) bool { return !e.IsMaterial(row.Component) })
 	usesOvertime := e.planner.Leads && e.HasOvertime()
-	return len(j.Editions) == 1 && onlyMaterials && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime && canBeBounded(j.plant.Areas[0])
+	return len(j.Editions) == 1 && onlyMaterials && len(e.Waits) == 0 && !slices.ContainsFunc(e.Items, e.CanExpire) && !usesOvertime && isPlain(j.plant.Areas[0])
 }
 
-// canBeBounded is false where the bill has what no relaxation knows, or where that counts what the bill does not.
-func canBeBounded(a *statement.Area) bool {
+// isPlain is false where the bill has what no planner's model knows, or where that counts what the bill does not.
+func isPlain(a *statement.Area) bool {
 	return len(a.Buyable)+len(a.Yields)+len(a.Firm.Lots)+len(a.Firm.Loads) == 0 && a.Area.Finish != "early" && !a.HasSteps
 }
 
 // boundOf is the best that is known for an area's part of a plan, or nil where it has several objectives.
 func boundOf(a *statement.Area, known []shop.Bound, plan shop.Plan, work situation.Work) *float64 {
-	if a.HasFront || !canBeBounded(a) {
+	if a.HasFront {
 		return nil
 	}
 	best := 0.0
@@ -62,5 +69,10 @@ func boundOf(a *statement.Area, known []shop.Bound, plan shop.Plan, work situati
 	for _, bound := range known {
 		best = max(best, bound(plan))
 	}
-	return &best
+	for i, item := range a.Items {
+		if a.LeastYield(item.ID) < 1 { // its good units are rounded down
+			best -= a.Terms.Items[i].Holding * float64(len(a.Periods))
+		}
+	}
+	return new(max(0, best))
 }

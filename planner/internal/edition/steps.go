@@ -135,18 +135,26 @@ func (s *sequencing) fit(ctx context.Context, share float64) ([]*plant.Schedule,
 	for {
 		timing := s.usable()
 		proposals := s.network.Propose(timing)
+		for n, e := range s.Editions {
+			if e.HasSteps {
+				proposals[n].Bound = new(s.sequencer.Bound(n))
+			}
+		}
 		if s.isAllSteps() {
 			return s.proposalWriter()(proposals), nil
 		}
 		stated, solver := s.around(ctx, proposals)
 		if solver.IsValid() {
+			bounds := make([][]shop.Bound, len(s.Editions))
 			if !s.isQuick {
+				s.step(ctx, share*boundShare, func(step context.Context) { s.boundEach(step, stated, solver, bounds) })
 				s.step(ctx, share, solver.Improve)
 			}
 			for n, p := range stated.Propose(solver.Plan()) {
 				if s.Editions[n].HasSteps {
 					proposals[n].Purchases = p.Purchases
 				} else {
+					p.Bound = boundOf(stated.Areas[n], bounds[n], solver.Plan(), p.Work)
 					proposals[n] = p
 				}
 			}

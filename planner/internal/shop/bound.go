@@ -3,6 +3,7 @@ package shop
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lotwise/lotwise/planner/internal/budget"
 )
@@ -16,7 +17,7 @@ import (
 // machines. What all items pay, less what the machines' time and setups are worth, is a cost that no plan is below.
 //
 // Each area has a bound of its own, for the plans that serve the same draws of the other areas. A component that it makes only
-// for its own lots is paid for by those, with its units and its machine's time. Its changeovers and its stock are left out.
+// for its own lots is planned by its echelon.
 
 // amounts has a number for each of an area's machines and periods: for its time, and for keeping its setup as the period ends.
 type amounts struct{ time, setup [][]float64 }
@@ -66,11 +67,16 @@ type Bound func(Plan) float64
 // Bound raises an area's bound until ctx ends or that stops paying.
 func (s *Solver) Bound(ctx context.Context, area int) Bound {
 	d := newDual(s.relax(area, s.best.plan()), s.search.Threads)
-	best := d.priceSetupsAlike(ctx)
-	if !math.IsInf(best, -1) {
-		// Items flock to whichever machine is cheapest, so the machines first get one price, which settles much sooner.
-		best = d.climb(ctx, best, s.cost, true)
-		best = d.climb(ctx, best, s.cost, false)
+	best, chosen, prices := math.Inf(-1), splits[0], d.newAmounts()
+	for n, way := range splits {
+		if n > 0 && !slices.ContainsFunc(d.items, func(it *relaxedItem) bool { return it.isInner }) {
+			break
+		}
+		d.split(way)
+		if found := d.raise(ctx, s.cost); found > best {
+			best, chosen = found, way
+			prices.blend(d.prices, 1)
+		}
 	}
 	if len(s.Areas) == 1 {
 		s.Raise(best)
@@ -80,9 +86,20 @@ func (s *Solver) Bound(ctx context.Context, area int) Bound {
 			return max(0, best)
 		}
 		final := newDual(s.relax(area, plan), 1)
-		final.prices.blend(d.prices, 1)
+		final.split(chosen)
+		final.prices.blend(prices, 1)
 		return max(0, final.value(context.Background()))
 	}
+}
+
+func (d *dual) raise(ctx context.Context, planCost float64) float64 {
+	d.prices = d.newAmounts()
+	best := d.priceSetupsAlike(ctx)
+	if math.IsInf(best, -1) {
+		return best
+	}
+	// Items flock to whichever machine is cheapest, so the machines first get one price, which settles much sooner.
+	return d.climb(ctx, d.climb(ctx, best, planCost, true), planCost, false)
 }
 
 // climb is the volume algorithm: it steps from the best prices so far, along a running mean of the excess.
@@ -205,8 +222,8 @@ func (d *dual) value(ctx context.Context) (total float64) {
 	budget.Each(d.threads, len(d.shares), func(_, n int) {
 		r := d.shares[n]
 		r.reset()
-		for i := n; i < len(d.wanted) && ctx.Err() == nil; i += len(d.shares) {
-			r.plan(&d.wanted[i])
+		for i := n; i < len(d.items) && ctx.Err() == nil; i += len(d.shares) {
+			r.plan(d.items[i])
 		}
 		r.bookParts()
 	})

@@ -58,6 +58,8 @@ type Area struct {
 	ChangeCost, ShiftCost float64
 	// AlterCost is paid besides for an anchor that gets another quantity or machine, and for a step that is overtaken.
 	AlterCost float64
+	// With HoldingIsFree, its items' Holding only guides the search, and is not in the bill.
+	HoldingIsFree bool
 	// Furnace is nil unless one feeds its machines.
 	Furnace *Furnace
 	// Vouched is true if its anchors are known to suit the furnace, since its own model has just chosen them.

@@ -14,8 +14,8 @@ type relaxation struct {
 
 	// drawn has, by part and period, what the items take.
 	drawn [][]float64
-	// By period: the stock if nothing is made, and the cheapest unit, changeover and kept setup.
-	levels            []float64
+	// By period: the stock if nothing is made, the part of it that pays holding, and the cheapest unit, changeover and kept setup.
+	levels, held      []float64
 	unit, setup, keep []offered
 	layers            []float64
 	// costs has, by period, the least that the layers so far cost if the last comes from a lot that ends then.
@@ -40,6 +40,7 @@ type step struct {
 func newRelaxation(d *dual) *relaxation {
 	r := &relaxation{
 		dual: d, taken: d.newAmounts(),
+		levels: make([]float64, d.periods), held: make([]float64, d.periods),
 		unit: make([]offered, d.periods), setup: make([]offered, d.periods), keep: make([]offered, d.periods),
 		costs: make([]float64, d.periods+1), next: make([]float64, d.periods+1),
 	}
@@ -76,18 +77,30 @@ func (r *relaxation) plan(it *relaxedItem) {
 
 // idleCost is what an item costs if none of it is made. It also finds the layers, as the totals at which they end.
 func (r *relaxation) idleCost(it *relaxedItem) (cost float64) {
-	r.levels = it.levels
 	r.layers = r.layers[:0]
-	for t, level := range r.levels {
-		cost += it.holding*max(0, level) + it.Backlog*max(0, -level) + it.SafetyCost*max(0, it.SafetyStock-level)
+	for t := range r.levels {
+		level, held := it.came[t]-it.gone[t], it.came[t]-it.mayBeGone[t]
+		r.levels[t], r.held[t] = level, held
+		cost += it.holdingShare*max(0, held) + it.backlogShare*max(0, -level) + it.safetyCost()*max(0, it.SafetyStock-level)
 		if t == 0 || level != r.levels[t-1] {
 			r.layers = append(r.layers, -level, it.SafetyStock-level)
+		}
+		if held != level && !math.IsInf(held, -1) && it.holdingShare > 0 {
+			r.layers = append(r.layers, -held)
 		}
 	}
 	r.layers = slices.DeleteFunc(r.layers, func(total float64) bool { return total <= 0 })
 	slices.Sort(r.layers)
-	r.layers = slices.Compact(r.layers)
-	return cost + it.EndCost*max(0, it.SafetyStock-r.levels[r.periods-1])
+	r.layers = slices.CompactFunc(r.layers, func(x, y float64) bool { return math.Abs(x-y) < 1e-9*y })
+	return cost + it.endShare*max(0, it.SafetyStock-r.levels[r.periods-1])
+}
+
+// safetyCost is 0 for an echelon, whose level says nothing of the item's own stock.
+func (it *relaxedItem) safetyCost() float64 {
+	if it.isInner {
+		return 0
+	}
+	return it.SafetyCost
 }
 
 // findOffers reports whether a machine is set up for the item now.
@@ -116,7 +129,11 @@ func (r *relaxation) findOffers(it *relaxedItem) (mounted bool) {
 		}
 	}
 	for t := range r.unit {
-		r.unit[t].price += r.partsPrice(it.parts, t)
+		if r.chargesTakers && it.isPure && !math.IsInf(r.unit[t].price, 1) {
+			r.unit[t].price = 0
+		} else if r.chargesTakers {
+			r.unit[t].price += r.partsPrice(it.parts, t)
+		}
 	}
 	return mounted && !it.ways[0].machine.ByPeriod
 }
@@ -179,16 +196,17 @@ func (r *relaxation) serve(it *relaxedItem, layer int) {
 	size := r.size(layer)
 	middle, perUnit := r.layers[layer]-size/2, 0.0
 	if r.levels[len(r.levels)-1]+middle < it.SafetyStock {
-		perUnit = -it.EndCost
+		perUnit = -it.endShare
 	}
 	for t, level := range slices.Backward(r.levels) {
-		switch level += middle; {
-		case level < 0:
-			perUnit -= it.Backlog + it.SafetyCost
-		case level < it.SafetyStock:
-			perUnit += it.holding - it.SafetyCost
-		default:
-			perUnit += it.holding
+		if level+middle < 0 {
+			perUnit -= it.backlogShare
+		}
+		if level+middle < it.SafetyStock {
+			perUnit -= it.safetyCost()
+		}
+		if r.held[t]+middle > 0 {
+			perUnit += it.holdingShare
 		}
 		r.costs[t] += size * (perUnit + r.unit[t].price)
 	}
@@ -199,7 +217,7 @@ func (r *relaxation) book(it *relaxedItem, t int) {
 	periods := len(r.levels)
 	for layer := range slices.Backward(r.layers) {
 		s := r.steps[layer*(periods+1)+t]
-		if t < periods {
+		if t < periods && (!it.isPure || !r.chargesTakers) {
 			made := r.unit[t].route
 			r.take(it.parts, made, t, r.size(layer))
 		}
@@ -220,8 +238,8 @@ func (r *relaxation) book(it *relaxedItem, t int) {
 // take books a quantity's time, and its draws of some parts.
 func (r *relaxation) take(parts []Component, made *route, t int, quantity float64) {
 	r.taken.time[r.places[made.Machine]][t] += quantity * made.UnitSeconds
-	for _, c := range parts {
-		r.drawn[c.Item][t] += quantity * c.Quantity
+	for n := 0; n < len(parts) && r.chargesTakers; n++ {
+		r.drawn[parts[n].Item][t] += quantity * parts[n].Quantity
 	}
 }
 

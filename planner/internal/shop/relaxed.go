@@ -1,20 +1,20 @@
 package shop
 
-import "slices"
-
 // relaxed is an area as its bound sees it: by the period, and with no rule but its machines' time.
 type relaxed struct {
 	periods int
 	// places has, by machine of the problem, its place among the area's. capacity is by that place and period.
 	places   []int
 	capacity [][]float64
-	// wanted are the items that pay for their stock. pureParts are made only for the area's own lots, and are in an order of rising level.
-	wanted, pureParts []relaxedItem
+	// items are in an order of rising level. pureParts are those that have no stock and are made only for the area's own lots.
+	items, pureParts []*relaxedItem
 	// inPeriods is true if no lot can use the time of an earlier period than its own, and waits if some output comes later than it is made.
 	inPeriods, waits bool
 	// pricesSetups is true if a machine can keep one setup over a period's end, and the bound can tell which.
-	pricesSetups   bool
-	usualSetup     float64
+	pricesSetups bool
+	usualSetup   float64
+	// With chargesTakers, the units of pure parts are paid for by the lots that take them.
+	chargesTakers  bool
 	suppliesOthers bool
 }
 
@@ -22,10 +22,9 @@ type relaxedItem struct {
 	*item
 	ways []*route
 	// parts are its pure parts, by their places.
-	parts []Component
-	// levels is its stock at each period's end if nothing is made. holding is 0 where goods can leave in ways that those do not show.
-	levels  []float64
-	holding float64
+	parts  []Component
+	isPure bool
+	echelon
 }
 
 // relax takes the other areas' draws from a plan.
@@ -72,54 +71,33 @@ func (a *relaxed) addItems(m *model, area int, plan Plan) {
 		}
 	}
 	_, order := m.Levels()
-	places := map[int]int{}
+	laid, places := map[int]*relaxedItem{}, map[int]int{}
 	for _, i := range order {
 		it := &m.items[i]
 		if it.Area != area || it.BoughtFrom != Never {
 			continue
 		}
 		a.suppliesOthers = a.suppliesOthers || takenElsewhere[i]
-		laid := relaxedItem{item: it}
+		own := &relaxedItem{item: it, echelon: it.ownEchelon(draws[i])}
 		for _, r := range it.Routes {
-			laid.ways = append(laid.ways, &m.routes[r])
+			own.ways = append(own.ways, &m.routes[r])
 		}
-		if takenHere[i] && !takenElsewhere[i] && len(it.wants)+len(it.Supplies)+len(it.Draws) == 0 && it.Owed == 0 {
+		own.isInner = takenHere[i] && !takenElsewhere[i] && len(it.wants) == 0 && it.Owed == 0
+		own.leaks = it.Shelf != Never || takenHere[i] && !own.isInner || it.area.HoldingIsFree
+		if own.isPure = own.isInner && len(it.Supplies)+len(it.Draws) == 0; own.isPure {
 			places[i] = len(a.pureParts)
-			a.pureParts = append(a.pureParts, laid)
-			continue
+			a.pureParts = append(a.pureParts, own)
 		}
-		if !takenHere[i] && it.Shelf == Never {
-			laid.holding = it.Holding
-		}
-		laid.levels = it.idleLevels(draws[i])
-		a.wanted = append(a.wanted, laid)
+		laid[i] = own
+		a.items = append(a.items, own)
 	}
-	for _, items := range [...][]relaxedItem{a.wanted, a.pureParts} {
-		for n := range items {
-			for _, c := range items[n].Components {
-				if place, isPure := places[c.Item]; isPure {
-					items[n].parts = append(items[n].parts, Component{Item: place, Quantity: c.Quantity})
-				}
+	for _, own := range a.items {
+		own.passDown(laid)
+		for _, c := range own.inner {
+			if c.isPure {
+				own.parts = append(own.parts, Component{Item: places[c.index], Quantity: c.quantity})
 			}
 		}
 	}
-}
-
-// idleLevels is an item's stock at each period's end if none of it is made.
-func (it *item) idleLevels(draws []Draw) []float64 {
-	levels := make([]float64, len(it.area.PeriodEnds)+1)
-	levels[0] = -it.Owed
-	for _, s := range it.Supplies {
-		levels[it.area.periodEnding(s.At)] += s.Quantity
-	}
-	for _, d := range it.Demands {
-		levels[it.area.periodEnding(d.At)] -= d.Quantity
-	}
-	for _, d := range slices.Concat(it.Draws, draws) {
-		levels[it.area.periodAt(d.Start)] -= d.Quantity
-	}
-	for t := 1; t < len(levels); t++ {
-		levels[t] += levels[t-1]
-	}
-	return levels[:len(levels)-1]
+	a.shareHolding()
 }

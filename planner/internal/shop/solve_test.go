@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -91,6 +92,45 @@ func TestNoComponentStartsAsItsPeriodEnds(t *testing.T) {
 		s.Construct(t.Context())
 		if s.IsValid() == byPeriod {
 			t.Errorf("with components by period %t, the plan is %v", byPeriod, s.Plan())
+		}
+	}
+}
+
+// A product and its part have a machine each, and time to spare. Trying every two sets of setups gives the optimum.
+func TestBoundOnTwoLevelsCountsThePartAndStaysBelowTheOptimum(t *testing.T) {
+	const periods, setupCost = 6, 30
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 3))
+		setup, anyTime := Setup{Seconds: 60, Cost: setupCost}, Task{Starts: None}
+		route := Route{UnitSeconds: 1, MinLot: 1, MinRun: 1, MaxLot: math.Inf(1), Multiple: 1, Confined: true, Usual: setup, Least: setup, Preparing: anyTime, Producing: anyTime}
+		product := Item{Routes: []int{0}, Components: []Component{{Item: 1, Quantity: 2}}, BoughtFrom: Never, Shelf: Never, Ceiling: math.Inf(1), Holding: 0.5, Backlog: 100, EndCost: 100}
+		part := Item{Product: Product{Kind: 1}, Routes: []int{1}, BoughtFrom: Never, Shelf: Never, Ceiling: math.Inf(1), Holding: 0.5 * random.Float64()}
+		p := &Problem{
+			Areas: []Area{{DrawsByPeriod: true}}, Calendars: [][]Window{{{End: periods * day}}}, Machines: slices.Repeat([]Machine{{Mounted: None, ByPeriod: true}}, 2),
+			Items: []Item{product, part}, Routes: []Route{route, route}, Changeover: func(_, _, _ int) Setup { return setup },
+		}
+		p.Routes[1].Machine = 1
+		for period := range periods {
+			p.Areas[0].PeriodEnds = append(p.Areas[0].PeriodEnds, (period+1)*day)
+			p.Items[0].Demands = append(p.Items[0].Demands, Demand{At: (period + 1) * day, Quantity: float64(1 + random.IntN(60)), Order: None, Machine: None})
+		}
+		lastSetup := func(setups, period int) int { return bits.Len(uint(setups&(2<<period-1))) - 1 }
+		least, productAlone := math.Inf(1), math.Inf(1)
+		for setups := 1; setups < 1<<periods; setups += 2 {
+			for partSetups := 1; partSetups < 1<<periods; partSetups += 2 {
+				own, parts := float64(setupCost*bits.OnesCount(uint(setups))), float64(setupCost*bits.OnesCount(uint(partSetups)))
+				for period, demand := range p.Items[0].Demands {
+					made := lastSetup(setups, period)
+					own += product.Holding * demand.Quantity * float64(period-made)
+					parts += part.Holding * 2 * demand.Quantity * float64(made-lastSetup(partSetups, made))
+				}
+				least, productAlone = min(least, own+parts), min(productAlone, own)
+			}
+		}
+		s := New(p, plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {})
+		s.Construct(t.Context())
+		if bound := s.Bound(t.Context(), 0)(s.Plan()); bound > least+1e-6 || bound <= productAlone {
+			t.Errorf("seed %d: the bound is %g, the optimum %g, and that of the product alone %g", seed, bound, least, productAlone)
 		}
 	}
 }

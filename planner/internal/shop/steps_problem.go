@@ -25,6 +25,14 @@ type Job struct {
 	// Holding is paid for each period that ends between its start and its end, or the time for which it is Wanted if that is later.
 	Holding float64
 	Wanted  int
+	// Firm is nil unless every plan has it.
+	Firm *Firm
+}
+
+// Firm is the release of a work order, and what the bill charges for its being late.
+type Firm struct {
+	Release int
+	Due     Due
 }
 
 // Due is a time by which a job should be ready. A plan that misses a Hard one cannot be used, and one that misses a Margin is not yet late.

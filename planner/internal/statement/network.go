@@ -25,6 +25,8 @@ type Network struct {
 	kits  map[kitKey]int
 	kinds numbering
 	marks map[mark]int
+	// changesOver has the machines on which any step can need a changeover.
+	changesOver map[int]bool
 	// published has the open work by the ids of its steps, in order of time.
 	published map[string][]publication
 	// lacking has the frozen work that no job can supply, with what it lacks. promised has that which one must.
@@ -61,7 +63,7 @@ type mark struct {
 
 // Network states the work orders, and the lots that a plan of the draft proposes. That may be nil.
 func (p *Plant) Network(plan shop.Plan) *Network {
-	n := &Network{Plant: p, sized: p.Propose(plan), kits: map[kitKey]int{}, kinds: numbering{}, marks: map[mark]int{}, lacking: map[string]string{}}
+	n := &Network{Plant: p, sized: p.Propose(plan), kits: map[kitKey]int{}, kinds: numbering{}, marks: map[mark]int{}, lacking: map[string]string{}, changesOver: map[int]bool{}}
 	n.network = shop.Network{Areas: p.problem.Areas, Machines: slices.Clone(p.problem.Machines), Resources: slices.Clone(p.problem.Resources), Changeover: n.changeover}
 	n.network.SameChangeovers = !slices.ContainsFunc(p.Areas[0].Changeovers, func(row plant.Changeover) bool { return row.Machine != "" })
 	var jobs []*job
@@ -171,6 +173,12 @@ func (n *Network) addJob(j *job) {
 		stated.Holding = item.Holding * j.Quantity
 		stated.Wanted = j.wanted
 	}
+	if !j.isOpen {
+		stated.Firm = &shop.Firm{Release: max(0, n.second(j.Release)), Due: shop.Due{At: shop.Never}}
+		if !j.Due.IsZero() {
+			stated.Firm.Due = n.dueOf(j.area, &j.OpenWorkOrder)
+		}
+	}
 	for step := range j.Steps {
 		j.parts = append(j.parts, len(n.parts))
 		was := n.publishedOf(j, step)
@@ -260,6 +268,9 @@ func (n *Network) addModes(s *shop.Step, p *share) {
 			way, last, wasLoad = n.wayOf(p, route, inLoad), route, inLoad
 		}
 		mode := shop.Mode{Way: way, Machine: n.machines[machineKey{id: m.ID}], Seconds: max(1, int(math.Ceil(min(seconds, 1e12)-0.01)))}
+		if !way.Uniform || way.Setup != (shop.Setup{}) {
+			n.changesOver[mode.Machine] = true
+		}
 		for _, overtime := range [...]bool{false, true} {
 			if mode.Kit = n.kit(a, p.name, m.ID, inLoad, overtime); mode.Kit != shop.None {
 				mode.Earliest = n.handedOver(p, mode)

@@ -94,8 +94,12 @@ func (n *Network) Propose(timing shop.Timing) []areas.Proposal {
 				load.Pinned = true
 			}
 		}
-		// The order within a load means nothing, and must not look like a change.
-		slices.SortStableFunc(load.Contents, func(x, y plant.Content) int { return cmp.Compare(x.WorkOrder, y.WorkOrder) })
+		// The order within a load must not look like a change. Only its first has a meaning, where it decides the changeovers.
+		rest := load.Contents
+		if n.changesOver[n.network.Steps[v].Modes[t.Mode].Machine] {
+			rest = rest[1:]
+		}
+		slices.SortStableFunc(rest, func(x, y plant.Content) int { return cmp.Compare(x.WorkOrder, y.WorkOrder) })
 		load.Fill = a.Fill(load)
 		load.WaitMinutes = a.LoadWait(load)
 		proposal.Loads = append(proposal.Loads, load)

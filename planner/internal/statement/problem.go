@@ -196,6 +196,7 @@ func (p *Plant) addArea(a *Area) {
 		ChangeCost:    t.ChangeCost,
 		ShiftCost:     t.ShiftCost,
 		Dispatches:    !a.isBuffered(),
+		HoldingIsFree: a.Area.Finish == "early",
 	}
 	if a.Leads {
 		stated.ChangeCost = changeCost
