@@ -65,7 +65,8 @@ func (r *rolling) repair(now time.Time) {
 	r.t.Helper()
 	r.options.Scope = plant.Repair
 	defer func() { r.options.Scope = "" }()
-	if s := r.plan(now); s.Bound != nil {
+	was := r.last.Basis.Fingerprint // a plant that has not changed keeps its plan, with the bound
+	if s := r.plan(now); s.Bound != nil && s.Basis.Fingerprint != was {
 		r.t.Error("the repair has failed, and a search has taken its place")
 	}
 }

@@ -51,6 +51,16 @@ func TestBoundOfWorkOrdersHasTheirOwnDelaysAndOneChangeoverForEachStep(t *testin
 	}
 }
 
+// The receipt makes good the 50 pins that are missing, however soon W0 might have.
+func TestStepGetsNoComponentUntilAStockBelowZeroIsMadeGood(t *testing.T) {
+	r := roll(t, workshop, machineShop, tables("items: item,unit | shaft,pcs | pin,pcs", "components: item,component,quantity | shaft,pin,1",
+		"routes: item,step,machine,minutes_per_unit | shaft,10,saw,1 | pin,,grinder,1", "downtime: machine,start,end | grinder,2027-03-01,2027-03-02",
+		"stock: item,quantity | pin,-50", "receipts: receipt,item,quantity,due | PO,pin,60,2027-03-02T06:00",
+		"work_orders: work_order,item,quantity | W0,pin,50 | W1,shaft,60"))
+	r.plan(monday)
+	r.wantEnd("W1", "3 09:50")
+}
+
 func TestWorkOrderEndsAsSoonAsItsRulesAllow(t *testing.T) {
 	for name, c := range map[string]struct {
 		end    string

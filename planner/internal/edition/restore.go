@@ -37,8 +37,12 @@ func (e *Edition) isPinned(id string) bool {
 	return slices.ContainsFunc(e.Wishes, func(pin situation.Pin) bool { return pin.ID == id })
 }
 
-func (e *Edition) isAsPinned(lot plant.Lot) bool {
+// isAsPinned is false for a load of which only a step is pinned.
+func (e *Edition) isAsPinned(lot plant.Lot, inLoad bool) bool {
 	return slices.ContainsFunc(e.Wishes, func(pin situation.Pin) bool {
+		if inLoad && pin.WorkOrder != "" && !pin.OnLoad {
+			return false
+		}
 		return pin.Fault == "" && pin.Holder == lot.ID && pin.Item == lot.Item && pin.Machine == lot.Machine && pin.Allows(lot.Start) &&
 			(pin.Quantity == lot.Quantity || pin.WorkOrder != "")
 	})
@@ -74,7 +78,7 @@ func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err e
 	for _, lot := range earlier.Lots {
 		if isOpen[lot.ID] {
 			lot.Span = situation.Actual(lot)
-			lot.Pinned = lot.Pinned && e.isPinned(lot.ID) || e.isAsPinned(lot)
+			lot.Pinned = lot.Pinned && e.isPinned(lot.ID) || e.isAsPinned(lot, false)
 			lot.WaitMinutes = e.Wait(e.NameOf(lot), lot.Machine)
 			work.Lots = append(work.Lots, situation.Released(lot))
 		}
@@ -82,7 +86,7 @@ func (e *Edition) stillToDo(earlier *plant.Schedule) (work situation.Work, err e
 	for _, load := range earlier.Loads {
 		if isOpen[load.ID] {
 			load.Span = situation.ActualLoad(load)
-			load.Pinned = load.Pinned && e.isPinned(load.ID) || slices.ContainsFunc(load.Lots(), e.isAsPinned)
+			load.Pinned = load.Pinned && e.isPinned(load.ID) || slices.ContainsFunc(load.Lots(), func(lot plant.Lot) bool { return e.isAsPinned(lot, true) })
 			load.WaitMinutes = e.LoadWait(load)
 			load.Fill = e.Fill(load)
 			work.Loads = append(work.Loads, situation.ReleasedLoad(load))

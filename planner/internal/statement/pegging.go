@@ -39,6 +39,8 @@ type pegging struct {
 	index   int
 	item    *shop.Item
 	sources []source
+	// repaying are those that make good a stock below zero. No step gets anything before they are there.
+	repaying []source
 }
 
 // peg takes the work that the draft has given to areas with no steps as decided.
@@ -188,7 +190,7 @@ func (p *pegging) addOutput(makers []*job) {
 }
 
 func (p *pegging) serve(timed, steps []claim) {
-	p.take(&claim{quantity: p.item.Owed, each: p.item.BacklogPrice()}, func(*source) bool { return true })
+	p.repay()
 	// What has its times takes the newest goods that are there by then, which leaves the oldest for the steps.
 	slices.SortStableFunc(timed, func(a, b claim) int { return b.at - a.at })
 	slices.Reverse(p.sources)
@@ -228,6 +230,20 @@ func (p *pegging) serve(timed, steps []claim) {
 	}
 }
 
+// repay takes the goods that have their times first.
+func (p *pegging) repay() {
+	owed := claim{quantity: p.item.Owed, each: p.item.BacklogPrice()}
+	for _, takesJobs := range [...]bool{false, true} {
+		p.take(&owed, func(s *source) bool {
+			if s.job != nil && !takesJobs {
+				return false
+			}
+			p.repaying = append(p.repaying, source{Supply: shop.Supply{At: s.At, Expires: shop.Never}, job: s.job})
+			return true
+		})
+	}
+}
+
 func (p *pegging) hasOpenJob() bool {
 	return slices.ContainsFunc(p.sources, func(s source) bool { return s.job != nil && s.job.isOpen && s.Quantity > situation.Crumb })
 }
@@ -258,6 +274,11 @@ func (p *pegging) orders() (claims []claim) {
 // draw gives a step what is there, and buys the rest.
 func (p *pegging) draw(c claim) {
 	w, soonest := &c.job.waits[c.step], max(0, p.second(c.job.Release))
+	for _, s := range p.repaying {
+		if s.job != nil || s.At < p.item.BoughtFrom {
+			p.bind(&c, &s, 0)
+		}
+	}
 	isThere := func(s *source) bool { return s.At < p.item.BoughtFrom || s.job != nil }
 	p.take(&c, func(s *source) bool { return isThere(s) && s.Expires > max(c.at, soonest, w.earliest) })
 	p.take(&c, func(s *source) bool { return isThere(s) && s.Expires > max(soonest, w.earliest) })
