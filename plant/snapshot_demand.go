@@ -9,7 +9,6 @@ func (s *Snapshot) readDemand(l *ledger) {
 	closedAt, ordered := l.closingTimes(), map[string][]sample{}
 	s.shipped, s.cancelled = l.shipped, map[orderLine]bool{}
 	made := l.madeForOrders()
-	s.Orders = slices.Grow(s.Orders, len(l.Orders))
 	for i := range l.Orders {
 		o := &l.Orders[i]
 		line := orderLine{o.ID, o.Line}
@@ -41,7 +40,7 @@ func (s *Snapshot) readDemand(l *ledger) {
 			open.Made = max(0, min(open.Quantity, made[Content{Item: o.Item, Order: o.ID, Line: o.Line}]-shipped))
 		}
 		if !closed && open.Quantity > 1e-9 {
-			s.Orders = append(s.Orders, open)
+			s.Orders = append(slices.Grow(s.Orders, len(l.Orders)-i), open)
 		}
 	}
 	for _, o := range l.DeletedOrders {
