@@ -11,30 +11,51 @@ import (
 	"github.com/lotwise/lotwise/planner/lots"
 )
 
+// lots gives every file of lots to the papers' methods and to SCIP, and holds them against auto.
 func (c *comparison) lots() error {
-	limit := cmp.Or(c.limit, 30*time.Second)
+	limit := cmp.Or(c.limit, 3*time.Second)
 	methods := []string{"relax-and-fix-forward", "relax-and-fix-backward", "relax-and-fix-machine", "fix-and-optimise", "paper-mip"}
-	c.header(slices.Concat([]string{"File", "auto", "Gap", "First plan"}, methods, []string{"SCIP"})...)
-	for _, file := range []string{"trigeiro/G72.DAT", "lines/c.json", "glsppl/P1.txt", "glsppl/P2.txt", "glsppl/P4.txt", "glsppl/P8.txt"} {
-		format, path := filepath.Dir(file), filepath.Join(c.data, file)
+	var files []string
+	for _, format := range []string{"glsppl", "lines", "trigeiro"} {
+		own, _ := filepath.Glob(filepath.Join(c.data, format, "*.*")) // the pattern is valid
+		files = append(files, own...)
+	}
+	formatOf := func(path string) string { return filepath.Base(filepath.Dir(path)) }
+	gaps, firstPlans, scip, others := map[string]float64{}, map[string]float64{}, tally{}, map[string]tally{}
+	for _, method := range methods {
+		others[method] = tally{}
+	}
+	for _, path := range files {
+		format := formatOf(path)
 		var ours lotsResult
 		if _, err := c.solve(&ours, format, path, "auto", limit); err != nil {
 			return err
 		}
-		others, err := c.others(format, path, methods, limit, ours.Cost)
+		gaps[path], firstPlans[format] = max(0, 1-ours.Bound/ours.Cost), max(firstPlans[format], ours.FirstPlan)
+		for _, method := range methods {
+			var result lotsResult
+			if _, err := c.solve(&result, format, path, method, limit); err != nil {
+				return err
+			} else if result.Late == 0 {
+				others[method][path] = result.Cost / ours.Cost
+			}
+		}
+		cost, err := c.scip(format, path, limit)
 		if err != nil {
 			return err
 		}
-		scip, err := c.scip(format, path, limit, ours.Cost)
-		if err != nil {
-			return err
-		}
-		c.row(slices.Concat([]string{file, fmt.Sprintf("%.0f", ours.Cost), gap(ours), fmt.Sprintf("%.2f s", ours.FirstPlan)}, others, []string{scip})...)
+		scip[path] = cost / ours.Cost
 	}
+	c.header(slices.Concat([]string{"Set", "Files", "Gap of auto", "Slowest first plan"}, methods, []string{"SCIP"})...)
+	bySet(files, formatOf, func(format string, set []string) {
+		cells := []string{format, fmt.Sprint(len(set)), meanGap(gaps, set), fmt.Sprintf("%.2f s", firstPlans[format])}
+		for _, method := range methods {
+			cells = append(cells, others[method].cell(set))
+		}
+		c.row(append(cells, scip.cell(set))...)
+	})
 	return nil
 }
-
-func gap(r lotsResult) string { return fmt.Sprintf("%.1f%%", max(0, 100*(1-r.Bound/r.Cost))) }
 
 // others marks a method that did not better Lotwise's construction, which each one falls back on.
 func (c *comparison) others(format, path string, methods []string, limit time.Duration, ours float64) (cells []string, err error) {
@@ -58,21 +79,21 @@ func (c *comparison) others(format, path string, methods []string, limit time.Du
 	return cells, nil
 }
 
-// scip has SCIP's plan checked and priced as ours are.
-func (c *comparison) scip(format, path string, limit time.Duration, ours float64) (string, error) {
+// scip has SCIP's plan checked and priced as ours are. It is 0 if there is none.
+func (c *comparison) scip(format, path string, limit time.Duration) (float64, error) {
 	problem, err := map[string]func(string) (*lots.Problem, error){"trigeiro": readTrigeiro, "glsppl": readGLSPPL, "lines": readLines}[format](path)
 	if err != nil {
-		return "", err
+		return 0, err
 	}
 	var planned []lots.Lot
 	if _, err := c.peer(problem, &planned, "scip_lots.py", fmt.Sprint(limit.Seconds())); err != nil || planned == nil {
-		return "no plan", err
+		return 0, err
 	}
 	plan, err := lots.Check(problem, planned)
 	if err != nil {
-		return "", fmt.Errorf("SCIP's plan for %s: %w", path, err)
+		return 0, fmt.Errorf("SCIP's plan for %s: %w", path, err)
 	}
-	return above(plan.Costs.Total(), ours), nil
+	return plan.Costs.Total(), nil
 }
 
 func (c *comparison) foundry() error {

@@ -234,3 +234,32 @@ func TestLearntYieldIsHeldUntilTheFloorShowsAnother(t *testing.T) {
 		t.Errorf("lots that were seven points worse have moved the yield only from %g to %g", first, moved)
 	}
 }
+
+func TestHeldYieldIsPrunedWithItsMachine(t *testing.T) {
+	r := roll(t, workshop, lineWith("standards: learnt, confidence: 0.9"), past(95, 100), orders("O1,A,1000,2027-03-10"))
+	r.plan(monday)
+	heldAfterPruning := func() int {
+		r.prune(monday.Add(time.Hour))
+		records, err := r.State.Records()
+		testbed.Must(t, err)
+		return len(records.HeldYields)
+	}
+	if heldAfterPruning() == 0 {
+		t.Error("the yields of a machine that is still there were pruned")
+	}
+	r.Apply(monday.Add(time.Minute), `"type": "machine", "machine": "M1", "deleted": true`)
+	if left := heldAfterPruning(); left > 0 {
+		t.Errorf("%d yields are held of a machine that is gone", left)
+	}
+}
+
+// W3 would only cost a little by being late, and less than it costs to alter W1's steps.
+func TestSteadyPlanAltersStepsBeforeAWorkOrderIsLate(t *testing.T) {
+	r := roll(t, workshop, machineShop, lineWith("confidence: 0.9"), tables("machines: machine,calendar | saw,day | grinder,day",
+		"routes: item,step,machine,minutes_per_unit,setup_cost | shaft,10,saw,5,100 | shaft,20,grinder,1,100", "work_orders: work_order,item,quantity | W1,shaft,60 | W3,shaft,60"))
+	r.plan(monday)
+	r.Apply(monday, `"type": "work_order", "work_order": "W3", "item": "shaft", "quantity": 60, "due": "2027-03-01", "delay_cost": 1`)
+	r.Apply(monday, `"type": "work_order", "work_order": "W1", "item": "shaft", "quantity": 60, "due": "2027-03-05", "delay_cost": 1`)
+	r.plan(monday)
+	r.wantLateOrders()
+}

@@ -40,8 +40,9 @@ func (s *Snapshot) TriggerScope() string {
 			return ""
 		}
 	}
+	hasNewReceipt := s.unforeseenReceipt(planned)
 	// A repair leaves late what was late, and time that has come back may mend that.
-	if len(planned.LateOrders) > 0 && (s.unforeseenReceipt(planned) || slices.ContainsFunc(s.Machines, func(m Machine) bool {
+	if len(planned.LateOrders) > 0 && (hasNewReceipt || slices.ContainsFunc(s.Machines, func(m Machine) bool {
 		return planned.Basis.Down[m.ID].Within(Span{Start: s.Now, End: planned.HorizonEnd}).Without(s.Down[m.ID]).Length() > time.Minute
 	})) {
 		return ""
@@ -54,7 +55,7 @@ func (s *Snapshot) TriggerScope() string {
 			scope = RepairFirst
 		}
 	}
-	if s.rushOrder(planned) != "" || s.unforeseenReceipt(planned) {
+	if s.rushOrder(planned) != "" || hasNewReceipt {
 		return RepairFirst
 	}
 	return scope

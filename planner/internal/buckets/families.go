@@ -30,17 +30,13 @@ func (m *model) findFamilies() {
 		m.routes[r].family = places[key]
 		ofItem[m.routes[r].item] = append(ofItem[m.routes[r].item], places[key])
 	}
-	for f := range m.families {
-		for other := range m.families {
-			if other != f && m.families[other].machine == m.families[f].machine {
-				m.families[f].rivals = append(m.families[f].rivals, other)
-			}
-		}
-	}
 	m.byMachine = make([][]int, len(m.Machines))
 	for f := range m.families {
 		k := m.families[f].machine
 		m.byMachine[k] = append(m.byMachine[k], f)
+	}
+	for f := range m.families {
+		m.families[f].rivals = slices.DeleteFunc(slices.Clone(m.byMachine[m.families[f].machine]), func(other int) bool { return other == f })
 	}
 	m.byMachine = slices.DeleteFunc(m.byMachine, func(families []int) bool { return len(families) == 0 })
 	m.findHeads(ofItem)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/shop"
 )
 
@@ -31,7 +32,7 @@ func (s *search) pass(ctx context.Context, known pool) pool {
 	}
 	all = s.whole.gather(all, s.runAll(ctx, stirShare, s.lore, s.whole, stirring, s.stirs(fresh, all)))
 	var outsets []outset
-	for core := range s.cores() {
+	for core := range budget.Racers(s.Search) {
 		outsets = append(outsets, outset{from: all[core%len(all)].made, focus: span{end: s.whole.periods}})
 	}
 	return s.whole.gather(all, s.runAll(ctx, 1, s.lore, s.whole, polishing, outsets))
@@ -88,7 +89,7 @@ func (s *search) runs() int {
 	if s.Iterations > 0 {
 		return repeatableRuns
 	}
-	return max(timedRuns, s.cores())
+	return max(timedRuns, budget.Racers(s.Search))
 }
 
 // parents are the solutions to go on from. Those that earlier passes have followed count as dearer: the best plan often looks poor at first.

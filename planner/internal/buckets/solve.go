@@ -41,14 +41,6 @@ func Solve(ctx context.Context, p *shop.Problem, start shop.Plan, options plant.
 	}
 }
 
-// cores is one where the result must be repeatable, since cores take turns by chance.
-func (s *search) cores() int {
-	if s.Iterations > 0 {
-		return 1
-	}
-	return s.Threads
-}
-
 func (s *search) annealerOf(m *model, learnt *lore) *annealer {
 	return &annealer{state: newState(m), lore: learnt, random: budget.Random(s.random.Int(), 0), timed: s.Iterations == 0, refused: map[uint64]float64{}}
 }
@@ -63,7 +55,7 @@ type outset struct {
 func (s *search) runAll(ctx context.Context, share float64, learnt *lore, m *model, how course, outsets []outset) pool {
 	ctx, cancel := budget.Step(ctx, s.Search, share)
 	defer cancel()
-	annealers, passed := make([]*annealer, min(len(outsets), s.cores())), make([]pool, len(outsets))
+	annealers, passed := make([]*annealer, min(len(outsets), budget.Racers(s.Search))), make([]pool, len(outsets))
 	for core := range annealers {
 		annealers[core] = s.annealerOf(m, learnt)
 	}
