@@ -253,13 +253,12 @@ func TestHeldYieldIsPrunedWithItsMachine(t *testing.T) {
 	}
 }
 
-// W3 would only cost a little by being late, and less than it costs to alter W1's steps.
+// The second work order would cost less by being late than it costs to alter the steps of the first.
 func TestSteadyPlanAltersStepsBeforeAWorkOrderIsLate(t *testing.T) {
 	r := roll(t, workshop, machineShop, lineWith("confidence: 0.9"), tables("machines: machine,calendar | saw,day | grinder,day",
 		"routes: item,step,machine,minutes_per_unit,setup_cost | shaft,10,saw,5,100 | shaft,20,grinder,1,100", "work_orders: work_order,item,quantity | W1,shaft,60 | W3,shaft,60"))
-	r.plan(monday)
-	r.Apply(monday, `"type": "work_order", "work_order": "W3", "item": "shaft", "quantity": 60, "due": "2027-03-01", "delay_cost": 1`)
-	r.Apply(monday, `"type": "work_order", "work_order": "W1", "item": "shaft", "quantity": 60, "due": "2027-03-05", "delay_cost": 1`)
+	last := slices.MaxFunc(r.plan(monday).WorkOrders, func(a, b plant.PlannedWorkOrder) int { return a.End.Compare(b.End) })
+	r.Apply(monday, `"type": "work_order", "work_order": %q, "item": "shaft", "quantity": 60, "due": "2027-03-01", "delay_cost": 1`, last.ID)
 	r.plan(monday)
 	r.wantLateOrders()
 }
