@@ -45,7 +45,7 @@ dist:
 	done
 	cd dist && shasum -a 256 *.tar.gz > SHA256SUMS
 
-# TABLES picks some of: rush catalogue levels multilevel ovens shops workshop floor scale foundry burnin dyehouse lots tables.
+# TABLES picks some of: rush catalogue levels multilevel ovens shops workshop floor chances scale foundry burnin dyehouse lots tables.
 bench: solver
 ifneq ($(if $(TABLES),$(filter rush,$(TABLES)),all),)
 	$(GO) test -run '^$$' -bench 'RushOrder|Repair' -benchtime 1x ./e2e

@@ -38,9 +38,9 @@ func compareCommand() *cobra.Command {
 	tables := map[string]func() error{
 		"lots": c.lots, "dyehouse": c.dyehouse, "burnin": c.burnin, "foundry": c.foundry, "scale": c.scale,
 		"tables": c.tables, "catalogue": c.catalogue, "levels": c.levels, "multilevel": c.multilevel,
-		"ovens": c.ovens, "all-ovens": c.ovens, "all-multilevel": c.multilevel, "shops": c.shops, "workshop": c.workshop, "floor": c.floor,
+		"ovens": c.ovens, "all-ovens": c.ovens, "all-multilevel": c.multilevel, "shops": c.shops, "workshop": c.workshop, "floor": c.floor, "chances": c.chances,
 	}
-	names := []string{"catalogue", "levels", "multilevel", "ovens", "shops", "workshop", "floor", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
+	names := []string{"catalogue", "levels", "multilevel", "ovens", "shops", "workshop", "floor", "chances", "scale", "foundry", "burnin", "dyehouse", "lots", "tables"}
 	cmd := &cobra.Command{Use: "compare [TABLE]...", Short: "Run the planners beside their peers", ValidArgs: slices.Sorted(maps.Keys(tables)), Args: cobra.OnlyValidArgs}
 	cmd.Flags().StringVar(&c.data, "data", "", "`folder` of the benchmark files")
 	cmd.Flags().StringVar(&c.python, "python", "python3", "a Python with bench/peers/requirements.txt")

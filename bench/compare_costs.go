@@ -13,7 +13,7 @@ import (
 
 // lots gives every file of lots to the papers' methods and to SCIP, and holds them against auto.
 func (c *comparison) lots() error {
-	limit := cmp.Or(c.limit, 3*time.Second)
+	limit := cmp.Or(c.limit, 2*time.Second)
 	methods := []string{"relax-and-fix-forward", "relax-and-fix-backward", "relax-and-fix-machine", "fix-and-optimise", "paper-mip"}
 	var files []string
 	for _, format := range []string{"glsppl", "lines", "trigeiro"} {

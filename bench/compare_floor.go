@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"runtime"
+	"sort"
 	"sync"
 	"time"
 
@@ -24,9 +24,9 @@ type floorTally struct {
 	cost                         float64
 }
 
-func (t *floorTally) add(run, obedient floor.Result) {
+func (t *floorTally) add(run, kept floor.Result) {
 	for order, onTime := range run.OnTime {
-		if !onTime && obedient.OnTime[order] {
+		if !onTime && kept.OnTime[order] {
 			t.missed++
 		}
 	}
@@ -36,66 +36,68 @@ func (t *floorTally) add(run, obedient floor.Result) {
 	t.cost += run.Cost
 }
 
-// floorRuns has those of one seed: on a floor that obeys, and then on one that does not with the stated and with the learnt settings.
-func (c *comparison) floorRuns(example string, seed int) (runs [3]floor.Result, err error) {
-	for n := range runs {
-		adjust := func(a *plant.Area) {
-			a.Iterations, a.Threads, a.TimeLimit = 1, 1, plant.Duration(floorSearch)
-			a.SafetyTime, a.OnEvents = 0, "replan"
-			if n == 2 {
-				a.Standards, a.Confidence, a.OnEvents = "learnt", 0.9, "repair"
-			}
-		}
-		setup := floor.Setup{Folder: filepath.Join("examples", example), Seed: uint64(seed), Weeks: floorWeeks, LearningWeeks: learningWeeks, Obeys: n == 0, Adjust: adjust}
-		if runs[n], err = floor.Run(c.ctx, setup); err != nil {
-			return runs, fmt.Errorf("%s, seed %d, run %d: %w", example, seed, n, err)
+var floorExamples = []string{"lots", "furniture", "batches", "machine-shop"}
+
+// A setting is a floor that obeys, or one that does not with the stated or with the learnt standards.
+type setting int
+
+const (
+	obedient setting = iota
+	stated
+	learnt
+)
+
+// floorRuns runs an example on some floors, one on each core.
+func (c *comparison) floorRuns(example string, how setting, seeds int) ([]floor.Result, error) {
+	if err := os.Setenv(planner.SolverPathVariable, "off"); err != nil { // its bound would take most of the time
+		return nil, err
+	}
+	defer os.Unsetenv(planner.SolverPathVariable)
+	adjust := func(a *plant.Area) {
+		a.Iterations, a.Threads, a.TimeLimit = 1, 1, plant.Duration(floorSearch)
+		a.SafetyTime, a.OnEvents = 0, "replan"
+		if how == learnt {
+			a.Standards, a.Confidence, a.OnEvents = "learnt", 0.9, "repair"
 		}
 	}
-	return runs, nil
+	runs, errs, turns := make([]floor.Result, seeds), make([]error, seeds), make(chan struct{}, runtime.NumCPU())
+	var group sync.WaitGroup
+	for n := range runs {
+		turns <- struct{}{}
+		group.Go(func() {
+			defer func() { <-turns }()
+			setup := floor.Setup{Folder: filepath.Join("examples", example), Seed: uint64(c.firstSeed + n), Weeks: floorWeeks, LearningWeeks: learningWeeks, Obeys: how == obedient, Adjust: adjust}
+			if runs[n], errs[n] = floor.Run(c.ctx, setup); errs[n] != nil {
+				errs[n] = fmt.Errorf("%s, seed %d, setting %d: %w", example, setup.Seed, how, errs[n])
+			}
+		})
+	}
+	group.Wait()
+	return runs, errors.Join(errs...)
 }
 
 // floor runs four examples for weeks. A date could have been kept if it is kept on a floor that obeys.
-func (c *comparison) floor() error {
-	if err := os.Setenv(planner.SolverPathVariable, "off"); err != nil { // its bound would take most of the time
-		return err
-	}
-	defer os.Unsetenv(planner.SolverPathVariable)
+func (c *comparison) floor() (err error) {
 	c.header("Example", "Dates that could be kept", "Missed", "Lots changed", "Of them, due to start within three days", "Plans", "Setups and holding")
 	var all [2]floorTally
 	var allDates int
-	var chances []floor.Chance
-	outcomes := map[string]bool{}
-	for _, example := range []string{"lots", "furniture", "batches", "machine-shop"} {
-		runs, errs, turns := make([][3]floor.Result, c.seeds), make([]error, c.seeds), make(chan struct{}, runtime.NumCPU())
-		var group sync.WaitGroup
-		for n := range runs {
-			turns <- struct{}{}
-			group.Go(func() {
-				defer func() { <-turns }()
-				runs[n], errs[n] = c.floorRuns(example, c.firstSeed+n)
-			})
-		}
-		group.Wait()
-		if err := errors.Join(errs...); err != nil {
-			return err
+	for _, example := range floorExamples {
+		var runs [3][]floor.Result
+		for how := range runs {
+			if runs[how], err = c.floorRuns(example, setting(how), c.seeds); err != nil {
+				return err
+			}
 		}
 		var own [2]floorTally
 		dates := 0
-		for seed, run := range runs {
-			for n := range own {
-				own[n].add(run[n+1], run[0])
-				all[n].add(run[n+1], run[0])
+		for seed, kept := range runs[obedient] {
+			for n, how := range [...]setting{stated, learnt} {
+				own[n].add(runs[how][seed], kept)
+				all[n].add(runs[how][seed], kept)
 			}
-			for _, onTime := range run[0].OnTime {
+			for _, onTime := range kept.OnTime {
 				if onTime {
 					dates++
-				}
-			}
-			for _, chance := range run[2].Chances {
-				if onTime, isJudged := run[2].OnTime[chance.Order]; isJudged {
-					chance.Order = fmt.Sprint(example, seed, chance.Order)
-					outcomes[chance.Order] = onTime
-					chances = append(chances, chance)
 				}
 			}
 		}
@@ -103,8 +105,6 @@ func (c *comparison) floor() error {
 		c.floorRow(example, dates, own)
 	}
 	c.floorRow("All", allDates, all)
-	fmt.Fprintln(c.out)
-	c.honesty(chances, outcomes)
 	return nil
 }
 
@@ -113,19 +113,36 @@ func (c *comparison) floorRow(name string, dates int, t [2]floorTally) {
 	c.row(name, fmt.Sprint(dates), pair(t[0].missed, t[1].missed), pair(t[0].changes, t[1].changes), pair(t[0].near, t[1].near), pair(t[0].plans, t[1].plans), fmt.Sprintf("%+.1f%%", 100*(t[1].cost/t[0].cost-1)))
 }
 
-func (c *comparison) honesty(chances []floor.Chance, outcomes map[string]bool) {
-	c.header("Chance that was given", "Cases", "Their mean", "On time")
-	for _, band := range [][2]float64{{0, 0.6}, {0.6, 0.8}, {0.8, 0.85}, {0.85, 0.95}, {0.95, math.Inf(1)}} {
-		var count, given, kept float64
-		for _, chance := range chances {
-			if chance.Given >= band[0] && chance.Given < band[1] {
-				count++
-				given += chance.Given
-				if outcomes[chance.Order] {
-					kept++
+// chances takes three times as many floors, since few orders are in doubt on any one.
+func (c *comparison) chances() error {
+	edges := []float64{0, 0.6, 0.8, 0.85, 0.95}
+	bands := make([]struct{ cases, given, kept float64 }, len(edges))
+	for _, example := range floorExamples {
+		runs, err := c.floorRuns(example, learnt, 3*c.seeds)
+		if err != nil {
+			return err
+		}
+		for _, run := range runs {
+			for _, chance := range run.Chances {
+				onTime, isJudged := run.OnTime[chance.Order]
+				if !isJudged {
+					continue
+				}
+				band := &bands[sort.Search(len(edges), func(n int) bool { return edges[n] > chance.Given })-1]
+				band.cases++
+				band.given += chance.Given
+				if onTime {
+					band.kept++
 				}
 			}
 		}
-		c.row(fmt.Sprintf("%.0f%% to %.0f%%", 100*band[0], 100*min(1, band[1])), fmt.Sprint(count), fmt.Sprintf("%.0f%%", 100*given/cmp.Or(count, 1)), fmt.Sprintf("%.0f%%", 100*kept/cmp.Or(count, 1)))
 	}
+	c.header("Chance that was given", "Cases", "Their mean", "On time")
+	edges = append(edges, 1)
+	percent := func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+	for n, band := range bands {
+		cases := cmp.Or(band.cases, 1)
+		c.row(percent(edges[n])+" to "+percent(edges[n+1]), fmt.Sprint(band.cases), percent(band.given/cases), percent(band.kept/cases))
+	}
+	return nil
 }

@@ -107,8 +107,8 @@ func (a *relaxed) apportion(wish, limit func(*relaxedItem) float64, mostFactor f
 	wished, factors := sum(wish), map[*relaxedItem]float64{}
 	shares = make(map[*relaxedItem]float64, len(a.items))
 	for _, it := range a.items {
-		factor, isLimited := factors[it]
-		if !isLimited {
+		factor := factors[it] // an inner item that nothing takes for certain gets none
+		if !it.isInner {
 			factor = mostFactor
 		}
 		if all := wished[it] + wish(it); all > 0 {

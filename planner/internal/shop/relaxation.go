@@ -81,7 +81,7 @@ func (r *relaxation) idleCost(it *relaxedItem) (cost float64) {
 	for t := range r.levels {
 		level, held := it.came[t]-it.gone[t], it.came[t]-it.mayBeGone[t]
 		r.levels[t], r.held[t] = level, held
-		cost += it.holdingShare*max(0, held) + it.backlogShare*max(0, -level) + it.safetyCost()*max(0, it.SafetyStock-level)
+		cost += it.holdingShare*max(0, held) + it.backlogShare*max(0, -level) + it.SafetyCost*max(0, it.SafetyStock-level)
 		if t == 0 || level != r.levels[t-1] {
 			r.layers = append(r.layers, -level, it.SafetyStock-level)
 		}
@@ -93,14 +93,6 @@ func (r *relaxation) idleCost(it *relaxedItem) (cost float64) {
 	slices.Sort(r.layers)
 	r.layers = slices.CompactFunc(r.layers, func(x, y float64) bool { return math.Abs(x-y) < 1e-9*y })
 	return cost + it.endShare*max(0, it.SafetyStock-r.levels[r.periods-1])
-}
-
-// safetyCost is 0 for an echelon, whose level says nothing of the item's own stock.
-func (it *relaxedItem) safetyCost() float64 {
-	if it.isInner {
-		return 0
-	}
-	return it.SafetyCost
 }
 
 // findOffers reports whether a machine is set up for the item now.
@@ -203,7 +195,7 @@ func (r *relaxation) serve(it *relaxedItem, layer int) {
 			perUnit -= it.backlogShare
 		}
 		if level+middle < it.SafetyStock {
-			perUnit -= it.safetyCost()
+			perUnit -= it.SafetyCost
 		}
 		if r.held[t]+middle > 0 {
 			perUnit += it.holdingShare

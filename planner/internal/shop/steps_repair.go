@@ -2,7 +2,6 @@ package shop
 
 import (
 	"context"
-	"math"
 	"slices"
 )
 
@@ -126,64 +125,4 @@ func (t *timetable) wakeFollower(v int) {
 		v = int(t.spots[v].next)
 		t.wake(v)
 	}
-}
-
-// restore takes back each alteration that is not worth its price, such as one that a later move has made needless.
-func (c *chainer) restore(ctx context.Context) {
-	for isBetter := true; isBetter; {
-		isBetter = false
-		for v := 0; v < len(c.steps) && ctx.Err() == nil; v++ {
-			if c.spots[v].mode == nil || !c.isAltered(v) {
-				continue
-			}
-			// Either it has been overtaken, or the one before it has overtaken it.
-			before := c.publishedBefore(v)
-			for _, steps := range [][]int{{v}, {before}, c.stepsOf(v), c.stepsOf(before)} {
-				if c.sendHome(steps) {
-					isBetter = true
-					break
-				}
-			}
-		}
-	}
-}
-
-func (c *chainer) stepsOf(v int) (steps []int) {
-	if v == None {
-		return nil
-	}
-	for own, j := c.jobs[c.steps[v].Job].First, &c.jobs[c.steps[v].Job]; own < j.End; own++ {
-		steps = append(steps, own)
-	}
-	return steps
-}
-
-// sendHome puts steps back on their published machines in their published turns, if that pays.
-func (c *chainer) sendHome(steps []int) bool {
-	for _, v := range steps {
-		if v == None || c.spots[v].mode == nil {
-			continue
-		}
-		was := c.steps[v].Anchor
-		mode := c.steps[v].modeOn(was.Machine)
-		if mode == nil {
-			continue
-		}
-		c.relax(v)
-		c.takeOut(v)
-		row, place := c.rows[was.Machine], 0
-		for n, other := range row {
-			if c.isAtHome(int(other)) && c.steps[other].Anchor.Start <= was.Start || !c.isAtHome(int(other)) && c.spots[other].run.Start < was.Start && place == n {
-				place = n + 1
-			}
-		}
-		joins := place > 0 && c.kits[mode.Kit].inLoad && c.steps[row[place-1]].Anchor == was && c.canJoin(int(row[place-1]), v, mode)
-		c.putIn(v, mode, place, joins)
-	}
-	if !c.settle(limits{steps: mostMoved, times: 8, cost: math.Inf(1)}) || c.total.compare(c.before) >= 0 {
-		c.undo()
-		return false
-	}
-	c.commit()
-	return true
 }
