@@ -29,6 +29,7 @@ export function promisePage() {
   const result = h("div", { class: "stack", id: "promise", "aria-live": "polite" });
   /** @type {HTMLButtonElement} */
   const submit = h("button", { id: "ask", class: "primary" }, "When can it be ready?");
+  submit.disabled = true; // until the plant is known
   /** @type {HTMLFormElement} */
   const form = h("form", { class: "stack", onsubmit, oninput: () => show(result) }, choice,
     input("Item", "item", "text", undefined, { list: "items", autocomplete: "off" }), items, input("Quantity", "quantity", "number", undefined, { ...amount, inputmode: "decimal" }), submit);
@@ -60,6 +61,7 @@ export function promisePage() {
       const names = [...new Set(areas.map((a) => a.plant))];
       show(plants, names.map((value) => h("option", { value, selected: value === params.plant }, value)));
       choice.hidden = names.length === 1;
+      submit.disabled = names.length === 0;
       if (plants.value) await listItems();
     }
     return () => {};
