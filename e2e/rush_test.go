@@ -13,14 +13,20 @@ import (
 	"github.com/lotwise/lotwise/plant"
 )
 
-// BenchmarkRushOrder runs with `make bench`. At 2,000 items and a limit of 3 s, it times each replan
-// from the sending of a rush order until an MES has fetched the whole schedule. The first plan of the plant is its peer.
-func BenchmarkRushOrder(b *testing.B) {
-	const rushOrders = 9
+func servedCatalogue(b *testing.B) *site {
+	b.Helper()
 	s := newSiteOn(b, broker, testbed.Redis(b), 2)
 	s.load(catalogue.New(2000, 1).Tables("time_limit: 3s"))
 	s.serve(monday)
 	s.awaitIngest()
+	return s
+}
+
+// BenchmarkRushOrder runs with `make bench`. At 2,000 items and a limit of 3 s, it times each replan
+// from the sending of a rush order until an MES has fetched the whole schedule. The first plan of the plant is its peer.
+func BenchmarkRushOrder(b *testing.B) {
+	const rushOrders = 9
+	s := servedCatalogue(b)
 	schedules := s.followSchedules()
 	timed := func(n int) (*plant.Schedule, float64) {
 		begun := time.Now()
@@ -54,10 +60,7 @@ func BenchmarkRushOrder(b *testing.B) {
 // BenchmarkRepair times a repair in the same way, from the news that a machine is down until its first lot was to end. A full search of 3 s is its peer.
 func BenchmarkRepair(b *testing.B) {
 	const stops = 9
-	s := newSiteOn(b, broker, testbed.Redis(b), 2)
-	s.load(catalogue.New(2000, 1).Tables("time_limit: 3s"))
-	s.serve(monday)
-	s.awaitIngest()
+	s := servedCatalogue(b)
 	schedules, begun := s.followSchedules(), time.Now()
 	s.send("replan", `{"id": "r", "plant": "p"}`)
 	first := <-schedules
