@@ -11,13 +11,13 @@ import (
 	"github.com/lotwise/lotwise/planner/internal/budget"
 )
 
-// course is how a run cools. Its temperatures are shares of the cost for each cell, and it is tied for a first share of its length.
-type course struct{ hot, cold, tiedShare, trialsPerCell float64 }
+// course is how a run cools. Its temperatures are shares of the cost for each cell.
+type course struct{ hot, cold, trialsPerCell float64 }
 
 var (
-	exploring = course{hot: 2, cold: 0.4, tiedShare: 0.85, trialsPerCell: 30}
-	stirring  = course{hot: 2, cold: 0.15, tiedShare: 0.6, trialsPerCell: 20}
-	polishing = course{hot: 0.6, cold: 0.03, tiedShare: 0.2, trialsPerCell: 15}
+	growing   = course{hot: 1.2, cold: 0.3, trialsPerCell: 8}
+	mending   = course{hot: 0.8, cold: 0.2, trialsPerCell: 5}
+	polishing = course{hot: 0.6, cold: 0.03, trialsPerCell: 10}
 )
 
 // span is the periods from first to before end.
@@ -33,9 +33,7 @@ type annealer struct {
 	// refused has, by a hash of the setups, a cost that they were found not to be below. It is infinite for those that this run has been at.
 	refused map[uint64]float64
 
-	// Most moves are made within the focus. While it is tied, a head's own parts change only with it.
 	focus span
-	tied  bool
 	reach reach
 
 	// These are kept to save their memory.
@@ -54,31 +52,30 @@ type trial struct {
 
 // run returns the best solution that it passes, and after it the best of each other way to set up the heads before the last periods.
 // It returns none if the setups to start from leave no plan. It cools faster if ctx is about to end.
-func (a *annealer) run(ctx context.Context, from setups, focus span, how course) pool {
-	if !a.load(from) {
+func (a *annealer) run(ctx context.Context, o outset) pool {
+	if !a.load(o.from) {
 		return nil
 	}
 	maps.DeleteFunc(a.refused, func(_ uint64, cost float64) bool { return math.IsInf(cost, 1) })
-	a.focus = focus
+	a.focus = o.focus
 	best, passed := a.solution(), pool{}
 	begun, allowed := time.Now(), float64(budget.Left(ctx))
-	length := how.trialsPerCell * float64(len(a.families)*(focus.end-focus.first))
+	length := o.trialsPerCell * float64(len(a.families)*(o.focus.end-o.focus.first))
 	for effort := 0.0; effort < length && ctx.Err() == nil; {
 		progress := effort / length
 		if a.timed {
 			progress = max(progress, float64(time.Since(begun))/allowed)
 		}
-		a.tied = progress < how.tiedShare
 		scale := a.tolerance + math.Abs(best.cost)/float64(len(a.families)*a.periods)
-		effort += a.step(scale, how.hot*math.Pow(how.cold/how.hot, progress))
+		effort += a.step(scale, o.hot*math.Pow(o.cold/o.hot, progress))
 		if !a.trial.taken {
 			continue
 		}
 		if !a.refresh() {
 			break
 		}
-		passed = append(passed, solution{made: a.made.over(a.periods, 0), cost: a.cost})
-		if len(passed) > 8*mostKept {
+		passed = append(passed, solution{made: a.made.over(a.periods, 0), cost: a.cost, beginnings: a.beginningsOf(a.made)})
+		if len(passed) > 2*mostKept {
 			passed = a.gather(passed)
 		}
 		if a.cost < best.cost-a.tolerance {
@@ -94,8 +91,6 @@ func (a *annealer) somewhere() cell {
 	families := a.allFamilies
 	if a.reach != alone {
 		families = a.heads
-	} else if a.tied {
-		families = a.loose
 	}
 	c := cell{family: families[a.random.IntN(len(families))], period: a.random.IntN(a.periods)}
 	if a.random.Float64() < focusShare {

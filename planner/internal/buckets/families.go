@@ -10,6 +10,7 @@ import (
 type family struct {
 	machine int
 	setup   shop.Setup
+	routes  []int
 	// A head's parts are the families down its bills, which have it among their heads. rivals are the others of its machine.
 	parts, heads, rivals []int
 }
@@ -27,6 +28,7 @@ func (m *model) findFamilies() {
 		}
 		f := &m.families[places[key]]
 		f.setup = shop.Setup{Seconds: max(f.setup.Seconds, route.Usual.Seconds), Cost: max(f.setup.Cost, route.Usual.Cost)}
+		f.routes = append(f.routes, r)
 		m.routes[r].family = places[key]
 		ofItem[m.routes[r].item] = append(ofItem[m.routes[r].item], places[key])
 	}
@@ -42,12 +44,6 @@ func (m *model) findFamilies() {
 	m.findHeads(ofItem)
 	for f := range m.families {
 		m.allFamilies = append(m.allFamilies, f)
-		if len(m.families[f].heads) > 1 {
-			m.loose = append(m.loose, f)
-		}
-	}
-	if len(m.loose) == 0 {
-		m.loose = m.allFamilies
 	}
 }
 

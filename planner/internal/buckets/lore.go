@@ -11,8 +11,6 @@ type lore struct {
 	sync.Mutex
 	records []record // by kind of move
 	hunch   hunch
-	// lenders are the setups of the latest runs.
-	lenders []setups
 }
 
 const kinds = len(moves) * int(reaches)
@@ -57,21 +55,4 @@ func (l *lore) learn(t *trial) {
 	r := &l.records[t.kind]
 	r.work = memory*r.work + float64(t.work)
 	r.gain = memory*r.gain + min(1, math.Abs(t.change)/(telling*t.allowed))
-}
-
-func (l *lore) lend(made setups) {
-	const mostLenders = 40
-	l.Lock()
-	defer l.Unlock()
-	l.lenders = append(l.lenders[max(0, len(l.lenders)+1-mostLenders):], made)
-}
-
-// lender is nil until a run has ended.
-func (l *lore) lender(random *rand.Rand) setups {
-	l.Lock()
-	defer l.Unlock()
-	if len(l.lenders) == 0 {
-		return nil
-	}
-	return l.lenders[random.IntN(len(l.lenders))]
 }

@@ -76,17 +76,16 @@ type model struct {
 	items        []item
 	routes       []route
 	// topRoutes are those of the items with rows.
-	topRoutes []int
-	families  []family
-	// loose are the families that several heads share, or all if there are none such.
-	allFamilies, heads, loose []int
+	topRoutes          []int
+	families           []family
+	allFamilies, heads []int
 	// byMachine has the families of each machine that has any.
 	byMachine [][]int
 
-	// The first timeRows limits are those of the machines, by machine and period. The first columns are their idle time.
-	limits   []float64
-	timeRows int
-	columns  []column
+	// The first limits are those of the machines, by machine and period. The others are what an item is supplied with up to a period.
+	// What recipes leave of a limit is priced in the row's tiers. The first lies below 0, and breaks the rule.
+	limits []float64
+	tiers  [][]tier
 	// capacity has the seconds of each machine and period, and longest each machine's most.
 	capacity [][]float64
 	longest  []float64
@@ -130,9 +129,24 @@ func newModel(p *shop.Problem) *model {
 
 func (m *model) periodOf(at int) int { return sort.SearchInts(m.area.PeriodEnds, at) }
 
-func (m *model) addColumn(cost, upper float64, entries ...entry) {
-	m.columns = append(m.columns, column{cost: cost, upper: upper, entries: entries, index: len(m.columns)})
+// firstLawful is the rung of the tier that begins at 0.
+const firstLawful = 1
+
+// addRow prices what a row has left over: at so much if that is nothing, and then by a slope up to each of some ends.
+func (m *model) addRow(limit, weight, atZero float64, slopes, ends []float64) {
+	tiers := []tier{{lower: math.Inf(-1), base: atZero, slope: slopes[0], weight: -weight}}
+	for n, slope := range slopes {
+		last := tiers[len(tiers)-1]
+		if ends[n] > last.upper {
+			tiers = append(tiers, tier{lower: last.upper, upper: ends[n], base: last.base + (last.slope-slope)*last.upper, slope: slope})
+		}
+	}
+	m.limits = append(m.limits, limit)
+	m.tiers = append(m.tiers, tiers)
 }
+
+// overtimeWeight is that of a machine's whole period, where a period's usage of an item has 1.
+const overtimeWeight = 10
 
 func (m *model) addMachines() {
 	m.capacity = table(len(m.Machines), m.periods, 0)
@@ -146,11 +160,9 @@ func (m *model) addMachines() {
 	for k, capacity := range m.capacity {
 		m.longest = append(m.longest, max(1, slices.Max(capacity)))
 		for t := range capacity {
-			m.addColumn(0, math.Inf(1), entry{row: len(m.limits), value: 1})
-			m.limits = append(m.limits, capacity[t]/m.longest[k])
+			m.addRow(capacity[t]/m.longest[k], overtimeWeight, 0, []float64{0}, []float64{math.Inf(1)})
 		}
 	}
-	m.timeRows = len(m.limits)
 }
 
 func (m *model) addRoutes() {
@@ -218,29 +230,21 @@ func (m *model) addItem(i int) {
 	}
 }
 
-// addStock balances an item's stock in each period. No more can be owed than its own orders, since no draw can wait.
+// addStock gives an item a row for each period. What is left over goes first to its orders, then to its safety stock, and the rest is held.
 func (m *model) addStock(i int, change, demand []float64) {
-	it, unit, demanded := &m.Items[i], m.items[i].unit, 0.0
+	it, unit := &m.Items[i], m.items[i].unit
+	supplied, demanded := 0.0, 0.0
 	for t := range m.items[i].rows {
-		row, atEnd := len(m.limits), 0.0
-		m.limits = append(m.limits, (demand[t]-change[t])/unit)
-		held, owed := []entry{{row: row, value: -1}}, []entry{{row: row, value: 1}}
-		if t+1 < m.items[i].rows {
-			held = append(held, entry{row: row + 1, value: 1})
-			owed = append(owed, entry{row: row + 1, value: -1})
-		}
-		if t == m.periods-1 {
-			atEnd = it.EndCost
-		}
-		m.addColumn(unit*it.Holding, math.Inf(1), held...)
-		if it.SafetyStock > 0 {
-			m.addColumn(unit*(it.Holding-it.SafetyCost-atEnd), it.SafetyStock/unit, held...)
-		}
+		supplied += change[t]
 		demanded += demand[t]
-		if demanded > 0 {
-			m.addColumn(unit*(it.BacklogPrice()+it.SafetyCost+atEnd), demanded/unit, owed...)
+		short := it.SafetyCost
+		if t == m.periods-1 {
+			short += it.EndCost
 		}
-		m.idleCost += (demanded + it.SafetyStock) * (it.Holding + it.Backlog + it.SafetyCost + atEnd)
+		owed := it.BacklogPrice() + short
+		slopes := []float64{-unit * owed, unit * (it.Holding - short), unit * it.Holding}
+		m.addRow(supplied/unit, 1, demanded*owed, slopes, []float64{demanded / unit, (demanded + it.SafetyStock) / unit, math.Inf(1)})
+		m.idleCost += (demanded + it.SafetyStock) * (it.Holding + it.Backlog + short)
 	}
 }
 

@@ -23,7 +23,7 @@ type move func(a *annealer, c cell, step int)
 
 var moves = [...]move{
 	(*annealer).toggle, (*annealer).shift, (*annealer).exchange, (*annealer).replace, (*annealer).split, (*annealer).swapPeriods, (*annealer).slide,
-	(*annealer).movePeriod, (*annealer).copyPeriod, (*annealer).borrow,
+	(*annealer).movePeriod, (*annealer).copyPeriod, (*annealer).trade,
 }
 
 func (a *annealer) few() int { return budget.Few(a.random) }
@@ -93,6 +93,19 @@ func (a *annealer) replace(c cell, _ int) {
 	}
 }
 
+// trade lets a family and a rival change their setups over for a stretch of periods. Two that take turns can change their order in no other way.
+func (a *annealer) trade(c cell, step int) {
+	rival, found := a.rival(c)
+	for n := 2 + a.random.IntN(2*a.periods); found && n > 0 && c.period >= 0 && c.period < a.periods; n-- {
+		rival.period = c.period
+		if a.isMade(c) != a.isMade(rival) {
+			a.toggle(c, 0)
+			a.toggle(rival, 0)
+		}
+		c.period += step
+	}
+}
+
 // split has a setup in the periods on both sides of one, or the reverse.
 func (a *annealer) split(c cell, _ int) {
 	made := a.isMade(c)
@@ -110,7 +123,6 @@ func (a *annealer) rearrange(c cell, sources ...int) {
 		own := f == c.family || len(a.families[f].heads) == 1
 		switch {
 		case a.reach == alone && a.families[f].machine != a.families[c.family].machine:
-		case a.reach == alone && a.tied && len(a.families[f].heads) < 2:
 		case a.reach == ownParts && !own && len(a.families[f].heads) > 0:
 		default:
 			was := slices.Clone(a.made[f])
@@ -147,34 +159,5 @@ func (a *annealer) slide(c cell, step int) {
 	for n := 0; n < length && c.period >= 0 && c.period < a.periods; n++ {
 		a.swap(c, c.period+step)
 		c.period += step
-	}
-}
-
-// borrow takes all setups of a few periods from an earlier run, where they are known to go together.
-// Alone it changes no head. With a head's own parts it takes the same periods, and with all parts any that follow the same heads.
-func (a *annealer) borrow(c cell, _ int) {
-	const looks = 20
-	lender := a.lore.lender(a.random)
-	if lender == nil || a.reach != alone && c.period < a.focus.first {
-		return
-	}
-	source := c.period
-	headsAgree := func(n int) bool {
-		return lender.pattern(a.heads, source+n, source+n) == a.made.pattern(a.heads, c.period+n, c.period+n)
-	}
-	for range looks {
-		if a.reach == ownParts {
-			break
-		}
-		source = a.random.IntN(len(lender[0]))
-		if a.reach == alone && headsAgree(0) || a.reach == allParts && headsAgree(-1) {
-			break
-		}
-	}
-	length := min(1+a.few()+a.few()+a.few(), len(lender[0])-source)
-	for n := 0; n < length && (a.reach != alone || headsAgree(n)); n++ {
-		for f := range lender {
-			a.set(cell{family: f, period: c.period + n}, lender[f][source+n])
-		}
 	}
 }

@@ -5,145 +5,137 @@ import (
 	"slices"
 )
 
-// programme has the best quantities for some setups, by the primal simplex method.
+// programme has the best quantities for some setups, by the primal simplex method with costs in tiers.
 //
 // When setups change, the last solution stays in the basis, and what now breaks a rule pays a penalty. The penalty is raised
 // only as far as keeps the cost above the limit. A change that is too dear is so refused near the solution that it began with.
 type programme struct {
 	pricer
-	basis
-	limits  []float64
-	stances []stance // by column of the model
-	// fixed is what the columns at their upper bound cost.
-	fixed, penalty float64
-	pivots         int
+	tableau
+	limits []float64
+	pivots int
 
-	savedLimits  []float64
-	savedStances []stance
-	savedFixed   float64
+	saved       tableau
+	savedLimits []float64
 
+	// These are as of the last pricing.
+	seats      []seat
+	duals      []float64
 	candidates []candidate
-	recipes    []column
-	direction  []float64
-	tried      []float64
 }
 
-// stance is the way in which a column can leave its bound.
-type stance float64
-
-const (
-	atLower stance = 1
-	inBasis stance = 0
-	atUpper stance = -1
-)
+// seat is where a row's variable is: in a place or in a slot.
+type seat struct{ place, slot int }
 
 func newProgramme(m *model) *programme {
 	rows := len(m.limits)
-	p := &programme{
-		pricer:       newPricer(m),
-		basis:        newBasis(rows),
-		limits:       slices.Clone(m.limits),
-		stances:      make([]stance, len(m.columns)),
-		savedLimits:  make([]float64, rows),
-		savedStances: make([]stance, len(m.columns)),
-		recipes:      make([]column, shortList),
-		direction:    make([]float64, rows),
-		tried:        make([]float64, rows),
-	}
+	p := &programme{pricer: newPricer(m), limits: slices.Clone(m.limits), savedLimits: make([]float64, rows), seats: make([]seat, rows), duals: make([]float64, rows)}
 	p.reset()
 	return p
 }
 
-// standIn makes up what a row lacks or has too much of.
-func standIn(row int, sign float64) *column {
-	return &column{upper: math.Inf(1), index: none, entries: []entry{{row: row, value: sign}}}
+// leftOver is a row's variable in the tier that a value lies in.
+func (p *programme) leftOver(row int, value float64) variable {
+	return p.onRung(row, slices.IndexFunc(p.tiers[row], func(t tier) bool { return value < t.upper }))
+}
+
+func (p *programme) onRung(row, rung int) variable {
+	return variable{tier: p.tiers[row][rung], row: row, rung: rung}
 }
 
 // reset forgets the solution, with the rounding errors that have piled up in it.
 func (p *programme) reset() {
-	for n := range p.stances {
-		p.stances[n] = atLower
-	}
+	p.tableau = tableau{values: slices.Clone(p.limits)}
 	for row, limit := range p.limits {
-		sign := math.Copysign(1, limit)
-		p.basics[row] = basic{column: standIn(row, sign), value: math.Abs(limit), upper: math.Inf(1), weight: 1}
-		if row < p.timeRows {
-			p.basics[row].column = &p.columns[row]
-			p.basics[row].weight = 0
-			p.stances[row] = inBasis
-			sign = 1
-		}
-		clear(p.inverse[row])
-		p.inverse[row][row] = sign
+		p.basics = append(p.basics, p.leftOver(row, limit))
 	}
-	clear(p.duals)
-	p.fixed = 0
-	p.penalty = 0
 	p.pivots = 0
 	p.commit()
 }
 
 func (p *programme) commit() {
-	p.basis.commit()
+	p.dropRecipes(every)
+	// The pricer's steps are about to be written over.
+	for place := range p.basics {
+		p.basics[place].steps = slices.Clone(p.basics[place].steps)
+	}
+	p.steps = p.steps[:0]
+	p.saved.copyFrom(&p.tableau)
 	copy(p.savedLimits, p.limits)
-	copy(p.savedStances, p.stances)
-	p.savedFixed = p.fixed
 }
 
 func (p *programme) rollback() {
-	p.basis.rollback()
+	p.steps = p.steps[:0]
+	p.copyFrom(&p.saved)
 	copy(p.limits, p.savedLimits)
-	copy(p.stances, p.savedStances)
-	p.fixed = p.savedFixed
-	p.penalty = 0
 }
 
-// setTime changes a machine's time in a period. If the solution cannot follow all the way, overtime stands in for the rest.
+func every(int) bool { return true }
+
+// dropRecipes takes the slots from some of those that rest.
+func (p *programme) dropRecipes(chosen func(slot int) bool) {
+	for slot := len(p.resting) - 1; slot >= 0; slot-- {
+		if p.resting[slot].row == none && chosen(slot) {
+			p.dropSlot(slot)
+		}
+	}
+}
+
+// retier puts the variable at a place into another tier.
+func (p *programme) retier(place int, to variable) {
+	p.charge(place, p.priceOf(&to.tier)-p.priceOf(&p.basics[place].tier))
+	p.basics[place] = to
+}
+
+// setTime changes a machine's time in a period. If the solution cannot follow all the way, the rest is idle time or overtime.
 func (p *programme) setTime(row int, limit float64) {
 	change := limit - p.limits[row]
 	if change == 0 {
 		return
 	}
 	p.limits[row] = limit
-	entering := basic{column: &p.columns[row], upper: math.Inf(1)}
-	if change < 0 {
-		entering.column = standIn(row, -1)
-		entering.weight = overtimeWeight
-	}
-	p.express(entering.entries, p.direction)
-	step, leaving := p.longestStep(p.direction, -1)
-	if step >= math.Abs(change) {
-		p.advance(p.direction, -math.Abs(change))
+	if slot := p.slotOf(row); slot != none {
+		p.resting[slot] = p.leftOver(row, change)
+		if !p.move(slot, change, 0) {
+			p.resting[slot] = p.leftOver(row, 0)
+		}
 		return
 	}
-	entering.value = math.Abs(change)
-	p.exchange(entering, -step, leaving)
+	place := slices.IndexFunc(p.basics, func(v variable) bool { return v.row == row })
+	p.values[place] += change
+	p.retier(place, p.leftOver(row, p.values[place]))
 }
 
-// exchange takes a step with the column whose direction is at hand, and lets it into the place of the one that this stops at a bound.
-func (p *programme) exchange(entering basic, step float64, place int) {
-	p.advance(p.direction, step)
-	if leaving := p.basics[place]; leaving.index != none {
-		p.stances[leaving.index] = atLower
-		if leaving.value > leaving.upper/2 {
-			p.stances[leaving.index] = atUpper
-			p.fixed += leaving.cost * leaving.upper
-		}
+// move takes a slot's variable from one value towards another, and reports whether it was stopped and has become basic.
+func (p *programme) move(slot int, from, to float64) (stopped bool) {
+	direction, way := p.direction(slot), math.Copysign(1, to-from)
+	step, place := p.longestStep(direction, way, min(math.Abs(to-from), farthest))
+	addScaled(p.values, direction, -way*step)
+	if place == none {
+		return false
 	}
-	if entering.index != none {
-		p.stances[entering.index] = inBasis
+	leaving := p.basics[place]
+	if leaving.row != none && way*direction[place] < 0 {
+		leaving = p.onRung(leaving.row, leaving.rung+1)
 	}
-	entering.value += step
-	p.replace(place, entering, p.direction, p.reducedCost(entering.column)+p.penalty*entering.weight)
+	p.exchange(slot, place, from+way*step, leaving)
+	if isCondemned := leaving.weight != 0 || leaving.upper == 0; isCondemned {
+		p.dropSlot(slot)
+	}
 	p.pivots++
+	return true
 }
 
-// condemn gives a weight to the recipes that need a setup which is no longer made.
+// farthest is more than any variable can move, since each takes a machine's time.
+const farthest = 1e15
+
+// condemn gives a weight to the recipes that need a setup which is no longer made. Those that rest are forgotten.
 func (p *programme) condemn() {
+	p.dropRecipes(every)
 	for place := range p.basics {
 		b := &p.basics[place]
 		for _, s := range b.steps {
-			if f := p.routes[s.route].family; f != none && p.tolls[f][s.period] > 0 && b.upper > 0 {
+			if math.IsInf(p.open[s.route][s.period], 1) && b.upper > 0 {
 				b.weight = 1
 				break
 			}
@@ -151,44 +143,25 @@ func (p *programme) condemn() {
 	}
 }
 
-// standing is the solution's cost, and by how much it breaks the rules.
-func (p *programme) standing() (cost, breach float64) {
-	cost = p.fixed
-	for place := range p.basics {
-		b := &p.basics[place]
-		cost += b.cost * b.value
-		breach += b.weight * b.value
-	}
-	return cost, breach
-}
-
-func (p *programme) setPenalty(penalty float64) {
-	for place, b := range p.basics {
-		if b.weight > 0 {
-			p.charge(place, (penalty-p.penalty)*b.weight)
-		}
-	}
-	p.penalty = penalty
-}
-
-// pardon holds at 0 the columns that have a weight, and ends the penalty.
+// pardon ends the penalty once no rule is broken. It holds the condemned recipes at 0.
 func (p *programme) pardon() {
 	p.setPenalty(0)
 	for place := range p.basics {
-		if b := &p.basics[place]; b.weight > 0 {
-			b.weight = 0
-			b.upper = 0
+		switch b := &p.basics[place]; {
+		case b.weight == 0:
+		case b.row == none:
+			b.weight, b.upper = 0, 0
+		default:
+			p.retier(place, p.leftOver(b.row, 0))
 		}
 	}
 }
 
 const (
-	// overtimeWeight is that of a machine's whole period, where a recipe for a period's usage has 1.
-	overtimeWeight = 10
 	// A raised penalty puts the cost penaltyMargin above the limit, and is at least penaltyGrowth times the last.
 	penaltyMargin, penaltyGrowth = 0.01, 2
 	// optimism is the share of what all reduced costs promise that a solution may still be expected to gain.
-	optimism = 0.3
+	optimism = 0.8
 	// pivotsPerRow bounds a solve, in case it cycles.
 	pivotsPerRow = 50
 	// With no limit, the penalty is as if the limit were unlimitedFactor times what it costs to make nothing.
@@ -212,15 +185,10 @@ func (p *programme) solve(limit float64) (cost float64, solved bool) {
 		if cost+p.penalty*breach-optimism*hope > limit {
 			return cost, false
 		}
-		if len(p.candidates) == 0 && breach <= tolerableBreach {
-			return cost, true
+		if hope == 0 && (breach <= tolerableBreach || cost+p.penalty*breach > level) {
+			return cost, breach <= tolerableBreach
 		}
-		if len(p.candidates) == 0 && cost+p.penalty*breach > level {
-			return cost, false
-		}
-		if len(p.candidates) > 0 && !p.improve() {
-			return cost, false
-		}
+		p.improve()
 	}
 	return 0, false
 }

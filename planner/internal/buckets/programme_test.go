@@ -16,7 +16,7 @@ import (
 
 const periodSeconds = 1000
 
-// randomProblem has two products, and parts that they share. Some parts have stock, and some two routes.
+// randomProblem has two products, and parts that they share. Some items have stock, some a safety stock, and some two routes.
 func randomProblem(random *rand.Rand, items, periods int) *shop.Problem {
 	p := &shop.Problem{Areas: []shop.Area{{DrawsByPeriod: true}}, Calendars: [][]shop.Window{{{End: periods * periodSeconds}}}}
 	p.Machines = []shop.Machine{{ByPeriod: true}, {ByPeriod: true}}
@@ -35,6 +35,9 @@ func randomProblem(random *rand.Rand, items, periods int) *shop.Problem {
 		}
 		if random.IntN(4) == 0 {
 			it.Supplies = []shop.Supply{{Quantity: 40}}
+		}
+		if i < 2 && random.IntN(2) == 0 {
+			it.SafetyStock, it.SafetyCost, it.EndCost = 15, 3*random.Float64(), 4*random.Float64()
 		}
 		p.Items = append(p.Items, it)
 		for _, k := range random.Perm(2)[:1+random.IntN(4)/3] {
@@ -69,12 +72,21 @@ func plainCost(m *model, made setups) (cost float64) {
 			rows[i] = append(rows[i], plain.Equal(nil, demand))
 		}
 		for t := range m.periods {
-			for n, sign := range []float64{1, -1}[:1+min(1, len(it.Demands))] {
-				column := plain.Continuous([]float64{it.Holding, it.Backlog}[n], plenty)
+			short := it.SafetyCost
+			if t == m.periods-1 {
+				short += it.EndCost
+			}
+			carry := func(sign, cost, most float64) {
+				column := plain.Continuous(cost, most)
 				plain.Extend(rows[i][t], -sign, column)
 				if t+1 < m.periods {
 					plain.Extend(rows[i][t+1], sign, column)
 				}
+			}
+			carry(1, it.Holding, plenty)
+			carry(1, it.Holding-short, it.SafetyStock)
+			if len(it.Demands) > 0 {
+				carry(-1, it.Backlog+short, plenty)
 			}
 		}
 	}
@@ -186,6 +198,10 @@ func TestVectorsAreAddedAlikeOnEveryProcessor(t *testing.T) {
 		addScaledPlainly(want[:length], values, 0.37)
 		if !slices.Equal(got, want) {
 			t.Errorf("at a length of %d: got %v, want %v", length, got, want)
+		}
+		whole := values[:length-length%lanes]
+		if got, want := sumOfSquaresInLanes(whole), sumOfSquaresPlainly(whole); got != want {
+			t.Errorf("%d squares sum to %v, want %v", len(whole), got, want)
 		}
 	}
 }

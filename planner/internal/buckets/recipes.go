@@ -17,11 +17,17 @@ type step struct {
 // pricer finds the cheapest recipes at some duals.
 type pricer struct {
 	*model
-	// tolls has, by family and period, 0 where it is set up and infinity elsewhere.
-	tolls [][]float64
+	// open has each route's own costs where its family is set up, and infinity elsewhere.
+	open [][]float64
 	// By period: what a unit costs on each route, and what a unit of each item is worth.
 	costs, worth [][]float64
 	least        []float64
+
+	// steps holds those of all recipes since the last commit.
+	steps []step
+	// The latest recipe takes amounts of the rows that it has touched. Whoever reads them clears them.
+	amounts []float64
+	touched []int
 }
 
 func table(rows, columns int, value float64) [][]float64 {
@@ -33,12 +39,28 @@ func table(rows, columns int, value float64) [][]float64 {
 }
 
 func newPricer(m *model) pricer {
-	return pricer{
-		model: m,
-		least: make([]float64, m.periods),
-		tolls: table(len(m.families), m.periods, math.Inf(1)),
-		costs: table(len(m.Routes), m.periods, 0),
-		worth: table(len(m.Items), m.periods, 0),
+	p := pricer{
+		model:   m,
+		least:   make([]float64, m.periods),
+		open:    table(len(m.Routes), m.periods, math.Inf(1)),
+		costs:   table(len(m.Routes), m.periods, 0),
+		worth:   table(len(m.Items), m.periods, 0),
+		amounts: make([]float64, len(m.limits)),
+	}
+	for r, route := range m.routes {
+		if route.family == none {
+			copy(p.open[r], route.costs)
+		}
+	}
+	return p
+}
+
+func (p *pricer) setUp(c cell, made bool) {
+	for _, r := range p.families[c.family].routes {
+		p.open[r][c.period] = math.Inf(1)
+		if made {
+			p.open[r][c.period] = p.routes[r].costs[c.period]
+		}
 	}
 }
 
@@ -50,17 +72,16 @@ func (p *pricer) price(duals []float64) {
 			p.priceRoute(r, duals)
 		}
 		if it.hasRows {
-			for t, dual := range duals[it.firstRow : it.firstRow+it.rows] {
-				worth[t] = dual / it.unit
+			kept := 0.0
+			for t, dual := range slices.Backward(duals[it.firstRow : it.firstRow+it.rows]) {
+				kept -= dual
+				worth[t] = kept / it.unit
 			}
 			continue
 		}
 		held, holding := math.Inf(1), p.Items[i].Holding
 		for t, made := range p.cheapest(it)[:len(worth)] {
-			held += holding
-			if made < held {
-				held = made
-			}
+			held = min(held+holding, made)
 			worth[t] = held
 		}
 	}
@@ -85,59 +106,59 @@ func (p *pricer) cheapest(it *item) []float64 {
 
 func (p *pricer) priceRoute(r int, duals []float64) {
 	route, costs := &p.routes[r], p.costs[r]
-	copy(costs, route.costs)
-	if route.family != none {
-		addScaled(costs, p.tolls[route.family], 1)
-	}
+	copy(costs, p.open[r])
 	addScaled(costs, duals[route.firstRow:], -route.time)
 	for _, c := range route.components {
 		addScaled(costs, p.worth[c.Item], c.Quantity)
 	}
 }
 
-// recipe writes into a column the cheapest way to make one scaled unit on a route in a period.
-func (p *pricer) recipe(c *column, r, period int) {
-	*c = column{upper: math.Inf(1), index: none, entries: c.entries[:0], steps: c.steps[:0]}
-	it := &p.items[p.routes[r].item]
-	c.add(it.firstRow+period+p.routes[r].lag, 1)
-	p.produce(c, step{route: r, period: period, quantity: it.unit})
+// recipe is the cheapest way to make one scaled unit on a route in a period.
+func (p *pricer) recipe(r, period int) variable {
+	i, first := p.routes[r].item, len(p.steps)
+	p.touched = p.touched[:0]
+	p.takeStock(i, period+p.routes[r].lag, -p.items[i].unit)
+	cost := p.produce(step{route: r, period: period, quantity: p.items[i].unit})
+	return variable{tier: tier{upper: math.Inf(1), slope: cost}, row: none, steps: p.steps[first:]}
 }
 
-func (p *pricer) produce(c *column, s step) {
+func (p *pricer) produce(s step) (cost float64) {
 	route := &p.routes[s.route]
-	c.steps = append(c.steps, s)
-	c.cost += s.quantity * route.costs[s.period]
-	c.add(route.firstRow+s.period, s.quantity*route.time)
+	p.steps = append(p.steps, s)
+	p.take(route.firstRow+s.period, s.quantity*route.time)
+	cost = s.quantity * route.costs[s.period]
 	for _, component := range route.components {
-		p.draw(c, component.Item, s.period, s.quantity*component.Quantity)
+		cost += p.draw(component.Item, s.period, s.quantity*component.Quantity)
 	}
+	return cost
 }
 
-func (p *pricer) draw(c *column, i, period int, quantity float64) {
+func (p *pricer) draw(i, period int, quantity float64) (cost float64) {
 	it := &p.items[i]
 	if it.hasRows {
-		if period < it.rows {
-			c.add(it.firstRow+period, -quantity/it.unit)
-		}
-		return
+		p.takeStock(i, period, quantity)
+		return 0
 	}
 	for t := period; t >= 0; t-- {
 		for _, r := range it.routes {
 			if s := t - p.routes[r].lag; s >= 0 && p.costs[r][s] == p.worth[i][t] {
-				p.produce(c, step{route: r, period: s, quantity: quantity})
-				return
+				return cost + p.produce(step{route: r, period: s, quantity: quantity})
 			}
 		}
-		c.cost += quantity * p.Items[i].Holding
+		cost += quantity * p.Items[i].Holding
+	}
+	return cost
+}
+
+// takeStock lowers an item's stock from a period on.
+func (p *pricer) takeStock(i, period int, quantity float64) {
+	it := &p.items[i]
+	for t := period; t < it.rows; t++ {
+		p.take(it.firstRow+t, quantity/it.unit)
 	}
 }
 
-func (c *column) add(row int, value float64) {
-	for n := range c.entries {
-		if c.entries[n].row == row {
-			c.entries[n].value += value
-			return
-		}
-	}
-	c.entries = append(c.entries, entry{row: row, value: value})
+func (p *pricer) take(row int, amount float64) {
+	p.amounts[row] += amount
+	p.touched = append(p.touched, row)
 }

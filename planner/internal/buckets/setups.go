@@ -53,13 +53,11 @@ func (m *model) fitting(wanted []cell) setups {
 	return made
 }
 
-// joined has another's setups from a period on.
-func (s setups) joined(other setups, at int) setups {
-	made := make(setups, len(s))
-	for f := range made {
-		made[f] = slices.Concat(s[f][:at], other[f][at:])
+// take copies some periods of other setups to those from one on, as far as both have periods.
+func (s setups) take(other setups, periods span, at int) {
+	for f := range s {
+		copy(s[f][at:], other[f][periods.first:min(periods.end, len(other[f]))])
 	}
-	return made
 }
 
 // over gives setups another number of periods. New periods repeat those that lie a cycle before them.

@@ -47,13 +47,12 @@ func (s *state) set(c cell, made bool) {
 }
 
 func (s *state) flip(c cell) {
-	f, sign, toll := &s.families[c.family], 1.0, 0.0
+	f, sign := &s.families[c.family], 1.0
 	if s.made[c.family][c.period] {
 		sign = -1
-		toll = math.Inf(1)
 	}
 	s.made[c.family][c.period] = sign > 0
-	s.lp.tolls[c.family][c.period] = toll
+	s.lp.setUp(c, sign > 0)
 	s.used[f.machine][c.period] += sign * float64(f.setup.Seconds)
 	s.setupCost += sign * f.setup.Cost
 	s.hash ^= rand.NewPCG(uint64(c.family), uint64(c.period)).Uint64()
@@ -98,23 +97,23 @@ func (s *state) undo() {
 
 func (s *state) solution() solution {
 	var steps []step
-	for _, b := range s.lp.basics {
+	for place, b := range s.lp.basics {
 		for _, made := range b.steps {
-			if b.value > feasibility {
-				made.quantity *= b.value
+			if s.lp.values[place] > feasibility {
+				made.quantity *= s.lp.values[place]
 				steps = append(steps, made)
 			}
 		}
 	}
-	return solution{made: s.made.over(s.periods, 0), cost: s.cost, steps: steps}
+	return solution{made: s.made.over(s.periods, 0), cost: s.cost, steps: steps, beginnings: s.beginningsOf(s.made)}
 }
 
 // dropIdleSetups gives up those after which nothing is made.
 func (s *state) dropIdleSetups() {
 	busy := make([]bool, len(s.families)*s.periods)
-	for _, b := range s.lp.basics {
+	for place, b := range s.lp.basics {
 		for _, made := range b.steps {
-			if f := s.routes[made.route].family; f != none && b.value > feasibility {
+			if f := s.routes[made.route].family; f != none && s.lp.values[place] > feasibility {
 				busy[f*s.periods+made.period] = true
 			}
 		}
@@ -130,7 +129,7 @@ func (s *state) dropIdleSetups() {
 }
 
 // freshPivots is how many pivots for each row are kept before the programme is solved anew, since rounding errors pile up.
-const freshPivots = 200
+const freshPivots = 50
 
 // refresh reports whether the state is still good.
 func (s *state) refresh() bool {

@@ -13,3 +13,13 @@ func addScaled(to, values []float64, times float64) {
 
 //go:noescape
 func addScaledAVX2(to, values []float64, times float64)
+
+func sumOfSquaresInLanes(values []float64) float64 {
+	if cpu.X86.HasAVX2 {
+		return sumOfSquaresAVX2(values)
+	}
+	return sumOfSquaresPlainly(values)
+}
+
+//go:noescape
+func sumOfSquaresAVX2(values []float64) float64

@@ -35,3 +35,32 @@ ones:
 done:
 	VZEROUPPER
 	RET
+
+// func sumOfSquaresAVX2(values []float64) float64
+TEXT ·sumOfSquaresAVX2(SB), NOSPLIT, $0-32
+	MOVQ   values_base+0(FP), SI
+	MOVQ   values_len+8(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+
+eights:
+	CMPQ    CX, $8
+	JLT     done
+	VMOVUPD (SI), Y2
+	VMOVUPD 32(SI), Y3
+	VMULPD  Y2, Y2, Y2
+	VMULPD  Y3, Y3, Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	ADDQ    $64, SI
+	SUBQ    $8, CX
+	JMP     eights
+
+done:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VMOVSD       X0, ret+24(FP)
+	VZEROUPPER
+	RET
