@@ -97,7 +97,7 @@ func (how Replay) Floors(situations []*situation.Situation, rules []Rules) []*Fl
 		}
 		floors[n] = f
 	}
-	slices.SortStableFunc(steps, func(a, b step) int { return a.published().Compare(b.published()) })
+	slices.SortStableFunc(steps, func(a, b step) int { return a.turn().Compare(b.turn()) })
 	r.routings = newRoutings(floors)
 	r.stores = newStores(floors, how)
 	r.crews = newCrews(floors, steps)
@@ -111,9 +111,15 @@ func (how Replay) Floors(situations []*situation.Situation, rules []Rules) []*Fl
 	return floors
 }
 
-func (s step) published() time.Time {
-	if s.lot != nil {
+// turn is when a step is published to start. Patient work keeps to the times that its plan expects, since the rest was planned around those.
+func (s step) turn() time.Time {
+	switch {
+	case s.lot != nil && s.patient:
+		return situation.Actual(*s.lot).Start
+	case s.lot != nil:
 		return s.lot.Start
+	case s.patient:
+		return situation.ActualLoad(*s.load).Start
 	}
 	return s.load.Start
 }
