@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -148,8 +149,17 @@ func randomBatches(random *rand.Rand) string {
 	)
 }
 
+// seedsAnd adds to the first seeds some later ones, whose plants reach a rare case.
+func seedsAnd(first uint64, rare ...uint64) (seeds []uint64) {
+	for seed := range first {
+		seeds = append(seeds, seed)
+	}
+	return append(seeds, slices.DeleteFunc(rare, func(seed uint64) bool { return seed < first })...)
+}
+
 func TestEveryRollingPlanOfLoadsPassesItsCheck(t *testing.T) {
-	for seed := range *stageSeeds {
+	const stockOutlastsALot = 14
+	for _, seed := range seedsAnd(*stageSeeds, stockOutlastsALot) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			plantText := randomBatches(rand.New(rand.NewPCG(seed, 2)))

@@ -147,7 +147,8 @@ func (r *rolling) liveWithAnERP(start time.Time, replans int, seed uint64) {
 }
 
 func TestEveryRollingPlanOfWorkOrdersPassesItsCheck(t *testing.T) {
-	for seed := range 2 * *stageSeeds {
+	const delayedWorkSharesACrew, loadHasAPinnedStep = 27, 31
+	for _, seed := range seedsAnd(2**stageSeeds, delayedWorkSharesACrew, loadHasAPinnedStep) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			archive := randomShop(rand.New(rand.NewPCG(seed, 4)))

@@ -69,6 +69,11 @@ func plainCost(m *model, made setups) (cost float64) {
 			if t == 0 && len(it.Supplies) > 0 {
 				demand -= it.Supplies[0].Quantity
 			}
+			for _, d := range it.Draws {
+				if m.periodOf(d.At) == t {
+					demand += d.Quantity
+				}
+			}
 			rows[i] = append(rows[i], plain.Equal(nil, demand))
 		}
 		for t := range m.periods {
@@ -141,6 +146,25 @@ func TestEveryTrialThatIsKeptCostsWhatThePlainProgrammeDoes(t *testing.T) {
 	}
 	if kept < 900 {
 		t.Errorf("only %d trials were kept", kept)
+	}
+}
+
+func TestADrawOfKeptWorkMustBeMadeInTime(t *testing.T) {
+	for seed := range uint64(10) {
+		p := randomProblem(rand.New(rand.NewPCG(seed, 2)), 5, 4)
+		p.Items[3].Supplies = nil
+		p.Items[3].Draws = []shop.Draw{{At: 2 * periodSeconds, Quantity: 20}}
+		m := newModel(p)
+		s, made := newState(m), m.setupsOf(nil)
+		if s.load(made) {
+			t.Errorf("seed %d: it is met with no setup", seed)
+		}
+		for f := range made {
+			made[f] = []bool{true, true, false, true}
+		}
+		if want := plainCost(m, made); !s.load(made) || math.Abs(s.cost-want) > 1e-5*want {
+			t.Errorf("seed %d: it costs %g, want %g", seed, s.cost, want)
+		}
 	}
 }
 

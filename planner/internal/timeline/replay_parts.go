@@ -169,9 +169,17 @@ func (s stores) culprit(taker step, d draw, last goods) string {
 }
 
 // take serves a draw from the oldest goods, and returns the last that it needs.
+// Goods that are there and will expire go before stock that keeps, which a later draw may then have alone.
 func take(list []goods, d draw) (last goods, comes bool) {
-	for k := range list {
-		if g := &list[k]; g.KeepsUntil(d.start) {
+	for _, urgentOnly := range [...]bool{true, false} {
+		for k := range list {
+			g := &list[k]
+			if urgentOnly && g.Ready.After(d.needed) {
+				break
+			}
+			if isUrgent := g.Quantity < 0 || !g.Expires.IsZero(); !g.KeepsUntil(d.start) || urgentOnly && !isUrgent {
+				continue
+			}
 			taken := min(g.Quantity, d.quantity)
 			g.Quantity -= taken
 			d.quantity -= taken
