@@ -40,7 +40,7 @@ func (m *mover) adopt(sketch []Lot, how manner) {
 		m.placeAnyhow(w)
 	}
 	m.notePurposes()
-	m.temper = temper{setupWeight: 1, keeps: true}
+	m.temper = temper{lotWeights: lotWeights{setup: 1}, keeps: true}
 	m.reviewAll()
 	m.force()
 }

@@ -7,9 +7,9 @@ import (
 )
 
 // construct plans every need backward from its time, level by level, and then lets wait what cannot be in time.
-func (m *mover) construct(setupWeight, timeWeight float64) {
+func (m *mover) construct(w lotWeights) {
 	m.placePins()
-	m.temper = temper{setupWeight: setupWeight, timeWeight: timeWeight, startsEarly: true, hurries: true}
+	m.temper = temper{lotWeights: w, startsEarly: true, hurries: true}
 	m.reviewAll()
 	m.force()
 }
@@ -59,7 +59,7 @@ func (m *mover) dispatch(ctx context.Context) {
 			m.placeAnyhow(w)
 		}
 	}
-	m.temper = temper{setupWeight: 1, keeps: true}
+	m.temper = temper{lotWeights: lotWeights{setup: 1}, keeps: true}
 	m.force()
 }
 
@@ -84,7 +84,7 @@ func (m *mover) mendAfter(ctx context.Context, smaller int) {
 		for futile := 0; futile < mendTrials && m.stocks[i].short && ctx.Err() == nil; futile++ {
 			m.temper = m.anyTemper()
 			if futile < mendTrials/3 {
-				m.temper = temper{setupWeight: 1, keeps: true}
+				m.temper = temper{lotWeights: lotWeights{setup: 1}, keeps: true}
 			}
 			if futile == smaller {
 				m.keeps = false

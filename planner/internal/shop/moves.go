@@ -27,8 +27,7 @@ func (m *mover) few() int { return budget.Few(m.random) }
 func (m *mover) anyTemper() temper {
 	t := temper{rejoins: m.chance(0.5), anyRoute: m.chance(0.2), pushes: m.chance(0.5), startsEarly: m.chance(0.3), opens: m.chance(0.2), slides: m.chance(0.5)}
 	if m.chance(0.7) {
-		t.setupWeight = 2 * m.random.ExpFloat64()
-		t.timeWeight = float64(m.few() * m.few())
+		t.lotWeights = lotWeights{setup: 2 * m.random.ExpFloat64(), time: float64(m.few() * m.few())}
 	}
 	if m.chance(0.5) {
 		t.shoves = 1 + m.random.IntN(mostShoved)

@@ -23,8 +23,7 @@ type mover struct {
 
 // temper is how a trial makes its choices. The zero value gives each need a lot of its own, whole and on its cheapest route.
 type temper struct {
-	// Lots are sized as if a changeover cost setupWeight times its price, and the time of one as much as holding timeWeight periods' usage for a period.
-	setupWeight, timeWeight float64
+	lotWeights lotWeights
 	// rejoins lets a component's lot take on new needs beside those that it has.
 	rejoins bool
 	// shoves is how many operations may be pushed aside to make room.

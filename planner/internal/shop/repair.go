@@ -208,7 +208,7 @@ func (m *mover) keep(sketch []Lot) {
 		}
 	}
 	m.notePurposes()
-	m.temper = temper{setupWeight: 1, keeps: true}
+	m.temper = temper{lotWeights: lotWeights{setup: 1}, keeps: true}
 	m.reviewAll()
 	m.force()
 }

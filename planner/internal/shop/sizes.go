@@ -6,6 +6,21 @@ import (
 	"slices"
 )
 
+// lotWeights say how large lots are to be. Their zero value gives each need a lot of its own.
+type lotWeights struct {
+	// A changeover counts as setup times its price, and its time as much as holding time periods' usage for a period.
+	setup, time float64
+	// With a pace, lots grow. Only a share of that counts: pace times the share of the horizon that has passed, but no less than least.
+	pace, least float64
+}
+
+func (w lotWeights) shareAt(at int, area *Area) float64 {
+	if w.pace == 0 {
+		return 1
+	}
+	return min(1, max(w.least, w.pace*float64(at)/float64(area.end())))
+}
+
 // sizing is memory for choosing lot sizes.
 type sizing struct {
 	lacking []need
@@ -77,12 +92,12 @@ func (z *sizing) isCrumb(first int, r *route, by int) bool {
 // chooseLots finds, for each lacking need, up to which one a lot that starts with it should reach.
 func (m *mover) chooseLots(it *item, r *route, keeps int) {
 	z := &m.sizing
-	setup := 0.0
-	if m.setupWeight > 0 {
-		setup = m.setupWeight*(it.setup+r.machine.LoadCost) + m.lotCost
+	whole := 0.0
+	if m.lotWeights.setup > 0 {
+		whole = m.lotWeights.setup*(it.setup+r.machine.LoadCost) + m.lotCost
 	}
 	if r.Usual.Seconds > 0 {
-		setup += m.timeWeight * it.Holding * it.usage
+		whole += m.lotWeights.time * it.Holding * it.usage
 	}
 	count := len(z.lacking)
 	z.costs = slices.Grow(z.costs[:0], count+1)[:count+1]
@@ -91,7 +106,7 @@ func (m *mover) chooseLots(it *item, r *route, keeps int) {
 	for first := count - 1; first >= 0; first-- {
 		z.costs[first] = math.Inf(1)
 		at := z.lacking[first].aim
-		holding, period := 0.0, it.area.periodEnding(at)
+		setup, holding, period := whole*m.lotWeights.shareAt(at, it.area), 0.0, it.area.periodEnding(at)
 		for last := first; last < min(count, first+mostJoined); last++ {
 			need := &z.lacking[last]
 			extra := it.Holding * need.unmet * float64(it.area.periodEnding(need.aim)-period)

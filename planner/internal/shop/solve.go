@@ -22,8 +22,8 @@ type Solver struct {
 	cost   float64
 	faults int
 	speed  float64 // in moves of each annealer a second
-	// setupWeight is that of the best construction.
-	setupWeight float64
+	// lotWeights are those of the best first plan.
+	lotWeights lotWeights
 	// In a plan of more than sharesFrom lots the cores tell each other of their moves. In a smaller one they race.
 	sharesFrom int
 	// memories has one for each core.
@@ -37,7 +37,7 @@ type Solver struct {
 // New returns a solver that has no plan yet. The search has its defaults filled in. improved is
 // called with a way to get each better valid plan, which any goroutine may use.
 func New(p *Problem, search plant.Search, improved func(func() Plan)) *Solver {
-	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt, setupWeight: 1, sharesFrom: watchedLots}
+	return &Solver{model: newModel(p), search: search, random: budget.Random(search.Seed, 0), improved: improved, faults: math.MaxInt, lotWeights: lotWeights{setup: 1}, sharesFrom: watchedLots}
 }
 
 func (s *Solver) mover(o outline, core int) *mover {
@@ -107,23 +107,6 @@ func (s *Solver) Stranded() (draws [][2]int) {
 	return draws
 }
 
-// Construct makes a plan from nothing, in near-linear time. Large lots
-// fill the levels slowly, so it tries ever smaller ones for as long as that pays.
-func (s *Solver) Construct(ctx context.Context) {
-	const shrink, leastTries, mostTries = 0.5, 3, 6
-	last := math.Inf(1)
-	for tries, weight := 0, 1.0; tries < leastTries || tries < mostTries && ctx.Err() == nil; tries, weight = tries+1, weight*shrink {
-		m := s.mover(nil, 0)
-		m.construct(weight, 0)
-		s.offerDraft(m.draft)
-		if m.cost >= last {
-			return
-		}
-		last = m.cost
-		s.setupWeight = weight
-	}
-}
-
 // Resume starts from the anchors.
 func (s *Solver) Resume(ctx context.Context) { s.adopt(ctx, s.Anchors, delaying) }
 
@@ -163,29 +146,6 @@ func (d *draft) isShort() bool {
 		}
 	}
 	return false
-}
-
-// Start tries other constructions: with ever larger lots while that pays, and each also dispatched order by order.
-func (s *Solver) Start(ctx context.Context) {
-	last := math.Inf(1)
-	for _, timeWeight := range [...]float64{0, 1, 4, 16, 64} {
-		if ctx.Err() != nil {
-			return
-		}
-		m := s.mover(nil, 0)
-		m.construct(s.setupWeight, timeWeight)
-		s.offerDraft(m.draft)
-		cost := m.cost
-		if m.isShort() && ctx.Err() == nil {
-			m.dispatch(ctx)
-			s.offerDraft(m.draft)
-			cost = min(cost, m.cost)
-		}
-		if cost >= last {
-			break
-		}
-		last = cost
-	}
 }
 
 // The lengths of runs, in moves for each lot, and the shares of moves for the worse that they take at their start and near their end.
