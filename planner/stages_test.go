@@ -74,6 +74,23 @@ func TestLateOrderIsFollowedDownToThePurchase(t *testing.T) {
 	}
 }
 
+func TestEachOfThousandsOfLateOrdersIsFollowedDownToThePurchase(t *testing.T) {
+	rows := make([]string, 2500)
+	for n := range rows {
+		rows[n] = fmt.Sprintf("O%d,cart,1,2027-03-02", n)
+	}
+	r := roll(t, carts, tables("stock: item,quantity | bar,0"), orders(strings.Join(rows, "\n")))
+	late := r.plan(monday).LateOrders
+	if len(late) != len(rows) {
+		t.Fatalf("%d orders are late", len(late))
+	}
+	for _, line := range late {
+		if line.Cause != plant.CauseMaterial || !strings.Contains(line.Reason, "of bar, which is bought") {
+			t.Fatalf("got %+v", line)
+		}
+	}
+}
+
 func TestReceiptCountsUntilItComes(t *testing.T) {
 	r := roll(t, carts, tables("stock: item,quantity | bar,0", "receipts: receipt,item,quantity,due | P1,bar,40,2027-02-26"), orders("O1,cart,40,2027-03-02"))
 	testbed.Contains(t, r.plan(monday).Problems, "overdue_receipt", "P1")

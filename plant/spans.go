@@ -2,6 +2,7 @@ package plant
 
 import (
 	"slices"
+	"sort"
 	"time"
 )
 
@@ -35,11 +36,8 @@ func Union(spans ...Span) Spans {
 
 // Within returns the part of the set that lies in a span.
 func (set Spans) Within(span Span) (part Spans) {
-	first, _ := slices.BinarySearchFunc(set, span.Start, func(s Span, t time.Time) int { return s.End.Compare(t) })
-	for _, s := range set[first:] {
-		if !s.Start.Before(span.End) {
-			break
-		}
+	touching := set.touching(span)
+	for _, s := range touching {
 		if s.Start.Before(span.Start) {
 			s.Start = span.Start
 		}
@@ -47,10 +45,16 @@ func (set Spans) Within(span Span) (part Spans) {
 			s.End = span.End
 		}
 		if s.End.After(s.Start) {
-			part = append(part, s)
+			part = append(slices.Grow(part, len(touching)-len(part)), s)
 		}
 	}
 	return part
+}
+
+// touching has the set's own spans that reach into a span, uncut.
+func (set Spans) touching(span Span) Spans {
+	set = set[sort.Search(len(set), func(n int) bool { return set[n].End.After(span.Start) }):]
+	return set[:sort.Search(len(set), func(n int) bool { return !set[n].Start.Before(span.End) })]
 }
 
 // Without returns the set less another.

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lotwise/lotwise/planner/internal/budget"
 	"github.com/lotwise/lotwise/planner/internal/situation"
 	"github.com/lotwise/lotwise/planner/internal/timeline"
 	"github.com/lotwise/lotwise/plant"
@@ -24,6 +25,8 @@ const (
 	mostTried = 3
 	// A working day may be made longer by longestOvertime, and a closed one gets an extraShift.
 	longestOvertime, extraShift = 4 * time.Hour, 8 * time.Hour
+	// A glance cannot be cut short, so none is begun that would end more than longestOverrun after its time.
+	longestOverrun = time.Second
 )
 
 // adviser has the late orders of some schedules, and what those wait for.
@@ -152,7 +155,7 @@ func (a *adviser) followItem(e *Edition, item string) {
 
 // try glances at a copy with a change to each snapshot. It returns that plan, and the orders that it saves if it makes no other late.
 func (a *adviser) try(ctx context.Context, change func(*plant.Snapshot)) (g *Group, schedules []*plant.Schedule, saved []string) {
-	if ctx.Err() != nil {
+	if ctx.Err() != nil || a.firstPlanTime > budget.Left(ctx)+longestOverrun {
 		return nil, nil, nil
 	}
 	snapshots, late := make([]*plant.Snapshot, len(a.Editions)), maps.Clone(a.late)

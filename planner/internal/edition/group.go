@@ -29,6 +29,8 @@ type Group struct {
 	allowed []map[situation.Line]statement.Lateness
 	// enquiry is set while a promise is worked out.
 	enquiry *enquiry
+	// firstPlanTime is how long a search took to make and write down its first plan.
+	firstPlanTime time.Duration
 }
 
 // NewGroup takes snapshots that have been validated, with their planners.

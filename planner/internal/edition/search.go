@@ -52,12 +52,14 @@ func (g *Group) searchInShop(ctx context.Context, offer func(func() []*plant.Sch
 	j := g.newJoint(offer)
 	ctx, finish := budget.Start(ctx, &j.options)
 	defer finish()
+	begun := time.Now()
 	if err := j.firstPlan(ctx); err != nil {
 		return nil, err
 	}
-	begun := time.Now()
+	planned := time.Now()
 	first := j.writer()(j.solver.Plan())
-	ctx, cancel := budget.Reserve(ctx, writingFactor*time.Since(begun))
+	g.firstPlanTime = time.Since(begun)
+	ctx, cancel := budget.Reserve(ctx, writingFactor*time.Since(planned))
 	defer cancel()
 	asked := slices.ContainsFunc(j.Editions, func(e *Edition) bool { return e.Options.Alternative != 0 })
 	if ctx.Err() != nil && !asked {

@@ -25,7 +25,7 @@ func (t *tracer) binds(o plant.OpenOrder, p plant.Pegging, short float64) (cause
 	r, l := t.owners[o.Item], lack{item: o.Item, quantity: p.Quantity, by: o.Due, release: o.Release}
 	t.note(&l, sources{stock: p.Stock, lots: p.Lots, arrivals: p.Arrivals})
 	l.quantity = short
-	t.steps = mostSteps
+	t.steps = t.stepsEach
 	missing := fmt.Sprintf("%v is missing %s", l, r.ByDue(o.Due))
 	first := t.soonest(l, r.machinesFor(o))
 	switch {
@@ -158,19 +158,19 @@ func (r *reasons) stopBetween(machines []string, from, until time.Time) string {
 func (r *reasons) readyFrom(l lack, machines []string, from time.Time) time.Time {
 	l.release = from
 	l.quantity = r.leastLot(l, machines)
+	chances := r.chancesOf(l, machines, nil)
 	isReady := func(by time.Time) bool {
 		l.by = by
-		return r.possibleOn(l, machines, nil) >= l.quantity-situation.Crumb
+		return r.outputOf(l, machines, chances) >= l.quantity-situation.Crumb
 	}
 	const nearEnough = time.Minute
-	tooSoon, ready := r.Horizon.Start, r.Horizon.End
-	switch due := l.by; {
-	case isReady(due):
-		ready = due
-	case !isReady(ready):
-		return plant.Forever
-	default:
-		tooSoon = due
+	tooSoon, ready := r.Horizon.Start, l.by
+	if !isReady(ready) {
+		tooSoon, ready = ready, r.Horizon.End
+		l.by = ready
+		if chances = r.chancesOf(l, machines, nil); !isReady(ready) {
+			return plant.Forever
+		}
 	}
 	for ready.Sub(tooSoon) > nearEnough {
 		if middle := tooSoon.Add(ready.Sub(tooSoon) / 2).Round(time.Second); isReady(middle) {

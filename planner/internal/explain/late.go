@@ -18,6 +18,7 @@ type reasons struct {
 	adviser  areas.Adviser
 	schedule *plant.Schedule
 	busy     map[string]plant.Spans // with new lots, by machine
+	idle     map[string]plant.Spans
 	usages   map[usageKey]usage
 	lots     func() map[string][]plant.Lot // by item
 
@@ -38,7 +39,15 @@ type usage struct{ down, kept, planned, idle time.Duration }
 
 // newReasons has those of each area. free is the supply that pegging has left.
 func newReasons(all []Area, free map[string][]supply) (each []*reasons) {
-	t := &tracer{owners: map[string]*reasons{}, lots: map[[2]string]*plant.Lot{}, free: free}
+	late := 0
+	for _, a := range all {
+		for _, p := range a.Schedule.Orders {
+			if isLate(p) {
+				late++
+			}
+		}
+	}
+	t := &tracer{owners: map[string]*reasons{}, lots: map[[2]string]*plant.Lot{}, free: free, stepsEach: stepsFor(late)}
 	shared := sync.OnceValue(func() *crews { return newCrews(all) })
 	for _, a := range all {
 		r := reasonsOf(a)
@@ -64,7 +73,7 @@ func newReasons(all []Area, free map[string][]supply) (each []*reasons) {
 
 func reasonsOf(a Area) *reasons {
 	s := a.Schedule
-	r := &reasons{Floor: a.Floor, adviser: a.Adviser, schedule: s, busy: map[string]plant.Spans{}, usages: map[usageKey]usage{}, obstacles: map[string]string{}}
+	r := &reasons{Floor: a.Floor, adviser: a.Adviser, schedule: s, busy: map[string]plant.Spans{}, idle: map[string]plant.Spans{}, usages: map[usageKey]usage{}, obstacles: map[string]string{}}
 	for _, lot := range a.Making(situation.Work{Lots: s.Lots, Loads: s.Loads}) {
 		if lot.Status == plant.Planned {
 			r.busy[lot.Machine] = append(r.busy[lot.Machine], timeline.Worked(lot)...)

@@ -18,12 +18,15 @@ type tracer struct {
 	lots   map[[2]string]*plant.Lot // by id and item
 	// free is the supply that pegging has left, by item.
 	free map[string][]supply
-	// steps are what is left for one order of mostSteps.
-	steps int
+	// Each order has stepsEach, and steps are what is left of those.
+	stepsEach, steps int
 }
 
-// mostSteps bounds the components that are looked at for one order.
-const mostSteps = 200
+// stepsFor bounds the components that are looked at for each of some late orders. Thousands must not take longer than their search.
+func stepsFor(orders int) int {
+	const least, most, inAll = 10, 200, 20_000
+	return min(most, max(least, inAll/max(1, orders)))
+}
 
 // lack is a quantity that is not there by a time.
 type lack struct {
@@ -70,7 +73,7 @@ func (t *tracer) why(p plant.Pegging, by time.Time) (cause, reason string) {
 		l.release = r.Orders[i].Release
 	}
 	t.note(&l, sources{stock: p.Stock, lots: p.Lots, arrivals: p.Arrivals})
-	t.steps = mostSteps
+	t.steps = t.stepsEach
 	if l.quantity <= situation.Crumb {
 		return "", ""
 	}
@@ -242,7 +245,7 @@ func (r *reasons) lastStart(l lack, unstopped bool) time.Time {
 		if m := r.Machine(id); unstopped && len(m.Down) > 0 {
 			open = r.Unstopped(m.Machine, r.Horizon)
 		}
-		end := l.by.Add(-situation.Minutes(r.Wait(l.item, id)))
+		end := r.lastEnd(l, id)
 		for n := sort.Search(len(open), func(n int) bool { return !open[n].Start.Before(end) }) - 1; n >= 0 && left > 0; n-- {
 			until := situation.Earliest(open[n].End, end)
 			if until.Sub(open[n].Start) >= left {

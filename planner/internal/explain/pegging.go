@@ -98,11 +98,13 @@ func LateLines(f *timeline.Floor, s *plant.Schedule) (late []plant.LateOrder) {
 	return late
 }
 
+func isLate(p plant.Pegging) bool { return p.Status == plant.Late || p.Status == plant.Unplanned }
+
 // lateLines yields each late line with its place among the orders.
 func lateLines(pegged []plant.Pegging, short []float64) iter.Seq2[int, plant.LateOrder] {
 	return func(yield func(int, plant.LateOrder) bool) {
 		for i, p := range pegged {
-			if p.Status != plant.Late && p.Status != plant.Unplanned {
+			if !isLate(p) {
 				continue
 			}
 			if !yield(i, plant.LateOrder{Order: p.Order, Line: p.Line, Item: p.Item, Short: situation.Tidy(short[i]), Due: p.Due, Expected: p.Expected}) {

@@ -79,21 +79,26 @@ func (l lack) ownTime(machine string) plant.Spans {
 
 // possible is how much of a lack's item its machines could make in time beside the other lots, if only some resources mattered.
 func (r *reasons) possible(l lack, resources []string) float64 {
-	return r.possibleOn(l, r.Makers(l.item), resources)
+	machines := r.Makers(l.item)
+	return r.outputOf(l, machines, r.chancesOf(l, machines, resources))
 }
 
-func (r *reasons) possibleOn(l lack, machines, resources []string) (quantity float64) {
-	for _, lot := range l.timely { // their time counts as free, so they must be made in it too
-		if slices.Contains(machines, lot.Machine) {
-			quantity -= lot.Quantity
-		}
-	}
+// chance is the time in which a machine could produce a lack, once it has been changed over.
+type chance struct {
+	machine string
+	times   plant.Spans
+}
+
+// chancesOf reach up to a lack's time.
+func (r *reasons) chancesOf(l lack, machines, resources []string) (chances []chance) {
 	supposed := map[string][]timeline.Use{} // what the machines before take of each resource
 	for _, id := range machines {
 		m := r.Machine(id)
-		before := plant.Span{Start: m.Free, End: l.by.Add(-situation.Minutes(r.Wait(l.item, id)))}
-		idle := m.Regular.Within(before).Without(r.busy[id].Within(before).Without(l.ownTime(id)))
-		idle = idle.Within(plant.Span{Start: l.release, End: plant.Forever})
+		before := plant.Span{Start: situation.Latest(m.Free, l.release), End: r.lastEnd(l, id)}
+		idle := r.idleTime(id).Within(before)
+		if own := l.ownTime(id).Within(before); len(own) > 0 {
+			idle = plant.Union(slices.Concat(idle, own.Without(own.Without(m.Regular.Within(before))))...)
+		}
 		setup := situation.Minutes(r.Rules.Setups.Between(id, m.LastItem, l.item).Minutes)
 		preparing, _ := r.withRoom(l, id, situation.Changeover, resources, idle).Take(setup)
 		if preparing.Length() < setup {
@@ -111,9 +116,36 @@ func (r *reasons) possibleOn(l lack, machines, resources []string) (quantity flo
 		for _, resource := range resources {
 			supposed[resource] = append(supposed[resource], timeline.Use{Resource: resource, Count: r.countOf(resource, l.item, id, situation.Production), Times: producing})
 		}
-		quantity += r.outputIn(l.item, id, producing, before.End)
+		chances = append(chances, chance{machine: id, times: producing})
+	}
+	return chances
+}
+
+// outputOf is how much some chances bring by a lack's time.
+func (r *reasons) outputOf(l lack, machines []string, chances []chance) (quantity float64) {
+	for _, lot := range l.timely { // their time counts as free, so they must be made in it too
+		if slices.Contains(machines, lot.Machine) {
+			quantity -= lot.Quantity
+		}
+	}
+	for _, c := range chances {
+		end := r.lastEnd(l, c.machine)
+		quantity += r.outputIn(l.item, c.machine, c.times.Within(plant.Span{End: end}), end)
 	}
 	return max(0, quantity)
+}
+
+// lastEnd is when a machine must have finished a lack, which may then have to wait.
+func (r *reasons) lastEnd(l lack, machine string) time.Time {
+	return l.by.Add(-situation.Minutes(r.Wait(l.item, machine)))
+}
+
+// idleTime is the regular time that the plan leaves free on a machine.
+func (r *reasons) idleTime(machine string) plant.Spans {
+	if _, known := r.idle[machine]; !known {
+		r.idle[machine] = r.Machine(machine).Regular.Without(r.busy[machine])
+	}
+	return r.idle[machine]
 }
 
 // countOf is how many of a resource an item needs on a machine.
