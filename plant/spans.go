@@ -36,7 +36,7 @@ func Union(spans ...Span) Spans {
 
 // Within returns the part of the set that lies in a span.
 func (set Spans) Within(span Span) (part Spans) {
-	touching := set.touching(span)
+	touching := set.overlapping(span)
 	for _, s := range touching {
 		if s.Start.Before(span.Start) {
 			s.Start = span.Start
@@ -51,8 +51,8 @@ func (set Spans) Within(span Span) (part Spans) {
 	return part
 }
 
-// touching has the set's own spans that reach into a span, uncut.
-func (set Spans) touching(span Span) Spans {
+// overlapping has the set's own spans that reach into a span, uncut.
+func (set Spans) overlapping(span Span) Spans {
 	set = set[sort.Search(len(set), func(n int) bool { return set[n].End.After(span.Start) }):]
 	return set[:sort.Search(len(set), func(n int) bool { return !set[n].Start.Before(span.End) })]
 }

@@ -158,17 +158,17 @@ func (r *reasons) stopBetween(machines []string, from, until time.Time) string {
 func (r *reasons) readyFrom(l lack, machines []string, from time.Time) time.Time {
 	l.release = from
 	l.quantity = r.leastLot(l, machines)
-	chances := r.chancesOf(l, machines, nil)
+	openings := r.openingsOf(l, machines, nil)
 	isReady := func(by time.Time) bool {
 		l.by = by
-		return r.outputOf(l, machines, chances) >= l.quantity-situation.Crumb
+		return r.outputOf(l, machines, openings) >= l.quantity-situation.Crumb
 	}
 	const nearEnough = time.Minute
 	tooSoon, ready := r.Horizon.Start, l.by
 	if !isReady(ready) {
 		tooSoon, ready = ready, r.Horizon.End
 		l.by = ready
-		if chances = r.chancesOf(l, machines, nil); !isReady(ready) {
+		if openings = r.openingsOf(l, machines, nil); !isReady(ready) {
 			return plant.Forever
 		}
 	}

@@ -18,7 +18,7 @@ type reasons struct {
 	adviser  areas.Adviser
 	schedule *plant.Schedule
 	busy     map[string]plant.Spans // with new lots, by machine
-	idle     map[string]plant.Spans
+	idle     map[string]plant.Spans // by machine
 	usages   map[usageKey]usage
 	lots     func() map[string][]plant.Lot // by item
 

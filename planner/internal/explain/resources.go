@@ -80,17 +80,17 @@ func (l lack) ownTime(machine string) plant.Spans {
 // possible is how much of a lack's item its machines could make in time beside the other lots, if only some resources mattered.
 func (r *reasons) possible(l lack, resources []string) float64 {
 	machines := r.Makers(l.item)
-	return r.outputOf(l, machines, r.chancesOf(l, machines, resources))
+	return r.outputOf(l, machines, r.openingsOf(l, machines, resources))
 }
 
-// chance is the time in which a machine could produce a lack, once it has been changed over.
-type chance struct {
+// opening is the time in which a machine could produce a lack, once it has been changed over.
+type opening struct {
 	machine string
 	times   plant.Spans
 }
 
-// chancesOf reach up to a lack's time.
-func (r *reasons) chancesOf(l lack, machines, resources []string) (chances []chance) {
+// openingsOf reach up to a lack's time.
+func (r *reasons) openingsOf(l lack, machines, resources []string) (openings []opening) {
 	supposed := map[string][]timeline.Use{} // what the machines before take of each resource
 	for _, id := range machines {
 		m := r.Machine(id)
@@ -116,21 +116,21 @@ func (r *reasons) chancesOf(l lack, machines, resources []string) (chances []cha
 		for _, resource := range resources {
 			supposed[resource] = append(supposed[resource], timeline.Use{Resource: resource, Count: r.countOf(resource, l.item, id, situation.Production), Times: producing})
 		}
-		chances = append(chances, chance{machine: id, times: producing})
+		openings = append(openings, opening{machine: id, times: producing})
 	}
-	return chances
+	return openings
 }
 
-// outputOf is how much some chances bring by a lack's time.
-func (r *reasons) outputOf(l lack, machines []string, chances []chance) (quantity float64) {
+// outputOf is how much some openings bring by a lack's time.
+func (r *reasons) outputOf(l lack, machines []string, openings []opening) (quantity float64) {
 	for _, lot := range l.timely { // their time counts as free, so they must be made in it too
 		if slices.Contains(machines, lot.Machine) {
 			quantity -= lot.Quantity
 		}
 	}
-	for _, c := range chances {
-		end := r.lastEnd(l, c.machine)
-		quantity += r.outputIn(l.item, c.machine, c.times.Within(plant.Span{End: end}), end)
+	for _, o := range openings {
+		end := r.lastEnd(l, o.machine)
+		quantity += r.outputIn(l.item, o.machine, o.times.Within(plant.Span{End: end}), end)
 	}
 	return max(0, quantity)
 }
