@@ -192,6 +192,15 @@ func (d *draft) leaveRoom(g *gap, o *offer) bool {
 		if after.machine.isOven() && setup.End != after.run.Start {
 			return false
 		}
+		if _, clashes := d.clash(t, setup, true); clashes && setup != after.setup { // it must be sooner, when its crew is free
+			var fits bool
+			d.book(t, after.setup, -1)
+			setup, _, fits = d.prepare(&after.shape, onward, Window{Start: g.Start, End: after.run.Start})
+			d.book(t, after.setup, 1)
+			if !fits {
+				return false
+			}
+		}
 		g.End = min(g.End, setup.Start)
 	}
 	return !onward.Forbidden
