@@ -64,6 +64,8 @@ type wish struct {
 	seconds int
 	// load has the lots that are to stay together, or is nil.
 	load outline
+	// serves has the needs that it is for, if its goods can expire and it may be cut between them.
+	serves []need
 }
 
 func wishOf(l *lot) wish {

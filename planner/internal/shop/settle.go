@@ -58,6 +58,7 @@ func (m *mover) followNeeds(places bool) {
 	for level := 0; level < m.levels && m.unfitted.count > 0 && !m.hasSpread(); level++ {
 		m.listed = m.unfitted.take(level, m.listed)
 		m.wishes = m.wishes[:0]
+		m.sizing.served = m.sizing.served[:0]
 		for _, i := range m.listed {
 			if s := &m.stocks[i]; s.redrawn && places && len(m.items[i].routes) > 0 {
 				s.redrawn = false
@@ -67,9 +68,7 @@ func (m *mover) followNeeds(places bool) {
 		slices.SortStableFunc(m.wishes, func(a, b wish) int { return cmp.Or(b.at-a.at, b.priority-a.priority) })
 		m.late = m.late[:0]
 		for _, w := range m.wishes {
-			if rest := m.place(w); rest.quantity > speck/10 {
-				m.late = append(m.late, rest)
-			}
+			m.placeInTime(w)
 		}
 		slices.SortStableFunc(m.late, byUrgency)
 		for _, w := range m.late {
@@ -79,6 +78,21 @@ func (m *mover) followNeeds(places bool) {
 			m.trim(i)
 		}
 	}
+}
+
+// placeInTime notes as late what it finds no room for. A lot that must keep from its first need to its last has
+// little time to choose from, so it is then cut in two.
+func (m *mover) placeInTime(w wish) {
+	rest := m.place(w)
+	if rest.quantity <= speck/10 {
+		return
+	}
+	if sooner, later, can := rest.halves(); can {
+		m.placeInTime(later)
+		m.placeInTime(sooner)
+		return
+	}
+	m.late = append(m.late, rest)
 }
 
 func byUrgency(a, b wish) int { return cmp.Or(b.priority-a.priority, a.due-b.due, a.at-b.at) }

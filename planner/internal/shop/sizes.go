@@ -24,6 +24,7 @@ func (w lotWeights) shareAt(at int, area *Area) float64 {
 // sizing is memory for choosing lot sizes.
 type sizing struct {
 	lacking []need
+	served  []need // by the wishes of one level
 	costs   []float64
 	next    []int
 }
@@ -58,15 +59,15 @@ func (m *mover) wishFor(i int, needs []need) {
 			first++
 			continue
 		}
-		w := wish{item: it, quantity: -carried, purpose: z.lacking[first].purpose, pin: None}.by(z.lacking[first].aim)
-		end := z.next[first]
+		w := wishFrom(it, &z.lacking[first])
+		w.quantity = -carried
+		begin, end := first, z.next[first]
 		for ; first < len(z.lacking) && (first < end || w.covers(z.lacking[first].tie) && z.isCrumb(first, r, w.at+keeps)); first++ {
-			need := &z.lacking[first]
-			w.quantity += need.unmet
-			w.due = min(w.due, need.due)
-			w.priority = max(w.priority, need.priority)
-			w.tie = w.and(need.tie)
-			w.fresh = need.aim - it.Shelf
+			w.takeOn(&z.lacking[first])
+		}
+		if it.Shelf != Never {
+			z.served = append(z.served, z.lacking[begin:first]...)
+			w.serves = z.served[len(z.served)-(first-begin):]
 		}
 		carried = 0
 		last = w.tie
@@ -120,4 +121,41 @@ func (m *mover) chooseLots(it *item, r *route, keeps int) {
 			}
 		}
 	}
+}
+
+// halves cuts a wish at the middle of the time over which it is needed.
+func (w wish) halves() (sooner, later wish, can bool) {
+	needs := w.serves
+	if len(needs) < 2 || needs[0].aim == needs[len(needs)-1].aim {
+		return w, w, false
+	}
+	middle := (needs[0].aim + needs[len(needs)-1].aim) / 2
+	cut := slices.IndexFunc(needs, func(n need) bool { return n.aim > middle })
+	sooner, later = wishToServe(w.item, needs[:cut]), wishToServe(w.item, needs[cut:])
+	sooner.quantity = min(sooner.quantity, w.quantity)
+	later.quantity = w.quantity - sooner.quantity
+	return sooner, later, true
+}
+
+func wishToServe(it *item, needs []need) wish {
+	w := wishFrom(it, &needs[0])
+	for n := range needs {
+		w.takeOn(&needs[n])
+	}
+	w.serves = needs
+	return w
+}
+
+// wishFrom is the wish to be in time for a need. It has no quantity yet.
+func wishFrom(it *item, first *need) wish {
+	return wish{item: it, purpose: first.purpose, pin: None}.by(first.aim)
+}
+
+// takeOn adds what a need lacks, which is no sooner than those that the wish has.
+func (w *wish) takeOn(n *need) {
+	w.quantity += n.unmet
+	w.due = min(w.due, n.due)
+	w.priority = max(w.priority, n.priority)
+	w.tie = w.and(n.tie)
+	w.fresh = n.aim - w.item.Shelf
 }
