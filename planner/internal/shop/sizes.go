@@ -49,32 +49,33 @@ func (m *mover) wishFor(i int, needs []need) {
 	r := slices.MinFunc(it.routes[:min(len(it.routes), mostRoutes)], func(a, b *route) int { return cmp.Compare(a.MinRun, b.MinRun) })
 	keeps := it.Shelf - r.Wait
 	m.chooseLots(it, r, keeps)
-	carried, last := 0.0, tie{} // what the last lot makes beyond its needs, and what it keeps to
 	for first := 0; first < len(z.lacking); {
-		if !last.covers(z.lacking[first].tie) {
-			carried = 0
+		w, begin := wishFrom(it, &z.lacking[first]), len(z.served)
+		for end := z.next[first]; first < len(z.lacking) && (first < end || w.covers(z.lacking[first].tie) && z.isCrumb(first, r, w.at+keeps)); first++ {
+			z.give(&w, z.lacking[first])
 		}
-		if lack := z.lacking[first].unmet; lack <= carried+speck/100 {
-			carried -= lack
-			first++
-			continue
+		// What a lot makes beyond its needs goes to the next ones. It is wished, so that any route makes it, and it keeps for them.
+		spare := r.roundUp(max(w.quantity, r.MinRun)) - w.quantity
+		for ; spare > 0 && first < len(z.lacking) && w.covers(z.lacking[first].tie) && z.lacking[first].aim < w.at+keeps; first++ {
+			next := &z.lacking[first]
+			if next.unmet > spare+speck/100 {
+				z.give(&w, need{purpose: next.purpose, unmet: spare})
+				next.unmet -= spare
+				break
+			}
+			z.give(&w, *next)
+			spare -= next.unmet
 		}
-		w := wishFrom(it, &z.lacking[first])
-		w.quantity = -carried
-		begin, end := first, z.next[first]
-		for ; first < len(z.lacking) && (first < end || w.covers(z.lacking[first].tie) && z.isCrumb(first, r, w.at+keeps)); first++ {
-			w.takeOn(&z.lacking[first])
-		}
-		if it.Shelf != Never {
-			z.served = append(z.served, z.lacking[begin:first]...)
-			w.serves = z.served[len(z.served)-(first-begin):]
-		}
-		carried = 0
-		last = w.tie
-		if w.at+keeps > z.lacking[min(first, len(z.lacking)-1)].aim {
-			carried = r.roundUp(max(w.quantity, r.MinRun)) - w.quantity
-		}
+		w.serves = z.served[begin:]
 		m.wishes = append(m.wishes, w)
+	}
+}
+
+// give has a wish take on a need, and notes that if its goods can expire.
+func (z *sizing) give(w *wish, n need) {
+	w.takeOn(&n)
+	if w.item.Shelf != Never {
+		z.served = append(z.served, n)
 	}
 }
 
