@@ -147,8 +147,19 @@ func (d *draft) fitBetween(q *request, in Window, g gap, period int, o *offer) b
 	if r := q.lead.route; o.changes && r.MinRun > r.MinLot && !q.anySize {
 		least = max(least, r.MinRun)
 	}
-	if least > q.lead.quantity+speck || !d.leaveRoom(&g, o) {
+	if least > q.lead.quantity+speck {
 		return false
+	}
+	if after := g.after; after != nil {
+		onward := d.changeover(&o.operation, &after.shape, after.period).changeover
+		o.extra = onward.Cost - after.changeover.Cost
+		if onward.Seconds != after.changeover.Seconds && len(after.preparing.needs) > 0 { // the old one holds no crew or tool any more
+			d.book(after.preparing, after.setup, -1)
+			defer d.book(after.preparing, after.setup, 1)
+		}
+		if !d.leaveRoom(&g, onward) {
+			return false
+		}
 	}
 	span := Window{Start: max(g.Start, in.Start), End: min(g.End, in.End)}
 	if seconds := o.changeover.Seconds; seconds > 0 && q.preparing.possible() {
@@ -179,31 +190,23 @@ func (d *draft) fitBetween(q *request, in Window, g gap, period int, o *offer) b
 	return false
 }
 
-// leaveRoom ends a gap where the changeover from an offer to the next operation must begin.
-func (d *draft) leaveRoom(g *gap, o *offer) bool {
-	after := g.after
-	if after == nil {
-		return true
+// leaveRoom ends a gap where a changeover to the operation after it must begin. That is sooner if its crew is busy.
+func (d *draft) leaveRoom(g *gap, onward Setup) bool {
+	if onward.Forbidden || onward.Seconds == 0 {
+		return !onward.Forbidden
 	}
-	onward := d.changeover(&o.operation, &after.shape, after.period).changeover
-	o.extra = onward.Cost - after.changeover.Cost
-	if t := after.preparing; onward.Seconds > 0 {
-		setup := t.backward(after.run.Start, onward.Seconds, t.unbroken)
-		if after.machine.isOven() && setup.End != after.run.Start {
-			return false
-		}
-		if _, clashes := d.clash(t, setup, true); clashes && setup != after.setup { // it must be sooner, when its crew is free
-			var fits bool
-			d.book(t, after.setup, -1)
-			setup, _, fits = d.prepare(&after.shape, onward, Window{Start: g.Start, End: after.run.Start})
-			d.book(t, after.setup, 1)
-			if !fits {
-				return false
-			}
-		}
-		g.End = min(g.End, setup.Start)
+	after, t := g.after, g.after.preparing
+	setup, fits := t.backward(after.run.Start, onward.Seconds, t.unbroken), true
+	switch _, clashes := d.clash(t, setup, true); {
+	case after.machine.isOven() && setup.End != after.run.Start:
+		return false
+	case clashes && after.prepared && onward.Seconds == after.changeover.Seconds:
+		setup = after.setup
+	case clashes:
+		setup, _, fits = d.prepare(&after.shape, onward, Window{Start: g.Start, End: after.run.Start})
 	}
-	return !onward.Forbidden
+	g.End = min(g.End, setup.Start)
+	return fits
 }
 
 // fitRun times an offer's production, and cuts its lot if only a part fits that is at least least.
