@@ -88,10 +88,12 @@ func (a *annealer) reweigh() {
 	}
 }
 
-// shortItem is an item with a demand that is late or unmet, or None if it finds none.
+// shortItem is an item with a demand that is late or unmet, or with a safety stock and no lot that a move could start from. It is None if it finds none.
 func (m *mover) shortItem() int {
 	for n := 0; n < itemsLookedAt && len(m.demanded) > 0; n++ {
-		if i := m.demanded[m.random.IntN(len(m.demanded))]; m.stocks[i].short {
+		i := m.demanded[m.random.IntN(len(m.demanded))]
+		it, s := &m.items[i], &m.stocks[i]
+		if s.short || len(s.supplies) == len(it.Supplies) && len(it.routes) > 0 && s.balance < it.SafetyStock-speck {
 			return i
 		}
 	}

@@ -177,7 +177,7 @@ func (m *model) readDemands(it *item) {
 	// Stock to keep is wanted after every order of the same time, and is the first to be given up.
 	keep := func(at int, quantity float64) {
 		if quantity > speck {
-			it.wants = append(it.wants, need{quantity: quantity, purpose: purpose{aim: at, due: it.area.end(), priority: -1}})
+			it.wants = append(it.wants, need{quantity: quantity, purpose: purpose{aim: at, due: it.area.end(), priority: stockPriority}})
 		}
 	}
 	keep(it.area.PeriodEnds[0], it.SafetyStock)

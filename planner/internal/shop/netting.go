@@ -45,8 +45,10 @@ func (d *draft) needsOf(i int, all bool) []need {
 	return d.needs
 }
 
-// decidedPriority puts what pinned and frozen lots take before every order.
-const decidedPriority = math.MaxInt32
+// What pinned and frozen lots take comes before every order, and a stock to keep after them.
+const decidedPriority, stockPriority = math.MaxInt32, -1
+
+func (n need) isForStock() bool { return n.priority == stockPriority && !n.firm }
 
 // net serves each need from the oldest supply that is there in time, and notes what it then lacks. It returns what is left of each supply.
 func (d *draft) net(i int, needs []need) (free []float64) {

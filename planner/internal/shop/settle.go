@@ -100,6 +100,9 @@ func byUrgency(a, b wish) int { return cmp.Or(b.priority-a.priority, a.due-b.due
 // refit takes out an item's lots that are too large, too late or needlessly early, and wishes for what its needs then lack.
 func (m *mover) refit(i int) {
 	needs := m.needsOf(i, !m.keeps || m.restocks)
+	if m.lotWeights.lean {
+		needs = slices.DeleteFunc(needs, need.isForStock)
+	}
 	free := m.net(i, needs)
 	if !m.keeps {
 		free = m.assign(i, needs)

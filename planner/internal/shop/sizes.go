@@ -12,6 +12,8 @@ type lotWeights struct {
 	setup, time float64
 	// With a pace, lots grow. Only a share of that counts: pace times the share of the horizon that has passed, but no less than least.
 	pace, least float64
+	// Lean lots make nothing for a stock to keep.
+	lean bool
 }
 
 func (w lotWeights) shareAt(at int, area *Area) float64 {

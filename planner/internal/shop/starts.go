@@ -3,6 +3,7 @@ package shop
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Construct makes a plan from nothing, in near-linear time. Large lots
@@ -25,12 +26,13 @@ func (s *Solver) Construct(ctx context.Context) {
 // start is the weights of a construction, with what it came to cost.
 type start struct {
 	lotWeights
-	cost float64
+	cost  float64
+	short bool
 }
 
 // Start tries other constructions, and keeps the best.
 func (s *Solver) Start(ctx context.Context) {
-	even := s.startWith(ctx, s.lotWeights)
+	even := s.tryLean(ctx, s.startWith(ctx, s.lotWeights))
 	// A plan that must keep to a published one seldom starts from a construction.
 	if s.levels == 1 || len(s.Anchors) > 0 {
 		s.weighTime(ctx, even)
@@ -38,13 +40,27 @@ func (s *Solver) Start(ctx context.Context) {
 	}
 	// Lots that grow are small while the levels must be filled, which keeps the first orders on time, and large later.
 	// The first guess has them a little smaller than the even lots at first, and as large after a sixth of the horizon.
-	growing := s.startWith(ctx, lotWeights{setup: 1, least: 0.7 * even.setup, pace: 6 * even.setup})
+	growing := s.startWith(ctx, lotWeights{setup: 1, least: 0.7 * even.setup, pace: 6 * even.setup, lean: even.lean})
 	if growing.cost >= even.cost {
 		s.weighTime(ctx, even)
 	}
 	if growing.cost != even.cost { // or else the sizes are not a matter of their weights
 		s.varyGrowth(ctx, s.weighTime(ctx, growing))
 	}
+}
+
+// tryLean leaves the stocks to keep to the search, if the lots for them crowd out orders.
+func (s *Solver) tryLean(ctx context.Context, best start) start {
+	keepsStock := func(it item) bool { return slices.ContainsFunc(it.wants, need.isForStock) }
+	if !best.short || !slices.ContainsFunc(s.items, keepsStock) {
+		return best
+	}
+	for _, setup := range []float64{1, best.setup / 2} {
+		if lean := s.startWith(ctx, lotWeights{setup: setup, lean: true}); lean.cost < best.cost {
+			best = lean
+		}
+	}
+	return best
 }
 
 // weighTime gives the time that changeovers take ever more weight, for as long as that pays.
@@ -85,11 +101,11 @@ func (s *Solver) startWith(ctx context.Context, w lotWeights) start {
 	m := s.mover(nil, 0)
 	m.construct(w)
 	s.offerDraft(m.draft)
-	cost := m.cost
-	if m.isShort() && ctx.Err() == nil {
+	cost, short := m.cost, m.isShort()
+	if short && ctx.Err() == nil {
 		m.dispatch(ctx)
 		s.offerDraft(m.draft)
 		cost = min(cost, m.cost)
 	}
-	return start{lotWeights: w, cost: cost}
+	return start{lotWeights: w, cost: cost, short: short}
 }

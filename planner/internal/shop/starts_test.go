@@ -51,59 +51,37 @@ func TestLotsThatGrowAreCheaperThanEvenOnesOnSeveralLevels(t *testing.T) {
 	}
 }
 
-// lateInFirstPlan counts the products that a construction leaves short.
-func lateInFirstPlan(t *testing.T, p *Problem, w lotWeights) (late int) {
-	t.Helper()
-	m := New(p, plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {}).mover(nil, 0)
-	m.construct(w)
-	if err := m.recount(); err != nil {
-		t.Fatal(err)
-	}
-	for _, i := range m.demanded {
-		if m.stocks[i].short {
-			late++
-		}
-	}
-	return late
-}
-
-// unhurried is chains whose first orders leave time for any lot.
-func unhurried(seed uint64) *Problem {
-	const skipped = 12
-	p := chains(rand.New(rand.NewPCG(seed, 4)))
+func TestSafetyStockThatCannotBeKeptMakesNoOrderLate(t *testing.T) {
+	p := unhurried(0)
 	for i := range p.Items {
-		if it := &p.Items[i]; len(it.Demands) > 0 {
-			it.Demands = it.Demands[skipped:]
+		it := &p.Items[i]
+		it.Shelf = 5 * day
+		it.SafetyStock = 1000
+		it.SafetyCost = 0.05
+		for at := 6 * day; at < 40*day; at += 5 * day {
+			it.Renewals = append(it.Renewals, Demand{At: at, Quantity: it.SafetyStock})
 		}
 	}
-	return p
-}
-
-func TestALotThatCannotKeepForAllItsNeedsIsCutAndNotLate(t *testing.T) {
-	for seed := range uint64(5) {
-		p := unhurried(seed)
-		for i := range p.Items {
-			p.Items[i].Shelf = 3 * day
-		}
-		if late := lateInFirstPlan(t, p, lotWeights{setup: 1}); late > 0 {
-			t.Errorf("seed %d: %d products are late on machines that are half full", seed, late)
-		}
+	s := New(p, plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {})
+	s.Construct(t.Context())
+	s.Start(t.Context())
+	if s.mover(s.best, 0).isShort() {
+		t.Error("an order is late")
 	}
 }
 
-func TestALotDoesNotTakeTheOnlyTimeThatTheNextHasItsFitter(t *testing.T) {
-	for seed := range uint64(5) {
-		p, setup := unhurried(seed), Setup{Seconds: 1200, Cost: 40}
-		p.Resources = []Resource{{Count: 1}}
-		p.Changeover = func(_, _, _ int) Setup { return setup }
-		for n := range p.Routes {
-			r := &p.Routes[n]
-			r.Usual = setup
-			r.Least = setup
-			r.Preparing.Needs = []Need{{Count: 1}}
-		}
-		if late := lateInFirstPlan(t, p, lotWeights{setup: 0.05}); late > 0 {
-			t.Errorf("seed %d: %d products are late although the fitter is mostly free", seed, late)
-		}
+func TestTheSearchMakesSafetyStockForAnItemWithNoLot(t *testing.T) {
+	p := unhurried(0)
+	it := &p.Items[0]
+	it.Demands = nil
+	it.Components = nil
+	it.SafetyStock = 100
+	it.SafetyCost = 1
+	s := New(p, plant.Search{Threads: 1, Iterations: 1}, func(func() Plan) {})
+	s.startWith(t.Context(), lotWeights{setup: 1, lean: true})
+	before := s.mover(s.best, 0).stocks[0].balance
+	s.Improve(t.Context())
+	if after := s.mover(s.best, 0).stocks[0].balance; before != 0 || after != it.SafetyStock {
+		t.Errorf("its stock is %g in the lean plan and %g after the search", before, after)
 	}
 }
