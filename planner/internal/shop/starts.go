@@ -6,33 +6,46 @@ import (
 	"slices"
 )
 
-// Construct makes a plan from nothing, in near-linear time. Large lots
-// fill the levels slowly, so it tries ever smaller ones for as long as that pays.
+// Construct makes a plan from nothing, in near-linear time. If lots for the stocks to keep crowd out orders, it leaves those stocks to the search.
 func (s *Solver) Construct(ctx context.Context) {
-	const shrink, leastTries, mostTries = 0.5, 3, 6
-	last := math.Inf(1)
-	for tries, w := 0, (lotWeights{setup: 1}); tries < leastTries || tries < mostTries && ctx.Err() == nil; tries, w.setup = tries+1, w.setup*shrink {
-		m := s.mover(nil, 0)
-		m.construct(w)
-		s.offerDraft(m.draft)
-		if m.cost >= last {
-			return
+	const leastTries = 3
+	best := s.shrinkLots(ctx, lotWeights{setup: 1}, leastTries)
+	keepsStock := func(it item) bool { return slices.ContainsFunc(it.wants, need.isForStock) }
+	if best.short && slices.ContainsFunc(s.items, keepsStock) {
+		if lean := s.shrinkLots(ctx, lotWeights{setup: 1, lean: true}, 0); lean.cost < best.cost {
+			best = lean
 		}
-		last = m.cost
-		s.lotWeights = w
 	}
+	s.lotWeights = best.lotWeights
 }
 
-// start is the weights of a construction, with what it came to cost.
+// start is the weights of a construction, with what it came to cost and whether it left a demand short.
 type start struct {
 	lotWeights
 	cost  float64
 	short bool
 }
 
+// shrinkLots tries ever smaller lots for as long as that pays, since large ones fill the levels slowly. Only after some tries does it heed ctx.
+func (s *Solver) shrinkLots(ctx context.Context, w lotWeights, leastTries int) start {
+	const shrink, mostTries = 0.5, 6
+	best := start{lotWeights: w, cost: math.Inf(1)}
+	for tries := 0; tries < leastTries || tries < mostTries && ctx.Err() == nil; tries++ {
+		m := s.mover(nil, 0)
+		m.construct(w)
+		s.offerDraft(m.draft)
+		if m.cost >= best.cost {
+			break
+		}
+		best = start{lotWeights: w, cost: m.cost, short: m.isShort()}
+		w.setup *= shrink
+	}
+	return best
+}
+
 // Start tries other constructions, and keeps the best.
 func (s *Solver) Start(ctx context.Context) {
-	even := s.tryLean(ctx, s.startWith(ctx, s.lotWeights))
+	even := s.startWith(ctx, s.lotWeights)
 	// A plan that must keep to a published one seldom starts from a construction.
 	if s.levels == 1 || len(s.Anchors) > 0 {
 		s.weighTime(ctx, even)
@@ -47,20 +60,6 @@ func (s *Solver) Start(ctx context.Context) {
 	if growing.cost != even.cost { // or else the sizes are not a matter of their weights
 		s.varyGrowth(ctx, s.weighTime(ctx, growing))
 	}
-}
-
-// tryLean leaves the stocks to keep to the search, if the lots for them crowd out orders.
-func (s *Solver) tryLean(ctx context.Context, best start) start {
-	keepsStock := func(it item) bool { return slices.ContainsFunc(it.wants, need.isForStock) }
-	if !best.short || !slices.ContainsFunc(s.items, keepsStock) {
-		return best
-	}
-	for _, setup := range []float64{1, best.setup / 2} {
-		if lean := s.startWith(ctx, lotWeights{setup: setup, lean: true}); lean.cost < best.cost {
-			best = lean
-		}
-	}
-	return best
 }
 
 // weighTime gives the time that changeovers take ever more weight, for as long as that pays.
