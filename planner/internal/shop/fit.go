@@ -147,7 +147,7 @@ func (d *draft) fitBetween(q *request, in Window, g gap, period int, o *offer) b
 	if r := q.lead.route; o.changes && r.MinRun > r.MinLot && !q.anySize {
 		least = max(least, r.MinRun)
 	}
-	if least > q.lead.quantity+speck {
+	if least > q.lead.quantity+speck || !q.producing.possible() { // the lots of a load may together need more tools than there are
 		return false
 	}
 	if after := g.after; after != nil {
@@ -196,6 +196,9 @@ func (d *draft) leaveRoom(g *gap, onward Setup) bool {
 		return !onward.Forbidden
 	}
 	after, t := g.after, g.after.preparing
+	if !t.possible() {
+		return false
+	}
 	setup, fits := t.backward(after.run.Start, onward.Seconds, t.unbroken), true
 	switch _, clashes := d.clash(t, setup, true); {
 	case after.machine.isOven() && setup.End != after.run.Start:
