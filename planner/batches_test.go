@@ -56,6 +56,13 @@ func TestOrdersShareALoadIfFamilyAndTimeAllow(t *testing.T) {
 	}
 }
 
+func TestItemsThatEachNeedTheOnlyRackDoNotShareALoad(t *testing.T) {
+	r := roll(t, hardening, tables("resources: resource | rack", "needs: resource,item | rack,gear | rack,shaft"), orders("G,gear,40,2027-03-02\nS,shaft,30,2027-03-02"))
+	r.plan(monday)
+	r.wantLateOrders()
+	r.wantLoads(2)
+}
+
 func TestLargeOrderIsSpreadSoThatEachLoadIsFullEnough(t *testing.T) {
 	r := roll(t, hardening, tables("machines: machine,calendar,space,min_space | oven,day,100,70"), orders("O1,gear,220,2027-03-02"))
 	r.plan(monday)

@@ -267,6 +267,27 @@ func (b *builder) resume(latest []int, inTurn bool) {
 	b.list(holds, at, func(v int) *Mode { return b.steps[v].modeOn(b.steps[v].Anchor.Machine) })
 }
 
+// followDraft starts each proposal where it was sized. That keeps what the draft has seen to, such as goods that must be fresh.
+func (b *builder) followDraft() {
+	latest := b.latestStarts(forDueDates.weights[holding])
+	holds := func(job int) int {
+		if sized := b.jobs[job].Sized; sized != nil {
+			return sized.Start
+		}
+		return b.holdUntil(job, b.firstOf(job, func(v int) int { return latest[v] }))
+	}
+	at := func(v int) int {
+		ready, _, _ := b.readyAt(v, b.steps[v].modes[0])
+		return ready
+	}
+	b.list(holds, at, func(v int) *Mode {
+		if sized := b.jobs[b.steps[v].Job].Sized; sized != nil {
+			return b.steps[v].modeOn(sized.Machine)
+		}
+		return nil
+	})
+}
+
 // blend builds a plan on the way between two others. Any two steps that are in the same order in both stay so.
 func (b *builder) blend(one, other *layout) {
 	const least = 0.3

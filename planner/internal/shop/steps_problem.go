@@ -25,6 +25,8 @@ type Job struct {
 	// Holding is paid for each period that ends between its start and its end, or the time for which it is Wanted if that is later.
 	Holding float64
 	Wanted  int
+	// Sized is nil, or the start with which the draft has sized it. Its Machine is None if it has steps.
+	Sized *Anchor
 	// Firm is nil unless every plan has it.
 	Firm *Firm
 }

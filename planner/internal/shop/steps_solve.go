@@ -70,7 +70,7 @@ func (s *Sequencer) each(job func(w *dispatcher)) {
 	budget.Each(len(s.workers), len(s.workers), func(_, n int) { job(s.workers[n]) })
 }
 
-// Construct makes a first plan: from the published one if there is any, and by dispatching.
+// Construct makes a first plan: from the published one if there is any, from the draft's times, and by dispatching.
 func (s *Sequencer) Construct() {
 	first := s.workers[0]
 	if slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Anchor.Machine != None }) {
@@ -80,6 +80,10 @@ func (s *Sequencer) Construct() {
 				s.offer(first.layout())
 			}
 		}
+	}
+	if slices.ContainsFunc(s.Jobs, func(j Job) bool { return j.Sized != nil }) {
+		first.followDraft()
+		s.offer(first.layout())
 	}
 	s.tryPolicy(first, s.policy)
 }

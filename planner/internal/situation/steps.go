@@ -160,10 +160,7 @@ func (s *Situation) Doers(item string, step *plant.Step) iter.Seq2[*plant.Machin
 // the slowest work centre, the costs of all steps, and their other time as its wait.
 func (s *Situation) indexRough(item string, steps []plant.Step) {
 	const leastMinutes, openShare = 1e-6, 1.0 / 3
-	rough, usual := plant.Route{Item: item}, max(s.Item(item).MinLot, 1)
-	for _, o := range s.demand[item] {
-		usual = max(usual, o.Quantity)
-	}
+	rough, usual := plant.Route{Item: item}, s.usualLot(item, steps)
 	for n := range steps {
 		var dearest plant.Route
 		pace, lead, first := 0.0, math.Inf(1), ""
@@ -194,6 +191,21 @@ func (s *Situation) indexRough(item string, steps []plant.Step) {
 	}
 	s.routes[link{item, rough.Machine}] = rough
 	s.makers[item] = []string{rough.Machine}
+}
+
+// usualLot is the size for which an item's steps are timed before its lots are known. Where setups cost something, a lot joins a few orders.
+func (s *Situation) usualLot(item string, steps []plant.Step) float64 {
+	const joinedOrders = 3
+	largest, total := 0.0, 0.0
+	for _, o := range s.demand[item] {
+		largest = max(largest, o.Quantity)
+		total += o.Quantity
+	}
+	costsSetup := func(way plant.Route) bool { return way.SetupCost > 0 }
+	if slices.ContainsFunc(steps, func(step plant.Step) bool { return slices.ContainsFunc(step.Ways, costsSetup) }) {
+		largest = min(joinedOrders*largest, total)
+	}
+	return max(s.Item(item).MinLot, largest, 1)
 }
 
 // LoadsMake reports whether the area's loads make their items, at any time of a period.

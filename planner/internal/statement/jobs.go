@@ -24,6 +24,8 @@ type job struct {
 	isOpen bool
 	// ready is about when its output will be there, and wanted when that is first needed.
 	ready, wanted int
+	// sized is from when the draft has it start until it has its output, or nil if it is not from the draft.
+	sized *shop.Window
 	// soonest is when the lots that are proposed reckon with the output of one that is decided.
 	soonest int
 	dues    []shop.Due
@@ -184,16 +186,19 @@ func (p *Plant) proposedJob(a *Area, lot plant.Lot) (j *job) {
 	}
 	j.isOpen = true
 	j.ready = p.second(lot.Usable())
+	if !lot.Start.IsZero() {
+		j.sized = &shop.Window{Start: p.second(lot.Start), End: j.ready}
+	}
 	return j
 }
 
-// newLot is the least lot of an item that gives some good units, or false if there is none.
-func (a *Area) newLot(id string, good float64) (lot plant.Lot, possible bool) {
+// newLot is the least lot of an item that gives some good units, on a machine or else on its first. It is false if there is none.
+func (a *Area) newLot(id, machine string, good float64) (lot plant.Lot, possible bool) {
 	item, makers := a.Item(id), a.Makers(id)
 	if len(makers) == 0 {
 		return lot, false
 	}
-	route, _ := a.Route(id, makers[0])
+	route, _ := a.Route(id, cmp.Or(machine, makers[0]))
 	lot = plant.Lot{Item: id, Machine: route.Machine}
 	yield := a.Yield(id, route.Machine)
 	lot.Quantity = min(situation.MaxLot(item), situation.InMultiples(max(a.MinLot(route), item.Input(good, yield)), item.Multiple()))

@@ -173,6 +173,12 @@ func (n *Network) addJob(j *job) {
 		stated.Holding = item.Holding * j.Quantity
 		stated.Wanted = j.wanted
 	}
+	if j.sized != nil {
+		stated.Sized = &shop.Anchor{Machine: shop.None, Start: j.sized.Start}
+		if j.lot != nil {
+			stated.Sized.Machine = n.machines[machineKey{id: j.lot.Machine}]
+		}
+	}
 	if !j.isOpen {
 		stated.Firm = &shop.Firm{Release: max(0, n.second(j.Release)), Due: shop.Due{At: shop.Never}}
 		if !j.Due.IsZero() {

@@ -81,6 +81,7 @@ func (n *Network) peg(jobs []*job, proposals []areas.Proposal) []*job {
 		for k, draw := range p.item.Draws {
 			timed[i] = append(timed[i], claim{at: draw.At, quantity: draw.Quantity, frozen: n.drawers[i][k]})
 		}
+		p.roundOut(makers[i], takers[i])
 		makers[i] = p.topUp(makers[i], slices.Concat(timed[i], takers[i]), len(takers[i]) > 0)
 		p.addOutput(makers[i])
 		p.serve(timed[i], takers[i])
@@ -108,49 +109,10 @@ func (n *Network) needsParts(j *job, step int) int {
 	if was := n.publishedOf(j, step); j.area.SparesLots && len(was) > 0 && was[0].Machine != "" {
 		return n.second(was[0].Start)
 	}
+	if j.sized != nil {
+		return j.sized.Start
+	}
 	return min(j.wanted, j.ready) - j.lead()
-}
-
-// topUp makes more where steps take more than the draft has reckoned with, as whole units and scrap at each step can.
-// In a repair the draft adds no lot, so there it also makes what orders lack. It goes into the last proposal, if there is one.
-func (p *pegging) topUp(makers []*job, draws []claim, isDrawn bool) []*job {
-	const mostLots = 200
-	a, lack := p.Areas[p.item.Area], p.item.Owed
-	if !isDrawn && a.Allowed == nil || !a.HasSteps || !p.isMakeable(a, p.names[p.index].Item) {
-		return makers
-	}
-	for _, c := range draws {
-		lack += c.quantity
-	}
-	for _, d := range p.item.Demands {
-		if !d.Forecast || a.Allowed == nil {
-			lack += d.Quantity
-		}
-	}
-	for _, s := range p.sources {
-		lack -= s.Quantity
-	}
-	for _, j := range makers {
-		lack -= j.goodLeft(len(j.Steps) - 1)
-	}
-	ready, root := p.second(a.Horizon.End), ""
-	if last := len(makers) - 1; lack > situation.Crumb/10 && last >= 0 && makers[last].isOpen {
-		lack += makers[last].Quantity
-		ready, root = makers[last].ready, makers[last].Root
-		makers = makers[:last]
-	}
-	for lots := 0; lack > situation.Crumb/10 && lots < mostLots; lots++ {
-		lot, possible := a.newLot(p.names[p.index].Item, lack)
-		if !possible {
-			break
-		}
-		j := p.proposedJob(a, lot)
-		j.ready, j.Root = ready, root
-		root = ""
-		makers = append(makers, j)
-		lack -= j.Quantity
-	}
-	return makers
 }
 
 func (p *pegging) addOutput(makers []*job) {
@@ -216,18 +178,39 @@ func (p *pegging) serve(timed, steps []claim) {
 	}
 	claims := slices.Concat(steps, p.orders())
 	slices.SortStableFunc(claims, func(a, b claim) int { return a.at - b.at })
+	for k := range claims {
+		if c := &claims[k]; c.job == nil {
+			c.quantity = min(c.quantity, max(0, spare)) // no order takes what a step cannot do without
+			spare -= c.quantity
+		}
+	}
+	if p.item.Shelf != shop.Never {
+		p.serveFresh(claims)
+	}
 	for _, c := range claims {
 		if c.job != nil {
 			p.draw(c)
 			continue
 		}
-		c.quantity = min(c.quantity, max(0, spare)) // no order takes what a step cannot do without
-		spare -= c.quantity
 		p.take(&c, func(s *source) bool {
 			keepsTie := s.job != nil || s.Start >= c.tie.Release && (s.Machine == shop.None || c.tie.Machine == shop.None || s.Machine == c.tie.Machine)
 			return s.Expires >= c.at && keepsTie && (s.job != nil || s.At <= c.at || !p.hasOpenJob())
 		})
 	}
+}
+
+// serveFresh gives claims, from the last to the first, the newest proposals that are there in time.
+// Oldest first, they would get what the draft lets expire, such as the rest of a least lot.
+func (p *pegging) serveFresh(claims []claim) {
+	slices.Reverse(p.sources)
+	for _, areSteps := range [...]bool{true, false} {
+		for k := len(claims) - 1; k >= 0; k-- {
+			if c := &claims[k]; areSteps == (c.job != nil) {
+				p.take(c, func(s *source) bool { return s.job != nil && s.job.isOpen && s.At <= c.at && c.at-s.At <= p.item.Shelf })
+			}
+		}
+	}
+	slices.Reverse(p.sources)
 }
 
 // repay takes the goods that have their times first.
