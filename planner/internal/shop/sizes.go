@@ -129,10 +129,10 @@ func (m *mover) chooseLots(it *item, r *route, keeps int) {
 // halves cuts a wish at the middle of the time over which it is needed.
 func (w wish) halves() (sooner, later wish, can bool) {
 	needs := w.serves
-	if len(needs) < 2 || needs[0].aim == needs[len(needs)-1].aim {
+	if len(needs) < 2 || needs[0].aim >= needs[len(needs)-1].aim {
 		return w, w, false
 	}
-	middle := (needs[0].aim + needs[len(needs)-1].aim) / 2
+	middle := needs[0].aim + (needs[len(needs)-1].aim-needs[0].aim)/2
 	cut := slices.IndexFunc(needs, func(n need) bool { return n.aim > middle })
 	sooner, later = wishToServe(w.item, needs[:cut]), wishToServe(w.item, needs[cut:])
 	sooner.quantity = min(sooner.quantity, w.quantity)
