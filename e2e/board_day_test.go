@@ -108,6 +108,9 @@ func TestFromAWorkbookToADispatchList(t *testing.T) {
 		t.Fatalf("got %q", placesOf(rushed))
 	}
 
+	// The chart can be gripped between an update of its lanes and their next painting.
+	b.until(`document.querySelector("#machines").dispatchEvent(new Event("input")) && document.querySelector("canvas").clientHeight > 0`)
+
 	// M2 cannot make B, so that drag is refused.
 	b.drag(0, middleOf(rush.Span), 1, middleOf(rush.Span))
 	b.shows("#effects", "It cannot go there.")

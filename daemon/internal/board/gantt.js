@@ -92,7 +92,7 @@ export class Gantt {
     this.lanes = [...(groups[1] ?? []), ...(groups[0] ?? [])];
     this.laneHeight = this.lanes.length > 10 ? 26 : 42;
     this.spacer.style.height = `${axisHeight + Math.max(1, this.lanes.length) * this.laneHeight}px`;
-    this.canvas.style.height = "0"; // or the lanes could not get fewer
+    this.canvas.style.maxHeight = this.spacer.style.height; // or the lanes could not get fewer
     this.canvas.dataset.lanes = this.lanes.slice(0, 10).map((lane) => lane.id).join(" ");
     this.draw();
   }
