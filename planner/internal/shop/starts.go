@@ -9,27 +9,27 @@ import (
 // Construct makes a plan from nothing, in near-linear time. If lots for the stocks to keep crowd out orders, it leaves those stocks to the search.
 func (s *Solver) Construct(ctx context.Context) {
 	const leastTries = 3
-	best := s.shrinkLots(ctx, lotWeights{setup: 1}, leastTries)
+	best, short := s.shrinkLots(ctx, lotWeights{setup: 1}, leastTries)
 	keepsStock := func(it item) bool { return slices.ContainsFunc(it.wants, need.isForStock) }
-	if best.short && slices.ContainsFunc(s.items, keepsStock) {
-		if lean := s.shrinkLots(ctx, lotWeights{setup: 1, lean: true}, 0); lean.cost < best.cost {
+	if short && slices.ContainsFunc(s.items, keepsStock) {
+		if lean, _ := s.shrinkLots(ctx, lotWeights{setup: 1, lean: true}, 0); lean.cost < best.cost {
 			best = lean
 		}
 	}
 	s.lotWeights = best.lotWeights
 }
 
-// start is the weights of a construction, with what it came to cost and whether it left a demand short.
+// start is the weights of a construction, with what it came to cost.
 type start struct {
 	lotWeights
-	cost  float64
-	short bool
+	cost float64
 }
 
 // shrinkLots tries ever smaller lots for as long as that pays, since large ones fill the levels slowly. Only after some tries does it heed ctx.
-func (s *Solver) shrinkLots(ctx context.Context, w lotWeights, leastTries int) start {
+// It also reports whether the best leaves a demand short.
+func (s *Solver) shrinkLots(ctx context.Context, w lotWeights, leastTries int) (best start, short bool) {
 	const shrink, mostTries = 0.5, 6
-	best := start{lotWeights: w, cost: math.Inf(1)}
+	best = start{lotWeights: w, cost: math.Inf(1)}
 	for tries := 0; tries < leastTries || tries < mostTries && ctx.Err() == nil; tries++ {
 		m := s.mover(nil, 0)
 		m.construct(w)
@@ -37,10 +37,11 @@ func (s *Solver) shrinkLots(ctx context.Context, w lotWeights, leastTries int) s
 		if m.cost >= best.cost {
 			break
 		}
-		best = start{lotWeights: w, cost: m.cost, short: m.isShort()}
+		best = start{lotWeights: w, cost: m.cost}
+		short = m.isShort()
 		w.setup *= shrink
 	}
-	return best
+	return best, short
 }
 
 // Start tries other constructions, and keeps the best.
@@ -100,11 +101,11 @@ func (s *Solver) startWith(ctx context.Context, w lotWeights) start {
 	m := s.mover(nil, 0)
 	m.construct(w)
 	s.offerDraft(m.draft)
-	cost, short := m.cost, m.isShort()
-	if short && ctx.Err() == nil {
+	cost := m.cost
+	if m.isShort() && ctx.Err() == nil {
 		m.dispatch(ctx)
 		s.offerDraft(m.draft)
 		cost = min(cost, m.cost)
 	}
-	return start{lotWeights: w, cost: cost, short: short}
+	return start{lotWeights: w, cost: cost}
 }
